@@ -1,0 +1,1 @@
+"""Multi-start local search that knows when to stop."""

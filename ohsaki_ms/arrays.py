@@ -1,0 +1,29 @@
+"""Array types, and the one definition of equal values."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.signedinteger[Any]]
+Bools = NDArray[np.bool_]
+
+# Values this close, relatively, differ by rounding alone.
+TIE = 1e-12
+
+
+def tie_width(values: Floats | float) -> Floats:
+    """How far another value may lie from each of `values` and still equal it."""
+    width: Floats = TIE * np.abs(values)
+    return width
+
+
+def ranks(values: Floats) -> Ints:
+    """Rank from 1, lowest first. Equal values share a rank, as in 1, 2, 2, 4."""
+    return np.searchsorted(np.sort(values), values - tie_width(values)) + 1
+
+
+def best_first(values: Floats, points: Ints) -> Ints:
+    """The order of rising value, with ties in lexicographic order of the points."""
+    return np.lexsort((*points.T[::-1], ranks(values)))

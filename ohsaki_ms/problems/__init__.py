@@ -1,0 +1,1 @@
+"""What is searched: a space of index vectors and a value at each point."""

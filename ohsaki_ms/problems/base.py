@@ -1,0 +1,60 @@
+"""What the search asks of a problem."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from ohsaki_ms.arrays import Bools, Floats, Ints
+from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.space import Space
+
+# Many points, as one index array for each variable. The arrays broadcast against each other, so
+# a whole Moore neighbourhood needs three entries a variable instead of 3^m.
+Axes = Sequence[Ints]
+
+
+def rows_of(axes: Axes) -> Ints:
+    """The same points, one in each row."""
+    return np.stack(np.broadcast_arrays(*axes), axis=-1).reshape(-1, len(axes))
+
+
+class Problem(ABC):
+    # Whether `satisfies` has a say. It is taken to be dear, and asked as seldom as possible.
+    constrained: ClassVar[bool] = False
+    # Whether the objective is dear. Such a problem spreads its own calls over the workers.
+    costly: ClassVar[bool] = False
+
+    def __init__(self, space: Space) -> None:
+        self.space = space
+        self.evaluations = 0
+        self.sign = 1.0  # The search minimises; users see sign * value.
+        self.label = "f"
+        self.unit = ""
+        self.start_draws = 100_000
+
+    @abstractmethod
+    def objective(self, axes: Axes, meter: Meter) -> Floats:
+        """A new array of values in the axes' broadcast shape; infinite where infeasible."""
+
+    def satisfies(self, points: Ints, meter: Meter) -> Bools:
+        return np.ones(len(points), dtype=bool)
+
+    def feasible(self, points: Ints, meter: Meter) -> Bools:
+        if self.constrained:
+            return self.satisfies(points, meter)
+        return np.isfinite(self.objective(list(points.T), meter))
+
+    def survey(self, points: Ints) -> Floats:
+        """Values of points that will not be asked for again; infinite where infeasible."""
+        values = self.objective(list(points.T), Meter())
+        values[~self.satisfies(points, Meter())] = np.inf
+        return values
+
+    def explain_infeasible(self, sample: Ints) -> str:
+        """Why the points of `sample`, and the others that were drawn, were of no use."""
+        return "The objective was not finite at any of them."
+
+    def warnings(self) -> list[str]:
+        return []

@@ -1,0 +1,92 @@
+"""The paper's six test functions. Each takes one broadcastable array for each variable."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+from numpy import cos, exp, pi, sin, sqrt
+
+from ohsaki_ms.arrays import Floats
+from ohsaki_ms.errors import InputError, unknown
+from ohsaki_ms.problems.base import Axes, Problem, rows_of
+from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.space import Space, Variable
+
+Formula = Callable[[Sequence[Floats]], Floats]
+
+
+@dataclass(frozen=True)
+class TestFunction:
+    formula: Formula
+    lower: float
+    upper: float
+    dimension: int = 2
+    any_dimension: bool = False
+
+
+def _total(terms: Sequence[Floats]) -> Floats:
+    # From the last variable, so that the large broadcast sums run over contiguous memory.
+    total: Floats = reduce(np.add, reversed(terms))
+    return total
+
+
+def ackley(x: Sequence[Floats]) -> Floats:
+    # The paper has 1/3 under the root for two variables, where 1/2 is usual: 1/(m + 1) here.
+    radius = sqrt(_total([xi**2 for xi in x]) / (len(x) + 1))
+    ripple = _total([cos(2 * pi * xi) for xi in x]) / len(x)
+    return 20 + np.e - 20 * exp(-0.2 * radius) - exp(ripple)
+
+
+def guillin(x: Sequence[Floats]) -> Floats:
+    return 3 + _total([2 * (xi + 9) / (xi + 10) * sin(pi / (1.1 - xi)) for xi in x])
+
+
+def holder(x: Sequence[Floats]) -> Floats:
+    x1, x2 = x
+    return -cos(x1) * cos(x2) * exp((1 - sqrt(x1**2 + x2**2)) / pi)
+
+
+def piccioni(x: Sequence[Floats]) -> Floats:
+    x1, x2 = x
+    return -10 * sin(pi * x1) ** 2 - (x1 - 1) ** 2 * (1 + 10 * sin(pi * x2)) - (x2 - 1) ** 2
+
+
+def m0(x: Sequence[Floats]) -> Floats:
+    x1, x2 = x
+    return (sin(2.2 * pi * x1 + pi / 2) + sin(pi * x2**2 / 2 + pi / 2)) * (2 - x2) * (3 - x1) / 4
+
+
+def test2n(x: Sequence[Floats]) -> Floats:
+    return _total([((xi**2 - 16) * xi**2 + 5 * xi) / len(x) for xi in x])
+
+
+FUNCTIONS = {
+    "ackley": TestFunction(ackley, -5, 5, any_dimension=True),
+    "guillin": TestFunction(guillin, 0, 1, any_dimension=True),
+    "holder": TestFunction(holder, -20, 20),
+    "piccioni": TestFunction(piccioni, -5, 5),
+    "m0": TestFunction(m0, -5, 1),
+    "test2n": TestFunction(test2n, -5, 5, dimension=5, any_dimension=True),
+}
+
+
+class FunctionProblem(Problem):
+    def __init__(self, name: str, intervals: int = 100, dimension: int | None = None) -> None:
+        if name not in FUNCTIONS:
+            raise unknown("function", name, FUNCTIONS, "function")
+        function = FUNCTIONS[name]
+        dimension = dimension or function.dimension
+        if dimension != function.dimension and not function.any_dimension:
+            raise InputError(f"{name} is defined for {function.dimension} variables", "dimension")
+        width = function.upper - function.lower
+        self._grid: Floats = function.lower + np.arange(intervals + 1) * width / intervals  # Eq. 19
+        self._formula = function.formula
+        super().__init__(Space([Variable(f"x{i + 1}", self._grid) for i in range(dimension)]))
+
+    def objective(self, axes: Axes, meter: Meter) -> Floats:
+        if meter.max_evaluations is not None:
+            meter.charge(self.space.keys(rows_of(axes)))
+        values = self._formula([self._grid[indices] for indices in axes])
+        self.evaluations += values.size
+        return values

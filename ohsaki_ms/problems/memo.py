@@ -1,0 +1,25 @@
+"""Remembering what has been computed for a point."""
+
+from collections.abc import Callable, Iterable
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+CAPACITY = 1_000_000
+
+
+class Memo(Generic[T]):
+    """Results by point key. When full it starts afresh, which costs time and changes nothing."""
+
+    def __init__(self) -> None:
+        self._known: dict[bytes, T] = {}
+
+    def lookup(self, keys: list[bytes], compute: Callable[[list[bytes]], Iterable[T]]) -> list[T]:
+        """The result for each key; `compute` gets the distinct keys that are new."""
+        known = self._known
+        if len(known) > CAPACITY:
+            known.clear()
+        missing = list({key: None for key in keys if key not in known})
+        if missing:
+            known.update(zip(missing, compute(missing), strict=True))
+        return list(map(known.__getitem__, keys))

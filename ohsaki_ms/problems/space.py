@@ -1,0 +1,54 @@
+"""The design space. A point is a row of indices, counted from 0 inside the package."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ohsaki_ms.arrays import Ints
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    values: NDArray[Any]
+
+    @classmethod
+    def of(cls, name: str, values: Sequence[Any]) -> "Variable":
+        """Numbers become floats; anything else is kept as it is."""
+        if all(isinstance(value, Real) for value in values):
+            return cls(name, np.array(values, dtype=float))
+        return cls(name, np.fromiter(values, dtype=object))
+
+
+class Space:
+    def __init__(self, variables: Sequence[Variable]) -> None:
+        self.variables = tuple(variables)
+        self.names = tuple(variable.name for variable in variables)
+        self.shape = tuple(len(variable.values) for variable in variables)
+        self.size = math.prod(self.shape)
+        self._index_type = np.min_scalar_type(max(self.shape) - 1).newbyteorder("<")
+        self._key_type = np.dtype((np.void, self._index_type.itemsize * len(self.shape)))
+
+    def pack(self, points: Ints) -> bytes:
+        return points.astype(self._index_type).tobytes()
+
+    def unpack(self, packed: bytes) -> Ints:
+        return np.frombuffer(packed, self._index_type).reshape(-1, len(self.shape)).astype(np.intp)
+
+    def keys(self, points: Ints) -> list[bytes]:
+        """A hashable key for each point. Bytes, unlike a 64-bit number, fit any space."""
+        keys: list[bytes] = np.frombuffer(self.pack(points), self._key_type).tolist()
+        return keys
+
+    def points(self, keys: Sequence[bytes]) -> Ints:
+        return self.unpack(b"".join(keys))
+
+    def values_at(self, points: Ints) -> NDArray[Any]:
+        """The variables' values, one row for each point."""
+        columns = zip(self.variables, points.T, strict=True)
+        return np.stack([variable.values[indices] for variable, indices in columns], axis=1)

@@ -1,0 +1,1 @@
+"""Starts, neighbourhoods and descent."""

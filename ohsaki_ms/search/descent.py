@@ -1,0 +1,85 @@
+"""Whole trials: from starts to local optima, a batch at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+
+from ohsaki_ms.arrays import Bools, Floats, Ints
+from ohsaki_ms.problems.base import Problem
+from ohsaki_ms.problems.memo import Memo
+from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.search.neighborhoods import Neighborhood
+from ohsaki_ms.search.starts import feasible_starts
+from ohsaki_ms.search.step import successors
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Consecutive trials."""
+
+    points: Ints  # every path from its start to its optimum, one after the other
+    lengths: Ints  # points on each path
+    values: Floats  # at each optimum
+    level: Bools  # whether the optimum has a neighbour of equal value
+    evaluations: int = 0
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+    @property
+    def starts(self) -> Ints:
+        return self.points[np.cumsum(self.lengths) - self.lengths]
+
+
+def follow(starts: Ints, step: Callable[[Ints], Ints]) -> tuple[Ints, Ints]:
+    """Move all starts together until none moves. Returns `Paths.points` and `Paths.lengths`."""
+    lengths = np.zeros(len(starts), dtype=np.intp)
+    visits = []
+    live, points = np.arange(len(starts)), starts
+    while len(live):
+        visits.append((live, points))
+        lengths[live] += 1
+        following = step(points)
+        moved = (following != points).any(axis=1)
+        live, points = live[moved], following[moved]
+    firsts = np.cumsum(lengths) - lengths
+    joined = np.empty((lengths.sum(), starts.shape[1]), dtype=np.intp)
+    for depth, (live, points) in enumerate(visits):
+        joined[firsts[live] + depth] = points
+    return joined, lengths
+
+
+class Descent:
+    """Runs trials, and remembers each point's successor for later trials and sets."""
+
+    def __init__(self, problem: Problem, neighborhood: Neighborhood) -> None:
+        self.problem = problem
+        self.neighborhood = neighborhood
+        self._successors: Memo[bytes] = Memo()
+        self._level: set[bytes] = set()
+
+    def run(self, seed: int, first: int, count: int, meter: Meter) -> Paths:
+        """Trials `first` to `first + count - 1` of a seed."""
+        problem = self.problem
+        evaluations_before = problem.evaluations
+        starts = feasible_starts(problem, seed, np.arange(first, first + count), meter)
+        points, lengths = follow(starts, lambda points: self._step(points, meter))
+        optima = points[np.cumsum(lengths) - 1]
+        values = problem.objective(list(optima.T), meter)
+        level = np.zeros(count, dtype=bool)
+        if self._level:
+            level[:] = [key in self._level for key in problem.space.keys(optima)]
+        return Paths(points, lengths, values, level, problem.evaluations - evaluations_before)
+
+    def _step(self, points: Ints, meter: Meter) -> Ints:
+        space = self.problem.space
+
+        def compute(keys: list[bytes]) -> list[bytes]:
+            moved, level = successors(self.problem, self.neighborhood, space.points(keys), meter)
+            if level.any():
+                self._level.update(compress(keys, level))
+            return space.keys(moved)
+
+        return space.points(self._successors.lookup(space.keys(points), compute))

@@ -1,0 +1,91 @@
+"""One move of the descent, for many points at once."""
+
+import numpy as np
+
+from ohsaki_ms.arrays import Bools, Floats, Ints, tie_width
+from ohsaki_ms.problems.base import Problem
+from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.search.neighborhoods import Neighborhood, Surroundings
+
+# Array entries handled at once: few enough to stay in the processor's cache, or, where a
+# constraint is checked in rounds, enough to make each round a worthwhile batch.
+ENTRIES = 1 << 17
+CONSTRAINED_ENTRIES = 1 << 21
+
+
+def successors(
+    problem: Problem, neighborhood: Neighborhood, points: Ints, meter: Meter
+) -> tuple[Ints, Bools]:
+    """Each point's best feasible neighbour, if strictly better, or else the point itself.
+
+    The second array marks optima that have a neighbour of equal value. For a constrained
+    problem that would cost further checks, so none is marked.
+    """
+    entries = CONSTRAINED_ENTRIES if problem.constrained else ENTRIES
+    rows = max(1, entries // neighborhood.footprint)
+    parts = [
+        _successors(problem, neighborhood, points[first : first + rows], meter)
+        for first in range(0, len(points), rows)
+    ]
+    moved, level = zip(*parts, strict=True)
+    return np.concatenate(moved), np.concatenate(level)
+
+
+def _successors(
+    problem: Problem, neighborhood: Neighborhood, points: Ints, meter: Meter
+) -> tuple[Ints, Bools]:
+    meter.check_clock()
+    current = problem.objective(list(points.T), meter)
+    near = neighborhood.around(points)
+    values = problem.objective(near.axes, meter).reshape(near.absent.shape)
+    np.copyto(values, np.inf, where=near.absent)
+    bar = np.nextafter(current - tie_width(current), -np.inf)  # The worst value that is better.
+    if problem.constrained:
+        _strike_infeasible(problem, near, values, bar, meter)
+    best = values.min(axis=0)
+    moving = np.flatnonzero(best <= bar)
+    slots = (values <= _tied_up_to(best, bar)).argmax(axis=0)
+    moved = points.copy()
+    moved[moving] = near.points(slots[moving], moving)
+    return moved, (best > bar) & (best <= current + tie_width(current))
+
+
+def _tied_up_to(best: Floats, bar: Floats) -> Floats:
+    return np.minimum(best + tie_width(best), bar)
+
+
+def _strike_infeasible(
+    problem: Problem, near: Surroundings, values: Floats, bar: Floats, meter: Meter
+) -> None:
+    """Set to infinity every infeasible neighbour that would otherwise be chosen.
+
+    Better neighbours are checked best first, in growing rounds, until one is feasible.
+    """
+
+    def check(slots: Ints, owners: Ints) -> Bools:
+        meter.check_clock()
+        feasible = problem.satisfies(near.points(slots, owners), meter)
+        values[slots[~feasible], owners[~feasible]] = np.inf
+        return feasible
+
+    np.copyto(values, np.inf, where=values > bar)
+    candidates = np.isfinite(values).sum(axis=0)
+    order = np.argsort(np.ascontiguousarray(values.T), axis=1)
+    searching = candidates > 0
+    checked = 0
+    while searching.any():
+        places = np.arange(checked, checked + 1 + checked // 3)
+        waiting = np.flatnonzero(searching)
+        rows, columns = np.nonzero(places < candidates[waiting, None])
+        owners = waiting[rows]
+        searching[owners[check(order[owners, places[columns]], owners)]] = False
+        checked += len(places)
+        searching &= candidates > checked
+
+    # The sort leaves ties in any order, and the first feasible slot among them must win.
+    tied = values <= _tied_up_to(values.min(axis=0), bar)
+    owners = np.flatnonzero(tied.any(axis=0))
+    while len(owners):
+        slots = tied[:, owners].argmax(axis=0)
+        tied[slots, owners] = False
+        owners = owners[~check(slots, owners)]

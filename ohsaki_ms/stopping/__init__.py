@@ -1,0 +1,1 @@
+"""The counts of a set, and the rules that read them."""

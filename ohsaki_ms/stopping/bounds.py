@@ -1,0 +1,92 @@
+"""Bounds on the chance of a surprise that hold at all times at once.
+
+A surprise is a new optimum, or a better one. docs/guarantee.md has the proof.
+"""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from ohsaki_ms.arrays import Bools, Floats
+from ohsaki_ms.stopping.tally import History
+
+MAX_STAKE = 0.95
+
+
+class SurpriseBound(ABC):
+    """The lower of two bounds that share the risk equally. Feed it every batch, in order.
+
+    `target` only tunes the stakes: the bound is valid whatever it is.
+    """
+
+    def __init__(self, target: float, confidence: float) -> None:
+        self._target = target
+        self._risk = (1 - confidence) / 2
+        # Running values, carried from one batch to the next.
+        self._surprises = self._last_surprise = 0.0
+        self._next_stake = self._staked = self._bets = self._lost = 0.0
+        self._bound = 1.0
+
+    @abstractmethod
+    def surprises(self, history: History) -> Bools: ...
+
+    @abstractmethod
+    def forecast(self, history: History) -> Floats:
+        """After each trial, a guess at the chance that the next one is a surprise."""
+
+    def __call__(self, history: History) -> Floats:
+        surprised = self.surprises(history)
+        bounds = np.minimum(self._by_run(history, surprised), self._by_bets(history, surprised))
+        # The true chance never rises, so every earlier bound still holds.
+        lowest: Floats = np.minimum.accumulate(np.minimum(bounds, self._bound))
+        self._bound = lowest[-1]
+        return lowest
+
+    def _by_run(self, history: History, surprised: Bools) -> Floats:
+        """1 - d^(1/k), for k trials since surprise number w, and d = risk / (w(w+1))."""
+        count = _running_sum(self._surprises, surprised)
+        last = np.maximum.accumulate(np.where(surprised, history.t, self._last_surprise))
+        self._surprises, self._last_surprise = count[-1], last[-1]
+        with np.errstate(divide="ignore"):
+            exponent = np.log(self._risk / (count * (count + 1))) / (history.t - last)
+        bound: Floats = -np.expm1(exponent)
+        return bound
+
+    def _by_bets(self, history: History, surprised: Bools) -> Floats:
+        """Bet against a surprise, the more the further the forecast lies below the target."""
+        planned = np.clip(1 - self.forecast(history) / self._target, 0, MAX_STAKE)
+        stakes = np.concatenate(([self._next_stake], planned[:-1]))  # Set before each trial.
+        staked = _running_sum(self._staked, stakes)
+        bets = _running_sum(self._bets, stakes > 0)
+        lost = _running_sum(self._lost, -np.log1p(-stakes * surprised))
+        self._next_stake = planned[-1]
+        self._staked, self._bets, self._lost = staked[-1], bets[-1], lost[-1]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            bound = -np.expm1((np.log(self._risk) - lost) / bets) * bets / staked
+        return np.where(bets > 0, bound, 1.0)
+
+
+def _running_sum(carried: float, terms: Floats | Bools) -> Floats:
+    # The carried sum goes in first, so that rounding does not depend on the batches.
+    return np.cumsum(np.concatenate(([carried], terms)))[1:]
+
+
+class UnseenBound(SurpriseBound):
+    """On the chance that one more trial finds a new optimum."""
+
+    def surprises(self, history: History) -> Bools:
+        new: Bools = history.n == 1
+        return new
+
+    def forecast(self, history: History) -> Floats:
+        return (history.singletons + 0.25) / history.t  # Good-Turing, kept away from zero.
+
+
+class BetterBound(SurpriseBound):
+    """On the chance that one more trial beats the best value so far."""
+
+    def surprises(self, history: History) -> Bools:
+        return history.improved
+
+    def forecast(self, history: History) -> Floats:
+        return 0.5 / history.t

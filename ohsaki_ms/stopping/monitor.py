@@ -1,0 +1,117 @@
+"""Watching one set: when each rule first holds, and when the set is over."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ohsaki_ms.arrays import Bools
+from ohsaki_ms.problems.space import Space
+from ohsaki_ms.search.descent import Paths
+from ohsaki_ms.stopping.rules import (
+    DEFAULT_CHANCE,
+    GUARANTEES,
+    PAPER_STATISTICS,
+    Rule,
+    built_in_rule,
+)
+from ohsaki_ms.stopping.tally import Optima, Tally
+
+Columns = dict[str, NDArray[Any]]  # by name, one entry for each trial
+Row = dict[str, Any]  # the same for one trial
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A set is done when every rule has held once, and the two numbers have been reached."""
+
+    rules: tuple[Rule, ...]
+    min_trials: int = 0
+    max_trials: int = 100_000
+    known_optima: int | None = None
+
+    @property
+    def certain_trials(self) -> int:
+        """How many trials a set needs whatever it finds."""
+        needs = [self.min_trials, self.known_optima or 0, *(r.fewest_trials for r in self.rules)]
+        return min(max(needs) or self.max_trials, self.max_trials)
+
+    def guarantee(self, name: str) -> Rule:
+        """The rule whose bound a set reports: its strictest of that name, or the default."""
+        watched = [rule for rule in self.rules if rule.name == name]
+        return min(watched, key=lambda r: r.threshold, default=built_in_rule(name, DEFAULT_CHANCE))
+
+
+class Monitor:
+    def __init__(self, space: Space, goal: Goal) -> None:
+        self.goal = goal
+        self.tally = Tally(space)
+        self.trials = 0
+        self.outcome: str | None = None
+        self.latest: Row = {}
+        self.held: dict[str, Row] = {}  # by rule label
+        self.all_known: Row | None = None
+        self.last_discovery: Row | None = None
+        rules = (*goal.rules, *map(goal.guarantee, GUARANTEES))
+        self._statistics = PAPER_STATISTICS | {rule.column: rule.start() for rule in rules}
+
+    def optima(self) -> Optima:
+        return self.tally.optima(self.trials)
+
+    def accept(self, paths: Paths, halts: Callable[[Row], bool] | None = None) -> Columns:
+        """Fold in the next trials, and return those up to the end of the set.
+
+        `halts` sees every trial, and can end the set there.
+        """
+        history = self.tally.fold(paths)
+        columns: Columns = {
+            "t": history.t,
+            "optimum": history.optimum + 1,
+            "steps": paths.lengths - 1,
+            "w": history.w,
+            "T": history.T,
+            "best": history.best + 1,
+            "singletons": history.singletons,
+        }
+        columns |= {name: statistic(history) for name, statistic in self._statistics.items()}
+        waiting = {
+            rule.label: rule.holds(columns[rule.column], rule.threshold)
+            for rule in self.goal.rules
+            if rule.label not in self.held
+        }
+        count = self._count_to_end(columns, list(waiting.values()))
+        if halts:
+            halted = next((i + 1 for i in range(count) if halts(_row(columns, i))), None)
+            if halted and (halted < count or self.outcome is None):
+                count, self.outcome = halted, "callback"
+
+        for label, holds in waiting.items():
+            if holds[:count].any():
+                self.held[label] = _row(columns, int(holds.argmax()))
+        discoveries = np.flatnonzero(history.n[:count] == 1)
+        if len(discoveries):
+            self.last_discovery = _row(columns, discoveries[-1])
+            for trial in discoveries[history.w[discoveries] == self.goal.known_optima]:
+                self.all_known = _row(columns, trial)
+        self.latest = _row(columns, count - 1)
+        self.trials += count
+        return {name: column[:count] for name, column in columns.items()}
+
+    def _count_to_end(self, columns: Columns, waiting: list[Bools]) -> int:
+        goal, t = self.goal, columns["t"]
+        done = (t >= goal.min_trials) & (columns["w"] >= (goal.known_optima or 0))
+        done &= bool(goal.rules or goal.min_trials or goal.known_optima)
+        for holds in waiting:
+            done &= np.logical_or.accumulate(holds)
+        over = done | (t >= goal.max_trials)
+        if not over.any():
+            return len(t)
+        last = int(over.argmax())
+        self.outcome = "rules" if done[last] else "trials.max"
+        return last + 1
+
+
+def _row(columns: Columns, trial: int) -> Row:
+    return {name: column[trial].item() for name, column in columns.items()}

@@ -1,0 +1,124 @@
+"""Stopping rules: a statistic of the counts, and a threshold for it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ohsaki_ms.arrays import Bools, Floats, Ints
+from ohsaki_ms.errors import InputError, RunError, unknown
+from ohsaki_ms.problems.guard import users_traceback
+from ohsaki_ms.stopping import statistics
+from ohsaki_ms.stopping.bounds import BetterBound, SurpriseBound, UnseenBound
+from ohsaki_ms.stopping.tally import History
+
+Statistic = Callable[[History], Floats]
+Comparison = Callable[[Floats, float], Bools]
+
+DEFAULT_CHANCE = 0.01
+DEFAULT_CONFIDENCE = 0.95
+
+# Every set reports these, in this order, whichever rules it watches.
+PAPER_STATISTICS: dict[str, Statistic] = {
+    "omega": statistics.omega,
+    "ratio2": statistics.ratio2,
+    "ratio3": statistics.ratio3,
+    "h_est": statistics.h_est,
+}
+PAPER_RULES: dict[str, tuple[str, Comparison]] = {
+    "rule1": ("omega", np.greater_equal),
+    "rule2": ("ratio2", np.less),
+    "rule3": ("ratio3", np.less),
+}
+# rule -> the chance that it bounds, and the bound.
+GUARANTEES: dict[str, tuple[str, type[SurpriseBound]]] = {
+    "coverage": ("unseen", UnseenBound),
+    "incumbent": ("better", BetterBound),
+}
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    threshold: float
+    column: str  # the name of its statistic; rules that share one compute it once
+    start: Callable[[], Statistic]  # the statistic, fresh for a new set
+    holds: Comparison = np.less_equal
+    confidence: float | None = None  # given for the rules that make a promise
+
+    @property
+    def label(self) -> str:
+        usual = self.confidence in (None, DEFAULT_CONFIDENCE)
+        return f"{self.name} {self.threshold:g}" + ("" if usual else f" at {self.confidence:g}")
+
+    @property
+    def fewest_trials(self) -> int:
+        """The rule cannot hold sooner than this."""
+        if self.confidence is None:
+            return 1
+        return int(math.log(1 - self.confidence) / math.log1p(-self.threshold))
+
+
+def _check_share(value: float, what: str) -> None:
+    if not 0 < value < 1:
+        cure = f"; for {value:g}% write {value / 100:g}" if 1 < value < 100 else ""
+        raise InputError(f"{what} must lie strictly between 0 and 1, not {value:g}{cure}")
+
+
+def built_in_rule(name: str, threshold: float, confidence: float | None = None) -> Rule:
+    if name not in PAPER_RULES | GUARANTEES:
+        raise unknown("rule", name, [*PAPER_RULES, *GUARANTEES])
+    _check_share(threshold, "the threshold")
+    if name in PAPER_RULES:
+        column, holds = PAPER_RULES[name]
+        return Rule(name, threshold, column, lambda: PAPER_STATISTICS[column], holds)
+    level = DEFAULT_CONFIDENCE if confidence is None else confidence
+    _check_share(level, "confidence")
+    column, bound = GUARANTEES[name]
+    if (threshold, level) != (DEFAULT_CHANCE, DEFAULT_CONFIDENCE):
+        column = f"{column}_{threshold:g}_{level:g}"
+    return Rule(name, threshold, column, lambda: bound(threshold, level), confidence=level)
+
+
+@dataclass(frozen=True)
+class Counts:
+    """What a user's rule sees after a trial. The arrays are read-only, in order of discovery."""
+
+    t: int  # trials
+    w: int  # distinct optima
+    T: int  # distinct points on all paths
+    n: Ints  # trials that ended at each optimum
+    s: Ints  # distinct points on the paths to each optimum
+
+
+def custom_rule(name: str, function: Callable[[Counts], Any], threshold: float) -> Rule:
+    """A user's statistic. The rule holds when it is at most the threshold."""
+    return Rule(name, threshold, f"rule_{name}", lambda: _TrialByTrial(name, function))
+
+
+class _TrialByTrial:
+    def __init__(self, name: str, function: Callable[[Counts], Any]) -> None:
+        self._name, self._function = name, function
+        self._n_and_s = np.zeros((2, 0), dtype=np.intp)
+
+    def __call__(self, history: History) -> Floats:
+        missing = history.w[-1] - self._n_and_s.shape[1]
+        table = self._n_and_s = np.pad(self._n_and_s, ((0, 0), (0, missing)))
+        shown = table.view()
+        shown.flags.writeable = False
+        columns = history.t, history.w, history.T, history.optimum, history.n, history.s
+        values = []
+        for t, w, total, optimum, n, s in np.transpose(columns).tolist():
+            table[:, optimum] = n, s
+            try:
+                value = self._function(Counts(t, w, total, shown[0, :w], shown[1, :w]))
+                if isinstance(value, bool | np.bool_):
+                    raise TypeError("a rule returns its statistic, not a verdict")
+                values.append(math.nan if value is None else float(value))
+            except Exception as error:
+                raise RunError(
+                    f"the rule {self._name} failed at trial {t}:\n{users_traceback(error)}"
+                ) from error
+        return np.array(values)

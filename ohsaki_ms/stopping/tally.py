@@ -1,0 +1,168 @@
+"""Folding paths into the counts t, w, T, n_i and s_i, in trial order."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ohsaki_ms.arrays import Bools, Floats, Ints, tie_width
+from ohsaki_ms.problems.space import Space
+from ohsaki_ms.search.descent import Paths
+
+SPECTRUM_TRIALS = 128
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """How many optima have each size s, after each of a few consecutive trials.
+
+    Optima of equal size are grouped, which keeps Rule 3 cheap when w grows with t.
+    """
+
+    trials: slice
+    sizes: Ints  # rising
+    counts: Ints  # (sizes, trials)
+
+
+@dataclass(frozen=True)
+class History:
+    """The counts after each trial of a batch."""
+
+    t: Ints
+    w: Ints
+    T: Ints
+    optimum: Ints  # where the trial ended, numbered from 0 in order of discovery
+    n: Ints  # of that optimum
+    s: Ints  # of that optimum
+    gained: Ints  # points seen for the first time
+    singletons: Ints  # optima found exactly once
+    best: Ints  # the best optimum so far
+    improved: Bools  # whether the trial beat every earlier one
+    sizes_before: dict[int, int]  # size -> number of optima, before the batch
+
+    @cached_property
+    def spectra(self) -> list[Spectrum]:
+        sizes = np.fromiter(self.sizes_before, dtype=np.intp)
+        counts = np.fromiter(self.sizes_before.values(), dtype=np.intp)
+        spectra = []
+        for first in range(0, len(self.t), SPECTRUM_TRIALS):
+            trials = slice(first, first + SPECTRUM_TRIALS)
+            after = self.s[trials]
+            before = after - self.gained[trials]
+            every = np.unique(np.concatenate(([0], sizes, after)))
+            table = np.zeros((len(every), len(after)), dtype=np.int32)
+            columns = np.arange(len(after))
+            table[every.searchsorted(sizes), 0] = counts
+            table[every.searchsorted(after), columns] += 1
+            table[every.searchsorted(before), columns] -= 1
+            # Row 0 is size zero, where optima come from when they are discovered.
+            spectrum = Spectrum(trials, every[1:], table[1:].cumsum(axis=1, dtype=np.int32))
+            present = spectrum.counts[:, -1] > 0
+            sizes, counts = spectrum.sizes[present], spectrum.counts[present, -1]
+            spectra.append(spectrum)
+        return spectra
+
+
+@dataclass(frozen=True)
+class Optima:
+    """The optima of a set in order of discovery."""
+
+    points: Ints
+    values: Floats
+    n: Ints
+    s: Ints
+    first_trial: Ints
+    level: Bools
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+
+class Tally:
+    def __init__(self, space: Space) -> None:
+        self._space = space
+        self._trials = 0
+        self._seen: set[bytes] = set()
+        self._numbers: dict[bytes, int] = {}
+        self._n: list[int] = []
+        self._s: list[int] = []
+        self._sizes: Counter[int] = Counter()
+        self._singletons = 0
+        self._best = -1
+        self._log: list[Ints] = []  # optimum and points gained, for each trial
+        self._level: list[bool] = []
+        self.keys: list[bytes] = []
+        self.values: list[float] = []
+
+    def fold(self, paths: Paths) -> History:
+        trials_before, w_before, seen_before = self._trials, len(self._n), len(self._seen)
+        best_before, sizes_before = self._best, dict(self._sizes)
+        optimum, n, s, total = self._count(paths)
+        gained = np.diff(total, prepend=seen_before)
+        self._trials += len(paths)
+        self._log.append(np.array([optimum, gained], dtype=np.int32))
+
+        grew = gained > 0
+        self._sizes.update(s[grew].tolist())
+        self._sizes.subtract((s - gained)[grew].tolist())
+        self._sizes = +self._sizes
+
+        improved = np.zeros(len(paths), dtype=bool)
+        for trial in np.flatnonzero(n == 1).tolist():
+            self.values.append(value := float(paths.values[trial]))
+            self._level.append(bool(paths.level[trial]))
+            if self._best < 0 or value < self._bar:
+                self._best, improved[trial] = len(self.values) - 1, True
+                self._bar: float = value - float(tie_width(value))
+        singletons = self._singletons + np.cumsum((n == 1).astype(int) - (n == 2))
+        self._singletons = int(singletons[-1])
+        return History(
+            t=np.arange(trials_before + 1, self._trials + 1),
+            w=w_before + np.cumsum(n == 1),
+            T=total,
+            optimum=optimum,
+            n=n,
+            s=s,
+            gained=gained,
+            singletons=singletons,
+            best=np.maximum.accumulate(np.where(improved, optimum, best_before)),
+            improved=improved,
+            sizes_before=sizes_before,
+        )
+
+    def _count(self, paths: Paths) -> Ints:
+        """Rows of optimum, n, s and T."""
+        keys = self._space.keys(paths.points)
+        seen, numbers, n, s = self._seen, self._numbers, self._n, self._s
+        rows: list[int] = []
+        start, total = 0, len(seen)
+        for end in np.cumsum(paths.lengths).tolist():
+            number = numbers.get(keys[end - 1])
+            if number is None:
+                number = numbers[keys[end - 1]] = len(n)
+                self.keys.append(keys[end - 1])
+                n.append(0)
+                s.append(0)
+            n[number] += 1
+            if keys[start] not in seen:  # After a known point, the whole path is known.
+                seen.update(keys[start:end])
+                s[number] += len(seen) - total
+                total = len(seen)
+            rows += number, n[number], s[number], total
+            start = end
+        return np.array(rows, dtype=np.intp).reshape(-1, 4).T
+
+    def optima(self, trials: int) -> Optima:
+        """The optima as they stood after `trials` trials; later ones may have been folded."""
+        optimum, gained = np.hstack([np.empty((2, 0), dtype=np.int32), *self._log])[:, :trials]
+        first = np.flatnonzero(np.diff(np.maximum.accumulate(optimum), prepend=-1))
+        w = len(first)
+        return Optima(
+            points=self._space.points(self.keys[:w]),
+            values=np.array(self.values[:w]),
+            n=np.bincount(optimum),
+            s=np.bincount(optimum, gained).astype(np.intp),
+            first_trial=first + 1,
+            level=np.array(self._level[:w], dtype=bool),
+        )

@@ -1,0 +1,1 @@
+"""Frames and trusses as sizing problems."""
