@@ -1,0 +1,12 @@
+# Piccioni's function (Tables 1-3)
+problem:
+  function: piccioni
+  intervals: 100
+neighborhood: moore
+rules:
+  rule1: [0.95, 0.98, 0.995]
+  rule2: [0.02, 0.05]
+  rule3: [0.02, 0.05]
+seeds: 10
+known_optima: 28  # as the paper counts; a 29th, in a corner, has a basin of two points
+trials: {min: 5000, max: 100000}

@@ -1,0 +1,12 @@
+# The Test2N function of five variables (Tables 1-3)
+problem:
+  function: test2n
+  intervals: 100
+neighborhood: moore
+rules:
+  rule1: [0.95, 0.98, 0.995]
+  rule2: [0.02, 0.05]
+  rule3: [0.02, 0.05]
+seeds: 10
+known_optima: 32
+trials: {min: 5000, max: 100000}

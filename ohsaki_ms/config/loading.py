@@ -1,0 +1,104 @@
+"""From a config file, with its overrides and its sweep, to validated experiments."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ohsaki_ms.config.document import Document, canonical_key, parse_yaml
+from ohsaki_ms.config.schema import Experiment
+from ohsaki_ms.config.text import read_text
+from ohsaki_ms.errors import InputError
+
+MAX_SWEEP = 1000
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One experiment of a config: the config itself, or one point of its sweep."""
+
+    experiment: Experiment
+    swept: dict[str, str]
+    document: Document
+    folder: Path  # where its relative paths start
+
+
+@contextmanager
+def located(document: Document) -> Iterator[None]:
+    """Give any InputError from the block its file, line and key."""
+    try:
+        yield
+    except InputError as error:
+        raise document.locate(error) from error
+
+
+def load_variants(path: Path, overrides: Sequence[str] = ()) -> list[Variant]:
+    document = parse_yaml(read_text(path), str(path))
+    if not isinstance(document.data, dict):
+        state = "is empty" if document.data is None else "must be a mapping of keys to values"
+        raise InputError(f"{path}, line 1: the config {state}; it needs at least the key 'problem'")
+    for override in overrides:
+        document = _overridden(document, override)
+    with located(document):
+        sweep = _take_sweep(document)
+    variants = []
+    for values in itertools.product(*sweep.values()):
+        varied = document
+        for key, value in zip(sweep, values, strict=True):
+            varied = _with_value(varied, key, value)
+        with located(varied):
+            experiment = Experiment.parse(varied.data)
+        experiment.name = experiment.name or path.stem
+        swept = dict(zip(sweep, map(_label, values), strict=True))
+        variants.append(Variant(experiment, swept, varied, path.resolve().parent))
+    return variants
+
+
+def _top_key(document: Document, name: str) -> str:
+    return next((key for key in document.data if canonical_key(key) == name), name)
+
+
+def _with_value(document: Document, dotted: str, value: Any) -> Document:
+    changed = document.with_value(dotted, value)
+    rival = {"seed": "seeds", "seeds": "seed"}.get(canonical_key(dotted))
+    if rival:
+        changed.data.pop(_top_key(changed, rival), None)
+    return changed
+
+
+def _overridden(document: Document, override: str) -> Document:
+    dotted, equals, text = override.partition("=")
+    dotted = dotted.strip()
+    if not equals or not dotted.strip("."):
+        raise InputError(f"--set {override!r} must have the form key.path=value")
+    changed = _with_value(document, dotted, parse_yaml(text, f"--set {dotted}").data)
+    sweep = changed.data.get(_top_key(changed, "sweep"))
+    for key in list(sweep) if isinstance(sweep, dict) else []:
+        ours, swept = (list(map(canonical_key, name.split("."))) for name in (dotted, key))
+        if ours[: len(swept)] == swept[: len(ours)]:
+            del sweep[key]
+    return changed
+
+
+def _take_sweep(document: Document) -> dict[str, list[Any]]:
+    sweep = document.data.pop(_top_key(document, "sweep"), None) or {}
+    if not isinstance(sweep, dict):
+        raise InputError("must map each key.path to a list of values", "sweep")
+    for key, values in sweep.items():
+        if not isinstance(values, list) or not values or not key.strip("."):
+            raise InputError("must be a key.path with a list of values", "sweep", key)
+        if len(set(map(_label, values))) < len(values):
+            raise InputError("a value is given twice; keep one", "sweep", key)
+    size = math.prod(map(len, sweep.values()))
+    if size > MAX_SWEEP:
+        raise InputError(f"it has {size:,} combinations, and the limit is {MAX_SWEEP:,}", "sweep")
+    return sweep
+
+
+def _label(value: Any) -> str:
+    if isinstance(value, dict):
+        return " ".join(f"{key} {_label(item)}" for key, item in value.items())
+    return " ".join(map(_label, value)) if isinstance(value, list) else str(value)

@@ -1,0 +1,242 @@
+"""The schema of an experiment."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from ohsaki_ms.config.document import canonical_key
+from ohsaki_ms.config.fields import (
+    MAX_VALUES,
+    Block,
+    Count,
+    Name,
+    Number,
+    Positive,
+    Whole,
+    Word,
+    accepting,
+    evenly_spaced,
+    one_or_many,
+    to_number,
+)
+from ohsaki_ms.config.structure import StructureConfig
+from ohsaki_ms.config.text import parse_number, refuse_comma
+from ohsaki_ms.errors import InputError, unknown
+
+MAX_VARIABLES = 1000
+MAX_SETS = 10_000
+MAX_TRIALS = 100_000_000
+DEFAULT_MAX_TRIALS = 100_000
+DEFAULT_RULES = {"rule3": 0.02, "coverage": {"unseen": 0.01, "confidence": 0.95}}
+
+
+class FunctionConfig(Block):
+    """One of the paper's test functions."""
+
+    function: Word[str]
+    intervals: Annotated[Count, Field(le=MAX_VALUES)] = 100
+    dimension: Annotated[Count, Field(le=MAX_VARIABLES)] | None = None
+
+
+class VariableConfig(Block):
+    """A list of values, or a range."""
+
+    values: Annotated[list[Any], Field(min_length=1, max_length=MAX_VALUES)] | None = None
+    lower: Number | None = None
+    upper: Number | None = None
+    intervals: Count | None = None
+    step: Positive | None = None
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return {"values": data} if isinstance(data, list) else data
+
+    @model_validator(mode="after")
+    def _tidy_values(self) -> Self:
+        if self.values is not None:
+            if self.given("lower", "upper", "intervals", "step"):
+                raise InputError("give values or a range, not both")
+            self.values = [_variable_value(value) for value in self.values]
+        self.listed()
+        return self
+
+    def listed(self) -> list[Any]:
+        if self.values is not None:
+            return self.values
+        if self.lower is None or self.upper is None:
+            raise InputError("give values, or lower and upper with intervals or step")
+        return evenly_spaced(self.lower, self.upper, self.intervals, self.step)
+
+
+def _variable_value(value: Any) -> Any:
+    """A number if it reads as one, and otherwise text: `1/2` is a label as often as not."""
+    if value is None or isinstance(value, dict | list):
+        raise InputError("each value must be a number or a word", "values")
+    if not isinstance(value, str):
+        return value
+    refuse_comma(value)
+    number = None if set(value) & set("/%") else parse_number(value)
+    return {"true": True, "false": False}.get(value.casefold(), value) if number is None else number
+
+
+class ObjectiveConfig(Block):
+    """Your own function. Running the config runs the Python that it names."""
+
+    objective: str
+    """file.py:name, relative to the config, or package.module:name."""
+    feasible: str | None = None
+    vectorized: bool = False
+    maximize: bool = False
+    on_error: Word[Literal["raise", "skip"]] = "raise"
+    variables: Annotated[
+        dict[Name, Annotated[VariableConfig, accepting(lambda v: v, VariableConfig | list[Any])]],
+        Field(min_length=1, max_length=MAX_VARIABLES),
+    ]
+
+
+PROBLEM_KINDS: dict[str, type[Block]] = {
+    "function": FunctionConfig,
+    "objective": ObjectiveConfig,
+    "structure": StructureConfig,
+}
+
+
+def _problem_kind(value: Any) -> str | None:
+    if isinstance(value, Block):
+        value = type(value).model_fields
+    keys = [canonical_key(key) for key in value] if isinstance(value, Mapping) else []
+    return next((f"<{kind}>" for kind in PROBLEM_KINDS if kind in keys), None)
+
+
+def _check_problem_keys(value: Any) -> Any:
+    if isinstance(value, Mapping) and _problem_kind(value) is None:
+        known = [name for block in PROBLEM_KINDS.values() for name in block.model_fields]
+        for key in value:
+            if canonical_key(key) not in known:
+                raise unknown("key", key, known, key)
+    return value
+
+
+class StencilConfig(Block):
+    """At most `order` indices change, each by at most `reach`."""
+
+    order: Count
+    reach: Count = 1
+
+
+class Promise(Block):
+    """The chance to be bounded: `unseen` for coverage, `better` for incumbent."""
+
+    unseen: Annotated[list[Number], Field(min_length=1), one_or_many(Number)] | None = None
+    better: Annotated[list[Number], Field(min_length=1), one_or_many(Number)] | None = None
+    confidence: Number | None = None
+
+
+def _mapping_or_plain(value: Any) -> str:
+    return "<mapping>" if isinstance(value, Mapping | Block) else "<plain>"
+
+
+Threshold = Annotated[
+    Annotated[Number, Tag("<plain>")] | Annotated[Promise, Tag("<mapping>")],
+    Discriminator(_mapping_or_plain),
+]
+Thresholds = Annotated[list[Threshold], Field(min_length=1, max_length=100), one_or_many(Threshold)]
+
+
+class Trials(Block):
+    min: Annotated[Whole, Field(ge=0, le=MAX_TRIALS)] = 0
+    max: Annotated[Count, Field(le=MAX_TRIALS)] | None = None
+    """By default 100,000, or min if that is more."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        self.max = self.max or max(self.min, DEFAULT_MAX_TRIALS)
+        self.min = min(self.min, self.max)  # A budget outranks a wish.
+        return self
+
+
+def _seed_list(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return list(value)
+    count = to_number(value)
+    if not isinstance(count, int | float) or count % 1 or not 1 <= count <= MAX_SETS:
+        raise InputError(f"must be a list, or a number of sets from 1 to {MAX_SETS:,}")
+    return list(range(1, int(count) + 1))
+
+
+def _seconds(value: Any) -> Any:
+    for unit, seconds in (("s", 1), ("min", 60), ("h", 3600), ("d", 86400)):
+        if isinstance(value, str) and (number := parse_number(value.removesuffix(unit))):
+            return number * (seconds if value.endswith(unit) else 1)
+    return value
+
+
+Seed = Annotated[Whole, Field(ge=0, lt=2**64)]
+
+
+class Experiment(Block):
+    """An msls experiment."""
+
+    name: Name | None = None
+    """By default the file's stem."""
+    note: str | None = None
+    """Shown under this run's tables."""
+    problem: Annotated[
+        Annotated[FunctionConfig, Tag("<function>")]
+        | Annotated[ObjectiveConfig, Tag("<objective>")]
+        | Annotated[StructureConfig, Tag("<structure>")],
+        Discriminator(
+            _problem_kind,
+            custom_error_type="problem_kind",
+            custom_error_message=f"needs one of the keys {', '.join(PROBLEM_KINDS)}",
+        ),
+        accepting(_check_problem_keys, FunctionConfig | ObjectiveConfig | StructureConfig),
+    ]
+    neighborhood: Annotated[
+        Annotated[str, Tag("<plain>")] | Annotated[StencilConfig, Tag("<mapping>")],
+        Discriminator(_mapping_or_plain),
+    ] = "moore"
+    """moore, neumann, grid, {order, reach}, or file.py:name."""
+    axis: Count | None = None
+    """With grid: the one variable, counted from 1, that may change."""
+    rules: dict[str, Thresholds] = Field(default=DEFAULT_RULES, validate_default=True)  # type: ignore[assignment]
+    """For each rule, one threshold or a list."""
+    seeds: Annotated[list[Seed], accepting(_seed_list, int | list[int])] = Field(default=[1])
+    """A number of sets, or their seeds."""
+    seed: Seed | None = None
+    """The seed of a single set."""
+    known_optima: Count | None = None
+    trials: Trials = Field(default_factory=Trials)
+    time_limit: Annotated[Positive | None, accepting(_seconds, float | str)] = None
+    """For each set: seconds, or a number with s, min, h or d."""
+    max_evaluations: Count | None = None
+    """For each set."""
+    start_draws: Count | None = None
+    """How many random points to try for the first feasible start."""
+    sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = None
+    """For each key.path, the values to run."""
+
+    @model_validator(mode="after")
+    def _tidy(self) -> Self:
+        if self.seed is not None:
+            if "seeds" in self.model_fields_set:
+                raise InputError("give seed or seeds, not both", "seed")
+            self.seeds, self.seed = [self.seed], None
+        if not 1 <= len(self.seeds) <= MAX_SETS:
+            raise InputError(f"give from 1 to {MAX_SETS:,} seeds", "seeds")
+        seed, count = Counter(self.seeds).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"seed {seed} is given twice; each must be different", "seeds")
+        if isinstance(self.neighborhood, str) and ":" not in self.neighborhood:
+            self.neighborhood = self.neighborhood.casefold()
+        rules = {name if ":" in name else name.casefold(): v for name, v in self.rules.items()}
+        if len(rules) < len(self.rules):
+            raise InputError("a rule is given twice; list its thresholds together", "rules")
+        self.rules = rules
+        return self
+
+    def resolved(self) -> dict[str, Any]:
+        """Plain data that validates to the same experiment."""
+        return self.model_dump(exclude_none=True)
