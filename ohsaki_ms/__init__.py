@@ -1,1 +1,36 @@
-"""Multi-start local search that knows when to stop."""
+"""Multi-start local search that knows when to stop.
+
+The names in `__all__` are the public API. Every submodule is internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from ohsaki_ms.errors import InputError, ObjectiveError, RunError
+
+if TYPE_CHECKING:
+    from ohsaki_ms.experiment.api import Optimum, Progress, Result, minimize
+    from ohsaki_ms.stopping.rules import Counts
+
+__all__ = [
+    "Counts",
+    "InputError",
+    "ObjectiveError",
+    "Optimum",
+    "Progress",
+    "Result",
+    "RunError",
+    "minimize",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `msls --help` does not wait for NumPy.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    home = "stopping.rules" if name == "Counts" else "experiment.api"
+    return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

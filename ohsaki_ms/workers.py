@@ -89,6 +89,7 @@ class Pool:
         self.parallel = executor is not None
         self._executor = executor or _ThisProcess()
         self._size = size
+        self.empty = False  # whether a cluster had no worker when last asked
 
     @property
     def size(self) -> int:
@@ -186,13 +187,16 @@ class _DaskPool(Pool):
                 "check the address that `dask scheduler` printed"
             ) from error
         super().__init__(self._client.get_executor(pure=False))
-        self._counted = float("-inf")
+        self._count_workers()
+
+    def _count_workers(self) -> None:
+        threads = sum(self._ask(self._client.nthreads).values())
+        self._size, self.empty, self._counted = max(1, threads), not threads, time.monotonic()
 
     @property
     def size(self) -> int:
         if time.monotonic() - self._counted > 5:  # A batch queue adds workers as it goes.
-            self._size = max(1, sum(self._ask(self._client.nthreads).values()))
-            self._counted = time.monotonic()
+            self._count_workers()
         return self._size
 
     def submit(self, function: Callable[..., T], *arguments: Any) -> Task[T]:

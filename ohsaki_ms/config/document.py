@@ -166,7 +166,7 @@ class _Builder:
         if pairs and apart and all(re.fullmatch(r"-?\d+,\d+", pair) for pair in pairs):
             raise self.refusal(
                 events[joined[0]],
-                f"{pairs[0]!r} could be one number or two; write a point, or a space after the comma",
+                f"{pairs[0]!r} could be one number or two; write a point, or add a space",
             )
 
     def _mapping(self, key: Key) -> dict[str, Any]:

@@ -129,6 +129,10 @@ def accepting(convert: Callable[[Any], Any], written_as: Any) -> BeforeValidator
     return BeforeValidator(convert, json_schema_input_type=written_as)
 
 
+def also_written_as(forms: Any) -> BeforeValidator:
+    return accepting(lambda value: value, forms)
+
+
 def one_or_many(item: Any) -> BeforeValidator:
     return accepting(_to_list, item | list[item])
 
@@ -138,7 +142,7 @@ Positive = Annotated[Number, Field(gt=0)]
 Whole = Annotated[int, accepting(_to_whole, int | str)]
 Count = Annotated[Whole, Field(ge=1)]
 Quantity = Annotated[float | str, PlainValidator(_to_quantity, json_schema_input_type=float | str)]
-Name = Annotated[str, Field(min_length=1), accepting(lambda value: value, str | float)]
+Name = Annotated[str, Field(min_length=1), also_written_as(str | float)]
 Names = Annotated[list[Name], Field(min_length=1), one_or_many(Name)]
 Word = Annotated[T, BeforeValidator(lowered)]
 

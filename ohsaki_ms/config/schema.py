@@ -17,6 +17,7 @@ from ohsaki_ms.config.fields import (
     Whole,
     Word,
     accepting,
+    also_written_as,
     evenly_spaced,
     one_or_many,
     to_number,
@@ -91,7 +92,7 @@ class ObjectiveConfig(Block):
     maximize: bool = False
     on_error: Word[Literal["raise", "skip"]] = "raise"
     variables: Annotated[
-        dict[Name, Annotated[VariableConfig, accepting(lambda v: v, VariableConfig | list[Any])]],
+        dict[Name, Annotated[VariableConfig, also_written_as(VariableConfig | list[Any])]],
         Field(min_length=1, max_length=MAX_VARIABLES),
     ]
 
@@ -149,6 +150,10 @@ class Trials(Block):
     min: Annotated[Whole, Field(ge=0, le=MAX_TRIALS)] = 0
     max: Annotated[Count, Field(le=MAX_TRIALS)] | None = None
     """By default 100,000, or min if that is more."""
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return data if isinstance(data, Mapping | Block) else {"max": data}
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -208,7 +213,8 @@ class Experiment(Block):
     seed: Seed | None = None
     """The seed of a single set."""
     known_optima: Count | None = None
-    trials: Trials = Field(default_factory=Trials)
+    trials: Annotated[Trials, also_written_as(Trials | int)] = Field(default_factory=Trials)
+    """min and max, or max alone."""
     time_limit: Annotated[Positive | None, accepting(_seconds, float | str)] = None
     """For each set: seconds, or a number with s, min, h or d."""
     max_evaluations: Count | None = None

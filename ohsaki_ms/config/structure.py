@@ -169,7 +169,9 @@ class RatioLimit(Limit, Selection):
 class DisplacementLimit(Limit):
     max: Quantity
     nodes: Names | None = None
-    directions: Annotated[list[Direction], Field(min_length=1), one_or_many(Direction)] | None = None
+    directions: Annotated[list[Direction], Field(min_length=1), one_or_many(Direction)] | None = (
+        None
+    )
 
 
 class BucklingLimit(Limit, Selection):

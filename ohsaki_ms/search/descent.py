@@ -23,7 +23,6 @@ class Paths:
     lengths: Ints  # points on each path
     values: Floats  # at each optimum
     level: Bools  # whether the optimum has a neighbour of equal value
-    evaluations: int = 0
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -63,7 +62,6 @@ class Descent:
     def run(self, seed: int, first: int, count: int, meter: Meter) -> Paths:
         """Trials `first` to `first + count - 1` of a seed."""
         problem = self.problem
-        evaluations_before = problem.evaluations
         starts = feasible_starts(problem, seed, np.arange(first, first + count), meter)
         points, lengths = follow(starts, lambda points: self._step(points, meter))
         optima = points[np.cumsum(lengths) - 1]
@@ -71,7 +69,7 @@ class Descent:
         level = np.zeros(count, dtype=bool)
         if self._level:
             level[:] = [key in self._level for key in problem.space.keys(optima)]
-        return Paths(points, lengths, values, level, problem.evaluations - evaluations_before)
+        return Paths(points, lengths, values, level)
 
     def _step(self, points: Ints, meter: Meter) -> Ints:
         space = self.problem.space

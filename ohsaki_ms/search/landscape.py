@@ -73,7 +73,9 @@ class Landscape(Descent):
         feasible = np.flatnonzero(np.isfinite(table.values))
         if not len(feasible):
             sample = table.points(everything[:: max(1, len(everything) // 1000)])
-            raise NoFeasibleStartError(f"No point is feasible. {problem.explain_infeasible(sample)}")
+            raise NoFeasibleStartError(
+                f"No point is feasible. {problem.explain_infeasible(sample)}"
+            )
         table.start_draws = 50 * len(everything) // len(feasible)
 
         self._next = everything.copy()

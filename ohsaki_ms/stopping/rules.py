@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
-from ohsaki_ms.errors import InputError, RunError, unknown
+from ohsaki_ms.errors import InputError, RunError
 from ohsaki_ms.problems.guard import users_traceback
 from ohsaki_ms.stopping import statistics
 from ohsaki_ms.stopping.bounds import BetterBound, SurpriseBound, UnseenBound
@@ -37,6 +37,7 @@ GUARANTEES: dict[str, tuple[str, type[SurpriseBound]]] = {
     "coverage": ("unseen", UnseenBound),
     "incumbent": ("better", BetterBound),
 }
+RULE_NAMES = (*PAPER_RULES, *GUARANTEES)
 
 
 @dataclass(frozen=True)
@@ -68,8 +69,6 @@ def _check_share(value: float, what: str) -> None:
 
 
 def built_in_rule(name: str, threshold: float, confidence: float | None = None) -> Rule:
-    if name not in PAPER_RULES | GUARANTEES:
-        raise unknown("rule", name, [*PAPER_RULES, *GUARANTEES])
     _check_share(threshold, "the threshold")
     if name in PAPER_RULES:
         column, holds = PAPER_RULES[name]

@@ -61,7 +61,7 @@ class Assessment:
 def parse_design(problem: StructureProblem, text: str) -> Ints:
     """A design from indices, counted from 1, or section names, one for each group."""
     entries = [entry.strip() for entry in (text.split(",") if "," in text else text.split())]
-    groups = problem.geometry.groups
+    groups = problem.model.geometry.groups
     if len(groups) == 1:
         entries = [text.strip()]
     if len(entries) != len(groups):
@@ -91,7 +91,7 @@ def _comparable(name: str) -> float | str:
 
 
 def assess(problem: StructureProblem, point: Ints) -> Assessment:
-    geometry, response = problem.geometry, problem.respond(point[None])
+    geometry, response = problem.model.geometry, problem.respond(point[None])
     limits = []
     groups: list[Finding | None] = [None] * len(geometry.groups)
     utilisation = np.zeros(len(geometry.members))
@@ -109,7 +109,7 @@ def assess(problem: StructureProblem, point: Ints) -> Assessment:
     return Assessment(
         value=float(problem.objective(list(point[:, None]), Meter())[0]),
         volume=volume,
-        weight=problem.density and problem.density * volume,
+        weight=problem.model.density and problem.model.density * volume,
         sections=[section.name for section in chosen],
         limits=limits,
         groups=groups,
@@ -143,7 +143,7 @@ def _findings(problem: StructureProblem, name: str, response: Response) -> list[
 
 def _storeys(problem: StructureProblem, response: Response) -> list[Storey]:
     """Columns that run between the same two levels form a storey."""
-    geometry, names = problem.geometry, problem.solver.loads.names
+    geometry, names = problem.model.geometry, problem.solver.loads.names
     columns = problem.checks["drift"].members if "drift" in problem.checks else None
     if columns is None:
         columns = np.flatnonzero(geometry.is_column & geometry.is_frame)

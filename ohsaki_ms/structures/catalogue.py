@@ -33,8 +33,10 @@ def read_catalogue(path: Path, units: UnitSystem) -> tuple[list[Section], list[s
     (header_line, header), *rows = _table(path)
     columns = _columns(header)
     area_position = next(position for position, kind, _ in columns if kind == AREA)
-    if rows and re.fullmatch(r"[\[(]?\w+\^?[2²][\])]?", rows[0][1][area_position]) and not any(
-        parse_number(cell) for cell in rows[0][1]
+    if (
+        rows
+        and re.fullmatch(r"[\[(]?\w+\^?[2²][\])]?", rows[0][1][area_position])
+        and not any(parse_number(cell) for cell in rows[0][1])
     ):
         unit_row = rows.pop(0)[1]
         columns = [(i, kind, unit or unit_row[i].strip("[]()")) for i, kind, unit in columns]

@@ -102,7 +102,9 @@ def build_geometry(config: StructureConfig, units: UnitSystem) -> Geometry:
     sizes = {"nodes": len(config.nodes), "members": len(config.members), "groups": len(groups)}
     for key, limit in MAX_SIZES.items():
         if not 0 < sizes[key] <= limit:
-            raise InputError(f"the model has {sizes[key]:,} {key}; it needs from 1 to {limit:,}", key)
+            raise InputError(
+                f"the model has {sizes[key]:,} {key}; it needs from 1 to {limit:,}", key
+            )
     is_frame = config.structure == "frame"
     coordinates = _coordinates(config, units, is_frame)
     numbers = {name: number for number, name in enumerate(config.nodes)}
@@ -125,7 +127,9 @@ def build_geometry(config: StructureConfig, units: UnitSystem) -> Geometry:
     )
     for short in np.flatnonzero(geometry.lengths <= 1e-9 * np.ptp(coordinates, axis=0).max()):
         name = geometry.members[short]
-        raise InputError(f"member {name} has no length; move or merge its nodes", "members", int(short))
+        raise InputError(
+            f"member {name} has no length; move or merge its nodes", "members", int(short)
+        )
     for loose in np.setdiff1d(np.arange(len(numbers)), geometry.ends):
         name = geometry.nodes[loose]
         if not geometry.held[loose].any():

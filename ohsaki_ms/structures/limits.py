@@ -71,10 +71,10 @@ class Drift(Check):
         geometry = setting.geometry
         columns = geometry.select(limit, geometry.is_column)
         self._on_members(geometry, columns)
-        self._angles, self._max = DriftAngles(geometry, columns), limit.max
+        self._angles, self.allowed = DriftAngles(geometry, columns), limit.max
 
     def measure(self, response: Response) -> tuple[Floats, Floats | float]:
-        return self._angles(response), self._max
+        return self._angles(response), self.allowed
 
 
 class DriftAngles:

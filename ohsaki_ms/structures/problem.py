@@ -8,19 +8,16 @@ import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.config.structure import StructureConfig
-from ohsaki_ms.errors import InputError, under, unknown
+from ohsaki_ms.errors import under, unknown
 from ohsaki_ms.problems.base import Axes, Problem
 from ohsaki_ms.problems.memo import Memo
 from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.problems.space import Space, Variable
-from ohsaki_ms.structures.building import written_out
-from ohsaki_ms.structures.geometry import build_geometry
 from ohsaki_ms.structures.limits import CHECKS, Check, Setting
-from ohsaki_ms.structures.loads import build_loads
+from ohsaki_ms.structures.model import build_model
 from ohsaki_ms.structures.response import Response
 from ohsaki_ms.structures.sections import sections_by_group
 from ohsaki_ms.structures.solver import Solver
-from ohsaki_ms.structures.units import UnitSystem
 
 # A limit holds up to this ratio, so that rounding does not decide a design that is exactly at it.
 HOLDS_UP_TO = 1 + 1e-9
@@ -30,26 +27,16 @@ class StructureProblem(Problem):
     constrained = True
 
     def __init__(self, config: StructureConfig) -> None:
-        units = UnitSystem(config.units)
-        self.units = config.units
-        config = written_out(config, units)
-        material = config.material
-        elasticity = units.positive(material.E, "stress", "material", "E")
-        self.density: float | None = None
-        if material.density is not None:
-            self.density = units.positive(material.density, "density", "material", "density")
-        elif config.minimize == "weight":
-            raise InputError("weight needs the material's density", "minimize")
-
-        self.geometry = geometry = build_geometry(config, units)
+        self.model = model = build_model(config)
+        geometry, units = model.geometry, model.units
+        elasticity = units.positive(config.material.E, "stress", "material", "E")
         self.sections, self._warnings = sections_by_group(config, geometry.groups, units)
-        self.loads = build_loads(config, geometry, units, self.density)
         setting = Setting(geometry, units, elasticity, self.sections)
         self.checks, cases = self._build_checks(config, setting)
-        solved = [name for name in self.loads.names if any(name in c for c in cases.values())]
-        self.solver = Solver(geometry, self.loads.only(solved), elasticity)
+        solved = [name for name in self.model.loads.names if any(name in c for c in cases.values())]
+        self.solver = Solver(geometry, self.model.loads.only(solved), elasticity)
         self.cases = {name: [solved.index(case) for case in cases[name]] for name in cases}
-        self._warnings += _unused_cases(config, solved)
+        self._warnings += _unused_cases(config, model.cases, solved)
 
         tables = [
             np.array([(s.area, s.inertia, s.modulus, s.weak_inertia) for s in sections]).T
@@ -61,9 +48,11 @@ class StructureProblem(Problem):
         super().__init__(Space([Variable(group, table[0]) for group, table in areas]))
 
         self.group_lengths = np.bincount(geometry.group_of, geometry.lengths)
-        by_weight = self.density is not None and config.minimize != "volume"
-        self.label, self.unit = ("weight", units.mass) if by_weight else ("volume", f"{units.length}3")
-        per_area = self.group_lengths * (self.density if self.density and by_weight else 1)
+        by_weight = model.density is not None and config.minimize != "volume"
+        self.label, self.unit = (
+            ("weight", units.mass) if by_weight else ("volume", f"{units.length}3")
+        )
+        per_area = self.group_lengths * (model.density if model.density and by_weight else 1)
         self._costs = [factor * table[0] for factor, table in zip(per_area, tables, strict=True)]
         self._verdicts: Memo[bool] = Memo()
         self.start_draws = min(200_000, 10_000_000 // geometry.held.size)
@@ -76,14 +65,16 @@ class StructureProblem(Problem):
             limit = getattr(config.limits, name)
             with under("limits", name):
                 checks[name] = CHECKS[name](limit, setting)
-                cases[name] = limit.cases or list(config.combinations) or self.loads.names
+                cases[name] = limit.cases or list(config.combinations) or self.model.loads.names
                 for case in cases[name]:
-                    if case not in self.loads.names:
-                        raise unknown("load case", case, self.loads.names, "cases")
+                    if case not in self.model.loads.names:
+                        raise unknown("load case", case, self.model.loads.names, "cases")
         return checks, cases
 
     def objective(self, axes: Axes, meter: Meter) -> Floats:
-        terms = (costs[indices] for costs, indices in zip(self._costs[::-1], axes[::-1], strict=True))
+        terms = (
+            costs[indices] for costs, indices in zip(self._costs[::-1], axes[::-1], strict=True)
+        )
         total: Floats = reduce(np.add, terms)
         return total
 
@@ -148,7 +139,6 @@ class StructureProblem(Problem):
         return hashlib.sha256(repr((names, numbers)).encode()).hexdigest()
 
 
-def _unused_cases(config: StructureConfig, solved: list[str]) -> list[str]:
+def _unused_cases(config: StructureConfig, names: list[str], solved: list[str]) -> list[str]:
     used = {*solved, *(case for name in solved for case in config.combinations.get(name, ()))}
-    names = (case.name or str(i + 1) for i, case in enumerate(config.load_cases))
     return [f"No limit is checked under load case {name}." for name in names if name not in used]

@@ -54,6 +54,8 @@ def standard_shapes(request: str, units: UnitSystem) -> list[Section]:
         raise unknown("shape", request, ["IPE", "HEA", "HEB", "HEM", "W", *table])
     scale = units.factor(length, "length")
     return [
-        Section(name, *(float(v) * scale**p for v, p in zip(table[name], (2, 4, 3, 4), strict=True)))
+        Section(
+            name, *(float(v) * scale**p for v, p in zip(table[name], (2, 4, 3, 4), strict=True))
+        )
         for name in names
     ]

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PAPER := ackley guillin holder piccioni m0 test2n frame
+
+.PHONY: reproduce test lint bench figures schema
+
+# Each target installs the extra that it needs, once, into .venv.
+.PRECIOUS: .venv/%.installed
+.venv/%.installed: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@
+
+reproduce: .venv/plot.installed
+	$(BIN)/msls run $(PAPER:%=configs/%.yaml) --out results/paper --workers -1 --quiet
+	$(BIN)/msls table results/paper --compare --format markdown > results/tables.md
+	$(BIN)/msls report results/paper --out results/report.html
+	$(BIN)/msls table results/paper --compare
+
+test: lint
+	$(BIN)/pytest --numprocesses 2
+
+lint: .venv/test.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# make bench ONLY="search frames" runs some of the benchmarks.
+bench: .venv/bench.installed
+	$(BIN)/python -m benchmarks $(ONLY)
+
+# The figures that the README and the docs show.
+figures: .venv/all.installed
+	$(BIN)/msls run configs/ackley.yaml configs/office.yaml --out results/shown --quiet
+	$(BIN)/msls report results/shown --figures results/shown/figures --figure-format png
+	mkdir -p results/figures
+	cp $(patsubst %,results/shown/figures/%.png,ackley-discoveries office-model office-designs) results/figures
+
+schema: .venv/plot.installed
+	$(BIN)/msls schema > docs/config.schema.json

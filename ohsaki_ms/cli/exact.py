@@ -1,0 +1,48 @@
+"""`msls landscape` and `msls audit`."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ohsaki_ms.cli.output import show, show_tables, warn
+from ohsaki_ms.cli.progress import share_bar
+from ohsaki_ms.errors import InputError
+from ohsaki_ms.experiment.audit import audit
+from ohsaki_ms.experiment.plan import Plan, load_plans
+from ohsaki_ms.reporting.exact import audit_table, landscape_table
+from ohsaki_ms.search.landscape import Landscape, check_enumerable
+from ohsaki_ms.store.csvfiles import landscape_csv
+from ohsaki_ms.store.folder import storage_errors, write_whole
+
+
+def _landscapes(config: Path, overrides: Sequence[str]) -> Iterator[tuple[Plan, Landscape]]:
+    plans = load_plans(config, overrides)
+    try:
+        for plan in plans:
+            check_enumerable(plan.problem, plan.neighborhood)
+    except InputError as error:
+        raise InputError(f"{config}: {error}") from error
+    for plan in plans:
+        with share_bar(f"{plan.title}: enumerating") as advance:
+            landscape = Landscape(plan.problem, plan.neighborhood, advance)
+        for warning in plan.problem.warnings():
+            warn(f"Warning: {warning}")
+        yield plan, landscape
+
+
+def write_landscapes(config: Path, out: Path | None, overrides: Sequence[str]) -> None:
+    for plan, landscape in _landscapes(config, overrides):
+        path = plan.folder(out) / "landscape.csv"
+        with storage_errors(path.parent):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_whole(path, landscape_csv(plan.problem, landscape))
+        show_tables([landscape_table(plan.title, plan.problem, landscape)])
+        show(f"\nWritten to {path}\n")
+
+
+def audit_rules(config: Path, sets: int, overrides: Sequence[str], form: str) -> None:
+    tables = []
+    for plan, landscape in _landscapes(config, overrides):
+        with share_bar(f"{plan.title}: replaying") as advance:
+            rows = audit(landscape, plan.goal, sets, advance)
+        tables.append(audit_table(plan.title, landscape, sets, rows))
+    show_tables(tables, form)

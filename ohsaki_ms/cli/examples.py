@@ -1,0 +1,34 @@
+"""`msls example`."""
+
+from pathlib import Path
+
+from ohsaki_ms.cli.output import show, warn
+from ohsaki_ms.errors import unknown
+from ohsaki_ms.store.folder import storage_errors
+
+
+def _examples() -> dict[str, Path]:
+    """A wheel carries the checkout's configs/ as ohsaki_ms/examples/."""
+    package = Path(__file__).parents[1]
+    folder = package / "examples" if (package / "examples").is_dir() else package.parent / "configs"
+    return {file.stem: file for file in sorted(folder.glob("*.yaml"))}
+
+
+def list_examples() -> None:
+    for name, file in _examples().items():
+        first_line = file.read_text(encoding="utf-8").partition("\n")[0]
+        show(f"{name:<9} {first_line.lstrip('# ')}")
+
+
+def write_example(name: str) -> None:
+    examples, name = _examples(), name.casefold().removesuffix(".yaml")
+    if name not in examples:
+        raise unknown("example", name, examples)
+    text, target = examples[name].read_text(encoding="utf-8"), Path(f"{name}.yaml")
+    show(text.rstrip("\n"))
+    if target.exists():
+        warn(f"{target} exists, and was not replaced.")
+        return
+    with storage_errors(target):
+        target.write_text(text, encoding="utf-8")
+    warn(f"Saved as {target}. Next: msls run {target}")

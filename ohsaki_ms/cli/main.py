@@ -1,0 +1,181 @@
+"""Commands and options. Each command imports what it needs, so that --help is instant."""
+
+import contextlib
+import signal
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ohsaki_ms.errors import InputError, RunError
+
+File = click.Path(dir_okay=False, path_type=Path)
+Folder = click.Path(path_type=Path)
+config_argument = click.argument("config", type=File)
+set_option = click.option(
+    "--set", "overrides", multiple=True, metavar="KEY.PATH=VALUE", help="Override a config value."
+)
+format_option = click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "markdown", "csv", "latex", "json"], case_sensitive=False),
+    default="text",
+    help="The output format.",
+)
+
+
+class _Command(click.Command):
+    def invoke(self, ctx: click.Context) -> Any:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(errors="backslashreplace")
+        ctx.obj = sys.stdout
+        try:
+            # Standard output is for results, not for whatever a user's function prints.
+            with contextlib.redirect_stdout(sys.stderr):
+                return super().invoke(ctx)
+        except InputError as error:
+            _fail(f"Error: {error}", 2)
+        except RunError as error:
+            _fail(f"Error: {error}", 1)
+        except KeyboardInterrupt:
+            resumable = self.name == "run"
+            advice = " Finished work is kept: to resume, run the same command again"
+            _fail(
+                f"Interrupted.{advice}, without --overwrite." if resumable else "Interrupted.", 130
+            )
+
+
+def _fail(message: str, status: int) -> None:
+    from ohsaki_ms.cli.output import warn
+
+    warn(message)
+    sys.exit(status)
+
+
+class _Group(click.Group):
+    command_class = _Command
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="ohsaki-ms")
+def msls() -> None:
+    """Find the local optima of a discrete design problem, and know when to stop looking.
+
+    \b
+    To begin:
+      msls example ackley
+      msls run ackley.yaml
+      msls table results
+    """
+
+
+@msls.command()
+@click.argument("configs", metavar="CONFIG...", nargs=-1, required=True, type=File)
+@click.option("--out", type=Folder, help="The run's folder; with several configs, their parent.")
+@click.option("--seeds", metavar="N", help="Run seeds 1 to N.")
+@set_option
+@click.option("--workers", type=int, metavar="N", help="Local processes: 1 by default, -1 for all.")
+@click.option("--scheduler", metavar="ADDRESS", help="Use the workers of a Dask scheduler.")
+@click.option("--overwrite", is_flag=True, help="Replace a stored run.")
+@click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
+def run(seeds: str | None, overrides: tuple[str, ...], **options: Any) -> None:
+    """Run experiments, or resume them, in results/<name>/."""
+    from ohsaki_ms.cli.run import run_configs
+
+    run_configs(overrides=[*overrides, *([f"seeds={seeds}"] if seeds else [])], **options)
+
+
+@msls.command()
+@click.argument("path", type=Folder, default="results")
+@format_option
+@click.option("--compare", is_flag=True, help="Set the paper's figures beside ours.")
+def table(path: Path, form: str, compare: bool) -> None:
+    """Print the tables of the runs under PATH."""
+    from ohsaki_ms.cli.output import show_tables
+    from ohsaki_ms.reporting.tables import result_tables
+    from ohsaki_ms.store.reading import find_runs
+
+    show_tables(result_tables(find_runs(path), compare=compare), form)
+
+
+@msls.command()
+@config_argument
+@click.option("--design", metavar="J1,J2,...", help="An index or a section name for each group.")
+@click.option("--plot", type=File, help="Draw the model, or the design, as SVG, PDF or PNG.")
+@set_option
+@format_option
+def analyze(**options: Any) -> None:
+    """Check one design against every limit."""
+    from ohsaki_ms.cli.analyze import analyze_design
+
+    analyze_design(**options)
+
+
+@msls.command()
+@config_argument
+@click.option("--out", type=Folder, help="The folder for landscape.csv.")
+@set_option
+def landscape(**options: Any) -> None:
+    """List every local optimum with its exact basin."""
+    from ohsaki_ms.cli.exact import write_landscapes
+
+    write_landscapes(**options)
+
+
+@msls.command()
+@config_argument
+@click.option("--sets", type=click.IntRange(1, 1_000_000), default=1000, show_default=True)
+@set_option
+@format_option
+def audit(**options: Any) -> None:
+    """Measure the stopping rules against the exact landscape."""
+    from ohsaki_ms.cli.exact import audit_rules
+
+    audit_rules(**options)
+
+
+@msls.command()
+@click.argument("path", type=Folder, default="results")
+@click.option("--out", type=File, help="The HTML file; by default PATH/report.html.")
+@click.option("--figures", type=Folder, metavar="DIR", help="Also save each figure in DIR.")
+@click.option(
+    "--figure-format", type=click.Choice(["svg", "pdf", "png"]), default="svg", show_default=True
+)
+def report(path: Path, out: Path | None, figures: Path | None, figure_format: str) -> None:
+    """Write one HTML file about the runs under PATH."""
+    from ohsaki_ms.cli.output import show
+    from ohsaki_ms.errors import import_extra
+
+    for module in ("matplotlib", "jinja2"):
+        import_extra(module, "plot")
+    from ohsaki_ms.reporting.report import write_report
+
+    out = out or path / "report.html"
+    write_report(path, out, figures, figure_format)
+    show(str(out))
+
+
+@msls.command()
+@click.argument("name", required=False)
+def example(name: str | None) -> None:
+    """List the bundled configs, or print one and save it as NAME.yaml."""
+    from ohsaki_ms.cli.examples import list_examples, write_example
+
+    if name is None:
+        list_examples()
+    else:
+        write_example(name)
+
+
+@msls.command()
+def schema() -> None:
+    """Print the JSON Schema of a config, for editors."""
+    import json
+
+    from ohsaki_ms.cli.output import show
+    from ohsaki_ms.experiment.json_schema import config_schema
+
+    show(json.dumps(config_schema(), indent=1))

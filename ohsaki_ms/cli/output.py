@@ -1,0 +1,21 @@
+"""Data goes to stdout; progress and warnings go to stderr."""
+
+from collections.abc import Sequence
+
+import click
+
+from ohsaki_ms.reporting.formats import FORMATS, printable
+from ohsaki_ms.reporting.table import Table
+
+
+def show(text: str) -> None:
+    # While a command runs, sys.stdout is redirected, and the context holds the real one.
+    click.echo(printable(text), file=click.get_current_context().obj)
+
+
+def show_tables(tables: Sequence[Table], form: str = "text") -> None:
+    show(FORMATS[form](tables))
+
+
+def warn(text: str) -> None:
+    click.echo(printable(text), err=True)

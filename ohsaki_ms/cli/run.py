@@ -1,0 +1,67 @@
+"""`msls run`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ohsaki_ms.cli.output import show, show_tables, warn
+from ohsaki_ms.cli.progress import RunDisplay
+from ohsaki_ms.errors import InputError
+from ohsaki_ms.experiment.plan import Plan, load_plans
+from ohsaki_ms.experiment.runner import Runner
+from ohsaki_ms.experiment.verdict import ENDLESS
+from ohsaki_ms.reporting.answer import best_table, headline, sets_table, statement
+from ohsaki_ms.reporting.formats import paragraph
+from ohsaki_ms.store.folder import refuse_changes, storage_errors
+from ohsaki_ms.store.reading import StoredRun
+from ohsaki_ms.workers import Pool, open_pool
+
+
+def run_configs(
+    configs: Sequence[Path],
+    out: Path | None,
+    overrides: Sequence[str],
+    workers: int | None,
+    scheduler: str | None,
+    overwrite: bool,
+    quiet: bool,
+) -> None:
+    if workers is not None and scheduler is not None:
+        raise InputError("give --workers or --scheduler, not both")
+    plans: dict[Path, Plan] = {}
+    for config in configs:
+        for plan in load_plans(config, overrides):
+            path = plan.folder(out, named=len(configs) > 1)
+            if path in plans:
+                raise InputError(f"{config}: another config writes to {path} too; change its name")
+            with storage_errors(path):
+                refuse_changes(path, plan.blank_summary(), overwrite=overwrite)
+            plans[path] = plan
+    with open_pool(workers, scheduler) as pool:
+        if pool.empty:
+            warn(f"Waiting for a worker to join {scheduler}.")
+        for path in list(plans):
+            _run(plans.pop(path), path, pool, overwrite, quiet)  # Popped, to free its caches.
+
+
+def _run(plan: Plan, path: Path, pool: Pool, overwrite: bool, quiet: bool) -> None:
+    early = plan.problem.warnings()
+    for warning in early:
+        warn(f"Warning: {warning}")
+    display = RunDisplay(plan.title, plan.experiment.seeds, plan.goal.rules, quiet)
+    runner = Runner(plan, pool, display)
+    with display.bars:
+        runner.run(path, overwrite=overwrite)
+    for warning in runner.summary.all_warnings:
+        if warning not in early and not (display.warned_endless and warning.startswith(ENDLESS)):
+            warn(f"Warning: {warning}")
+    if quiet:
+        return
+    run = StoredRun(path, runner.summary)
+    show(paragraph(f"{plan.title}: {headline(run)}") + "\n")
+    if len(run.sets) > 1:
+        show_tables([sets_table(run)])
+        show("")
+    show(paragraph(statement(run)) + "\n")
+    if run.pooled:
+        show_tables([best_table(run, plan.problem)])
+    show(f"\n{'Already finished; results are' if runner.idle else 'Results are'} in {path}\n")

@@ -1,0 +1,65 @@
+"""How many trials to compute at once, and computing them."""
+
+import time
+from dataclasses import dataclass
+
+from ohsaki_ms.errors import RunError
+from ohsaki_ms.experiment.plan import Plan
+from ohsaki_ms.problems.meter import Meter, OutOfBudgetError
+from ohsaki_ms.search.descent import Descent, Paths
+from ohsaki_ms.workers import Parcel
+
+BATCH_SECONDS = 0.5
+MAX_BATCH = 8192
+# A costly problem runs at most this share of its trials ahead of a possible stop.
+OVERSHOOT = 0.04
+
+
+@dataclass(frozen=True)
+class Batch:
+    result: Paths | OutOfBudgetError | RunError
+    evaluations: int
+    seconds: float
+
+
+def trace(
+    parcel: Parcel[Descent], meter: Meter, seconds: float, seed: int, first: int, count: int
+) -> Batch:
+    """The one task of a run, wherever it is executed."""
+    descent = parcel.open()
+    began, evaluations = time.monotonic(), descent.problem.evaluations
+    meter.allow(seconds)
+    result: Paths | OutOfBudgetError | RunError
+    try:
+        result = descent.run(seed, first, count, meter)
+    except (OutOfBudgetError, RunError) as error:
+        result = error
+    return Batch(result, descent.problem.evaluations - evaluations, time.monotonic() - began)
+
+
+class Pace:
+    """Batch sizes. They affect the time and the work past the stop, never the results."""
+
+    def __init__(self, plan: Plan, workers: int, *, may_halt: bool) -> None:
+        self._goal, self._costly = plan.goal, plan.problem.costly
+        self._certain = 1 if may_halt else plan.goal.certain_trials
+        # Under a budget of evaluations, a later trial must not spend what an earlier one needs.
+        self.largest = MAX_BATCH if plan.experiment.max_evaluations is None else 1
+        self._smallest = 8 * workers if self._costly and workers > 1 else 1
+        self._size = 1
+
+    def next_count(self, counted: int, claimed: int) -> int:
+        """Trials to add for a set that has `counted`, and `claimed` with those under way."""
+        if counted == 0:  # The first trial shows whether the problem can be run at all.
+            return 1 - claimed
+        ahead = 1 + int(OVERSHOOT * counted) if self._costly else 16 + counted // 2
+        horizon = min(max(self._certain, counted + ahead), self._goal.max_trials)
+        size = max(self._size, min(self._smallest, 4 * counted))
+        return max(0, min(size, self.largest, horizon - claimed))
+
+    def learn(self, count: int, seconds: float) -> None:
+        fitting = int(count * BATCH_SECONDS / max(seconds, 1e-6))
+        if fitting < count:
+            self._size = max(1, fitting)
+        else:
+            self._size = max(self._size, min(fitting, 8 * count))

@@ -1,0 +1,170 @@
+"""Running the sets of a plan."""
+
+import time
+from collections import deque
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ohsaki_ms.errors import NoFeasibleStartError, ObjectiveError
+from ohsaki_ms.experiment.batches import Batch, Pace, trace
+from ohsaki_ms.experiment.plan import Plan
+from ohsaki_ms.experiment.sets import Observer, SetRun
+from ohsaki_ms.experiment.signals import uninterrupted
+from ohsaki_ms.problems.meter import Meter, OutOfBudgetError
+from ohsaki_ms.problems.user import UserProblem
+from ohsaki_ms.search.descent import Descent, Paths
+from ohsaki_ms.store.folder import RunFolder, open_folder
+from ohsaki_ms.store.records import NO_FEASIBLE_START
+from ohsaki_ms.workers import Parcel, Pool, Task
+
+SAVE_SECONDS = 1.0
+
+
+@dataclass(eq=False)
+class _Lane:
+    """A set that is under way."""
+
+    run: SetRun
+    descent: Parcel[Descent]
+    meter: Meter
+    claimed: int  # trials counted or being computed
+
+
+class Runner:
+    """Hands out ranges of trials, and counts them in order as they come back."""
+
+    def __init__(self, plan: Plan, pool: Pool, observer: Observer) -> None:
+        self.summary = plan.blank_summary()
+        self.idle = False  # whether the stored run was already finished
+        self._plan, self._observer, self._all_workers = plan, observer, pool
+        # A costly problem shares out its calls instead, so that one cache serves every trial.
+        here = plan.problem.costly or plan.experiment.max_evaluations is not None
+        self._pool = Pool() if here else pool
+        self._pace = Pace(plan, pool.size, may_halt=observer.halts is not None)
+        self._descent = Parcel(Descent(plan.problem, plan.neighborhood))
+        self._folder: RunFolder | None = None
+        self._lanes: dict[int, _Lane] = {}  # by position in the summary
+        self._waiting: deque[int] = deque()
+        self._tasks: deque[tuple[_Lane, int, Task[Batch]]] = deque()
+        self._next_save = 0.0
+
+    def run(
+        self, path: Path | None = None, *, overwrite: bool = False, again: bool = False
+    ) -> None:
+        """Run, or resume in `path`. With `again`, finished sets are counted once more too."""
+        summary, problem = self.summary, self._plan.problem
+        with (
+            open_folder(path, summary, problem.space, overwrite=overwrite)
+            if path
+            else nullcontext()
+        ) as folder:
+            self._folder = folder
+            if folder:
+                summary.sets = [folder.record(record.seed) for record in summary.sets]
+            self._waiting.extend(i for i, s in enumerate(summary.sets) if again or not s.finished)
+            if folder and folder.stored and not self._waiting:
+                self.summary, self.idle = folder.stored, True
+                return
+            if isinstance(problem, UserProblem):
+                problem.connect(self._all_workers, folder.journal if folder else None)
+            try:
+                self._save()
+                while self._lanes or self._waiting:
+                    self._submit()
+                    self._collect()
+                    if folder and time.monotonic() > self._next_save:
+                        self._save()
+                self._save()
+            except BaseException:
+                with suppress(OSError):  # The first error is the one to report.
+                    self._save()
+                raise
+            finally:
+                self._release()
+
+    def _release(self) -> None:
+        for _, _, task in self._tasks:
+            task.future.cancel()
+        for lane in self._lanes.values():
+            with suppress(OSError):
+                lane.run.close()
+
+    def _submit(self) -> None:
+        """Keep the workers busy: with the earliest set that can use them, or else a new one."""
+        while len(self._tasks) < self._pool.window:
+            for lane in self._lanes.values():
+                count = self._pace.next_count(lane.run.monitor.trials, lane.claimed)
+                if count:
+                    arguments = lane.run.seconds_left, lane.run.seed, lane.claimed + 1, count
+                    task = self._pool.submit(trace, lane.descent, lane.meter, *arguments)
+                    self._tasks.append((lane, count, task))
+                    lane.claimed += count
+                    break
+            else:
+                # Sets that run side by side would each get less done in their time.
+                timed = self._plan.experiment.time_limit is not None
+                if not self._waiting or (timed and self._lanes):
+                    return
+                self._begin(self._waiting.popleft())
+
+    def _begin(self, position: int) -> None:
+        plan, budget = self._plan, self._plan.experiment.max_evaluations
+        run = SetRun(plan, self.summary.sets[position], self._folder, self._observer)
+        # Under a budget, successors remembered from another set would come free of charge.
+        descent = Parcel(Descent(plan.problem, plan.neighborhood)) if budget else self._descent
+        lane = self._lanes[position] = _Lane(run, descent, Meter(budget), 0)
+        run.replay()
+        lane.claimed = run.monitor.trials
+        self._retire()
+
+    def _collect(self) -> None:
+        if not self._tasks:
+            return
+        lane, count, task = self._tasks[0]
+        if self._pool.finished([task]):
+            self._tasks.popleft()
+            self._take(lane, count, self._pool.result(task))
+        elif lane.run.seconds_left < 0:
+            lane.run.monitor.outcome = "time_limit"
+        self._retire()
+
+    def _take(self, lane: _Lane, count: int, batch: Batch) -> None:
+        run, result = lane.run, batch.result
+        run.evaluations += batch.evaluations
+        if isinstance(result, Paths):
+            self._pace.learn(count, batch.seconds)
+            run.accept(result)
+        elif isinstance(result, OutOfBudgetError):
+            run.monitor.outcome = str(result)
+        elif isinstance(result, ObjectiveError) and count > 1:
+            # The failing trial may lie past the stop, and those before it deserve to finish.
+            self._pace.largest, lane.claimed = 1, run.monitor.trials
+        else:
+            if isinstance(result, NoFeasibleStartError):
+                run.monitor.outcome, run.failure = NO_FEASIBLE_START, str(result)
+            raise result
+
+    def _retire(self) -> None:
+        for position, lane in list(self._lanes.items()):
+            if not lane.run.over:
+                continue
+            self.summary.sets[position] = lane.run.save()
+            del self._lanes[position]
+            for entry in [entry for entry in self._tasks if entry[0] is lane]:
+                entry[2].future.cancel()
+                self._tasks.remove(entry)
+            self._observer.ended(lane.run)
+
+    def _save(self) -> None:
+        began, summary, problem = time.monotonic(), self.summary, self._plan.problem
+        with uninterrupted():
+            for position, lane in self._lanes.items():
+                summary.sets[position] = lane.run.save()
+            by_sets = sum(record.evaluations for record in summary.sets)
+            summary.evaluations = problem.evaluations if problem.costly else by_sets
+            summary.warnings = problem.warnings()
+            if self._folder:
+                self._folder.write_summary(summary)
+        # Saving takes longer as the optima grow in number, and so it gets rarer.
+        self._next_save = time.monotonic() + max(SAVE_SECONDS, 30 * (time.monotonic() - began))

@@ -1,0 +1,106 @@
+"""Which figures a stored run gets. None of this runs a user's code."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ohsaki_ms.arrays import Ints
+from ohsaki_ms.config.schema import Experiment, ObjectiveConfig
+from ohsaki_ms.errors import InputError
+from ohsaki_ms.experiment.plan import Plan, Planner
+from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.space import Space
+from ohsaki_ms.reporting.figures import designs, model, plane, progress
+from ohsaki_ms.search.descent import Paths
+from ohsaki_ms.search.landscape import Landscape
+from ohsaki_ms.store.journal import stored_paths
+from ohsaki_ms.store.reading import StoredRun
+from ohsaki_ms.structures.problem import StructureProblem
+
+MOST_CELLS = 1_100_000
+PATHS_SHOWN = 14
+DESIGNS_SHOWN = 3
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    name: str
+    caption: str
+    figure: Figure
+
+
+def rebuilt_plan(run: StoredRun) -> Plan | None:
+    """The run's problem, unless it is a user's function or its catalogue is gone or changed."""
+    config = run.summary.config | {"rules": {}}
+    if run.summary.problem.kind == "objective":
+        return None
+    if "neighborhood" in run.summary.sources:
+        config["neighborhood"] = "neumann"
+    try:
+        plan = Planner().plan(Experiment.parse(config))
+    except InputError:
+        return None
+    return plan if plan.sources.items() <= run.summary.sources.items() else None
+
+
+def exhibits(run: StoredRun, plan: Plan | None) -> Iterator[Exhibit]:
+    if not run.sets:
+        return
+    seed = f"seed {run.sets[0].seed}"
+    if plan and isinstance(plan.problem, StructureProblem):
+        points = np.array([optimum.point for optimum in run.pooled[:DESIGNS_SHOWN]])
+        caption = "The best designs. Colour: each member's worst ratio of demand to limit."
+        yield Exhibit("designs", caption, designs.designs_figure(plan.problem, points))
+        caption = "The model. Supports: squares are fixed, triangles pinned, open ones slide."
+        yield Exhibit("model", caption, model.model_figure(plan.problem.model))
+    caption = "Optima found in each set. Markers show where each rule first held."
+    yield Exhibit("discoveries", caption, progress.discoveries_figure(run))
+    if run.sets[0].rules:
+        caption = f"Each rule's statistic against its thresholds (dashed), for {seed}."
+        yield Exhibit("statistics", caption, progress.statistics_figure(run))
+    caption = f"Each optimum's value against its share, for {seed}. A star marks the best."
+    yield Exhibit("shares", caption, progress.shares_figure(run))
+    if len(run.summary.problem.variables) == 2:
+        yield from _basins(run, plan)
+
+
+def _basins(run: StoredRun, plan: Plan | None) -> Iterator[Exhibit]:
+    space = plan.problem.space if plan else _users_space(run)
+    if space is None or space.size > MOST_CELLS:
+        return
+    seed = run.sets[0].seed
+    if plan and "neighborhood" not in run.summary.sources and plan.neighborhood.size < 1000:
+        landscape = Landscape(plan.problem, plan.neighborhood)
+        batches = [landscape.run(seed, 1, min(PATHS_SHOWN, run.sets[0].trials), Meter())]
+        basin_of = landscape.basin_of.reshape(space.shape)
+        optima, values, caption = landscape.optima, landscape.values, "The exact basins"
+    else:
+        batches = stored_paths(run.path, space, seed)
+        if not batches:
+            return
+        ends = np.vstack([paths.points[np.cumsum(paths.lengths) - 1] for paths in batches])
+        optima, firsts, positions = np.unique(ends, axis=0, return_index=True, return_inverse=True)
+        values = np.concatenate([paths.values for paths in batches])[firsts]
+        basin_of = np.full(space.shape, -1)
+        lengths = np.concatenate([paths.lengths for paths in batches])
+        visited = np.vstack([paths.points for paths in batches])
+        basin_of[tuple(visited.T)] = np.repeat(positions.ravel(), lengths)
+        caption = "The basins, as far as the search has seen them"
+    described = run.summary.problem
+    values = -values if described.maximize else values
+    figure = plane.basins_figure(
+        space, basin_of, optima, values, _first(batches), described.heading
+    )
+    yield Exhibit("basins", f"{caption}, with the first paths. Squares are starts.", figure)
+
+
+def _users_space(run: StoredRun) -> Space | None:
+    config = Experiment.parse(run.summary.config).problem
+    return Planner().space(config) if isinstance(config, ObjectiveConfig) else None
+
+
+def _first(batches: list[Paths]) -> list[Ints]:
+    paths = (np.split(each.points, np.cumsum(each.lengths))[:-1] for each in batches[:PATHS_SHOWN])
+    return [path for batch in paths for path in batch][:PATHS_SHOWN]

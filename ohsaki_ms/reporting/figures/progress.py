@@ -1,0 +1,124 @@
+"""How a search went: discoveries, the rules' statistics, and the optima's shares."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
+
+from ohsaki_ms.arrays import Ints
+from ohsaki_ms.reporting.figures.style import (
+    COLOURS,
+    GREY,
+    MARKERS,
+    MOST_VECTOR_MARKS,
+    literal,
+    new_figure,
+)
+from ohsaki_ms.store.reading import StoredRun
+from ohsaki_ms.store.records import RuleRecord
+
+MOST_SETS = 20
+MOST_POINTS = 600
+MOST_PANELS = 6
+
+
+def _thinned(count: int) -> Ints:
+    """Positions that are evenly spread on a logarithmic axis."""
+    return np.unique(np.geomspace(1, count, MOST_POINTS).round().astype(int)) - 1
+
+
+def _trial_axis(axes: Axes, last: int) -> None:
+    axes.set(xscale="log", xlabel="trials t", xlim=(0.9, max(10, 1.2 * last)))
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def discoveries_figure(run: StoredRun) -> Figure:
+    records = run.sets[:MOST_SETS]
+    rules = records[0].rules[: 2 * len(MARKERS)]
+    figure = new_figure(height=3.1 + 0.17 * np.ceil(len(rules) / 3))
+    axes = figure.subplots()
+    for record in records:
+        found = np.sort([optimum.first_trial for optimum in run.optima(record)])
+        kept = _thinned(len(found)) if len(found) > MOST_POINTS else np.arange(len(found))
+        t, w = [*found[kept], record.trials], [*(kept + 1), len(found)]
+        axes.step(t, w, where="post", color=GREY, linewidth=0.8)
+    for i, rule in enumerate(rules):
+        stops = [held for record in records if (held := record.rules[i].held)]
+        axes.plot(
+            [stop.t for stop in stops],
+            [stop.w for stop in stops],
+            MARKERS[i % len(MARKERS)],
+            color=COLOURS[i % len(COLOURS)],
+            markersize=5,
+            markerfacecolor="none",
+            label=literal(rule.label, 22) + ("" if stops else " (never)"),
+        )
+    _trial_axis(axes, max(record.trials for record in records))
+    axes.set(ylabel="optima found w", ylim=(0, None))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    if rules:
+        figure.legend(loc="outside lower center", ncols=3, columnspacing=1, handletextpad=0.2)
+    return figure
+
+
+def statistics_figure(run: StoredRun) -> Figure:
+    record = run.sets[0]
+    by_column: dict[str, list[RuleRecord]] = {}
+    for rule in record.rules:
+        by_column.setdefault(rule.column, []).append(rule)
+    names = list(by_column)[:MOST_PANELS]
+    columns = run.trials(record, ["t", *names])
+    kept = _thinned(len(columns["t"]))
+    figure = new_figure(height=max(3.1, 0.5 + 1.15 * len(names)))
+    panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
+    for axes, name in zip(panels, names, strict=True):
+        # Omega rises towards 1, so what is left of it is shown, to fall like the others.
+        offset, sign = (1, -1) if name == "omega" else (0, 1)
+        values = offset + sign * columns[name][kept]
+        thresholds = [offset + sign * rule.threshold for rule in by_column[name]]
+        axes.plot(columns["t"][kept], values, color=COLOURS[0], linewidth=1.2)
+        for rule, threshold in zip(by_column[name], thresholds, strict=True):
+            axes.axhline(threshold, color=COLOURS[1], linewidth=0.8, linestyle="--")
+            if rule.held:
+                axes.plot(rule.held.t, threshold, "o", color=COLOURS[1], markersize=4)
+        if min(thresholds) > 0:
+            highest = max(1, *thresholds, *values[np.isfinite(values)])
+            axes.set(yscale="log", ylim=(min(thresholds) / 8, 1.5 * highest))
+            axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+            axes.yaxis.set_minor_formatter(NullFormatter())
+        listed = ", ".join(f"{rule.threshold:g}" for rule in by_column[name])
+        axes.set_title(literal(f"{by_column[name][0].rule} at {listed}"), loc="left")
+        short = name.partition("_")[0].replace("rule", "statistic")
+        axes.set_ylabel("1 - omega" if name == "omega" else short)
+    _trial_axis(panels[-1], record.trials)
+    return figure
+
+
+def shares_figure(run: StoredRun) -> Figure:
+    optima = run.optima(run.sets[0])
+    sizes, values = np.array([(optimum.s, optimum.f) for optimum in optima]).T
+    shares = 100 * sizes / sizes.sum()
+    best = np.array([optimum.rank == 1 for optimum in optima])
+    figure = new_figure(height=3.1)
+    axes = figure.subplots()
+    for chosen, marker, colour, size in ((~best, "o", COLOURS[0], 16), (best, "*", COLOURS[1], 90)):
+        many = chosen.sum() > MOST_VECTOR_MARKS
+        axes.scatter(
+            shares[chosen],
+            values[chosen],
+            s=5 if many else size,
+            marker=marker,
+            color=colour,
+            alpha=0.25 if many else 0.8,
+            linewidths=0,
+            rasterized=many,
+        )
+    axes.set(xlabel="share c = s / T [%]", ylabel=literal(run.summary.problem.heading))
+    if shares.max() > 30 * shares.min():
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    else:
+        axes.set_xlim(0, 1.08 * shares.max())
+    return figure

@@ -1,0 +1,52 @@
+"""A table, whatever its format."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Number:
+    """A value with the text that people see. Files for programs keep the value."""
+
+    value: float | None
+    text: str
+
+
+Cell = str | Number
+
+
+def number(value: float | None, spec: str = ".7g", missing: str = "-") -> Number:
+    return Number(value, missing if value is None else format(value, spec))
+
+
+@dataclass
+class Table:
+    """The first `labels` columns name a row; they repeat nothing from the row above when shown."""
+
+    name: str
+    title: str
+    columns: Sequence[str]
+    rows: list[list[Cell]] = field(default_factory=list)
+    labels: int = 1
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def heading(self) -> str:
+        return f"{self.name}. {self.title}" if self.name else self.title
+
+    @property
+    def numeric(self) -> list[bool]:
+        """For each column, whether it is aligned to the right."""
+        return [any(isinstance(r[i], Number) for r in self.rows) for i in range(len(self.columns))]
+
+    def shown_rows(self) -> list[list[str]]:
+        shown, above = [], [""] * len(self.columns)
+        for row in self.rows:
+            texts = [cell.text if isinstance(cell, Number) else cell for cell in row]
+            repeated = sum(texts[: i + 1] == above[: i + 1] for i in range(self.labels))
+            shown.append([""] * repeated + texts[repeated:])
+            above = texts
+        return shown
+
+    def note(self, *notes: str) -> None:
+        self.notes += [note for note in notes if note not in self.notes]

@@ -1,0 +1,80 @@
+"""Every table that some stored runs support."""
+
+from collections.abc import Sequence
+
+from ohsaki_ms.problems.functions import FUNCTIONS
+from ohsaki_ms.reporting.mean_tables import all_found_table, rule_tables, run_label, shares_table
+from ohsaki_ms.reporting.published import paper_key, paper_rows
+from ohsaki_ms.reporting.table import Cell, Number, Table, number
+from ohsaki_ms.store.reading import StoredRun
+
+BEST_FEW = 3
+MOST_LISTED = 30
+
+
+def in_paper_order(runs: Sequence[StoredRun]) -> list[StoredRun]:
+    def place(run: StoredRun) -> int:
+        function = run.summary.config["problem"].get("function")
+        return list(FUNCTIONS).index(function) if function in FUNCTIONS else len(FUNCTIONS)
+
+    return sorted(runs, key=place)
+
+
+def result_tables(runs: Sequence[StoredRun], *, compare: bool = False) -> list[Table]:
+    started = [run for run in in_paper_order(runs) if run.sets]
+    structures = [run for run in started if run.summary.problem.kind == "structure"]
+    others = [run for run in started if run not in structures]
+    designs = [run for run in started if run.summary.problem.kind != "function"]
+    tables = [
+        all_found_table(started, compare),
+        shares_table(others, compare),
+        *rule_tables(others, compare, structures=False),
+        *rule_tables(structures, compare, structures=True),
+        _optima_table(5, f"The {BEST_FEW} best optima", designs, BEST_FEW, compare),
+        _optima_table(6, "All optima", designs, MOST_LISTED, compare),
+        _empty_runs([run for run in runs if not run.sets]),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def _optima_table(
+    paper_table: int, title: str, runs: Sequence[StoredRun], most: int, compare: bool
+) -> Table:
+    labels = ["problem", "source"] if compare else ["problem"]
+    columns = [*labels, "J", "rank", "F", "n", "s", *["first trial"] * (paper_table == 6)]
+    table = Table(f"Table {paper_table}", f"{title} of each run's first set", columns)
+    table.labels = len(labels) + 1
+    trials = {}
+    for run in runs:
+        record, name = run.sets[0], run_label(table, run)
+        optima = run.snapshot(record)
+        trials[run.summary.title] = f"{run.described_trial(record):,}"
+        rows: list[list[Cell]] = [
+            [name, *["ours"] * compare, o.J, number(o.rank), number(o.f)]
+            + [number(count, "d") for count in (o.n, o.s, o.first_trial)]
+            for o in optima[:most]
+        ]
+        for paper in paper_rows(paper_table, paper_key(run.summary)) if compare else []:
+            figures = (paper.get(key) for key in ("rank", "F", "n", "s", "first_trial"))
+            rows.append(
+                [name, "paper", paper["J"], *(Number(float(p), p) if p else "" for p in figures)]
+            )
+            if paper_table == 6:
+                table.note(
+                    "The paper's rows are as printed: its second s is 1040 in Table 5, and the "
+                    "volume of its fifth design fits 6 3 4 3 7 5."
+                )
+        table.rows += [row[: len(columns)] for row in rows]
+        if most == MOST_LISTED and len(optima) > most:
+            table.note(f"{name}: the best {most} of {len(optima):,}; optima.csv has them all.")
+    when = set(trials.values())
+    listed = when.pop() if len(when) == 1 else ", ".join(f"{t} ({n})" for n, t in trials.items())
+    meanings = " or ".join(dict.fromkeys(run.summary.problem.heading for run in runs))
+    table.note(f"As of trial {listed}. F: {meanings}.")
+    return table
+
+
+def _empty_runs(runs: Sequence[StoredRun]) -> Table:
+    table = Table("", "Runs with no finished trial", ["problem", "state"])
+    table.rows += [[run_label(table, run), run.summary.sets[0].message] for run in runs]
+    return table

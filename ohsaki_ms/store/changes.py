@@ -1,0 +1,65 @@
+"""Which changes to a config extend its stored run, and which would mix two different runs."""
+
+import math
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import Any
+
+BUDGETS = ("trials.min", "trials.max", "time_limit", "max_evaluations")
+# These change no trial that has finished.
+HARMLESS = ("name", "note", "start_draws")
+
+
+def _flattened(data: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    if not isinstance(data, dict) or not data:
+        yield key, data
+        return
+    for name, value in data.items():
+        # Files are told apart by their digests, so that a project can move.
+        if name == "catalogue" and isinstance(value, str):
+            continue
+        name = name.rpartition(":")[2] if key == "rules" else name
+        yield from _flattened(value, f"{key}.{name}" if key else name)
+    if key in ("rules", "problem.variables", "problem.groups"):
+        yield f"the order of {key}", [name.rpartition(":")[2] for name in data]
+
+
+def conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
+    """Why the run with identity `new` cannot continue the one with `old`; None if it can."""
+    before, after = dict(_flattened(old["config"])), dict(_flattened(new["config"]))
+    for key in before | after:
+        was, now = before.get(key), after.get(key)
+        named_code = key in old["sources"] and key in new["sources"]
+        if was == now or key in HARMLESS or named_code:
+            continue
+        if key in BUDGETS and (math.inf if now is None else now) >= (
+            math.inf if was is None else was
+        ):
+            continue
+        if key == "seeds" and set(was or ()) <= set(now or ()):
+            continue
+        if (key, now) == ("problem.on_error", "skip"):
+            continue
+        return f"{key} was {_shown(was)} and is now {_shown(now)}"
+    for key, digest in new["sources"].items():
+        if old["sources"].get(key) != digest:
+            what = (
+                "the catalogue" if key == "problem.sections" else f"the code of {_name(after, key)}"
+            )
+            return f"{what} has changed"
+    return None
+
+
+def same_budgets(old: dict[str, Any], new: dict[str, Any]) -> bool:
+    before, after = dict(_flattened(old)), dict(_flattened(new))
+    return all(before.get(key) == after.get(key) for key in BUDGETS)
+
+
+def _shown(value: Any) -> str:
+    text = "not set" if value is None else str(value)
+    return text if len(text) < 50 else f"{text[:46]} ..."
+
+
+def _name(config: dict[str, Any], key: str) -> str:
+    reference = config.get(key)
+    return PurePath(reference).name if isinstance(reference, str) else key

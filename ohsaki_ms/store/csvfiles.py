@@ -1,0 +1,117 @@
+"""trials.csv, optima.csv and landscape.csv."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ohsaki_ms.arrays import Ints, best_first, ranks
+from ohsaki_ms.config.text import NUMBER
+from ohsaki_ms.problems.base import Problem
+from ohsaki_ms.search.landscape import Landscape
+from ohsaki_ms.stopping.monitor import Columns
+from ohsaki_ms.stopping.tally import Optima
+
+TRIALS, OPTIMA = "trials.csv", "optima.csv"
+TRIAL_COLUMNS = ("t", "start", "optimum", "f", "steps", "w", "T")
+OPTIMUM_COLUMNS = ("optimum", "rank", "f", "J", "n", "s", "first_trial")
+
+
+def as_text(text: str) -> str:
+    """Text that a spreadsheet will not take for a formula."""
+    formula = text.lstrip().startswith(("=", "+", "-", "@")) and not re.fullmatch(NUMBER, text)
+    return f"'{text}" if formula else text
+
+
+def format_value(value: Any) -> str:
+    return f"{value + 0.0:.15g}" if isinstance(value, float) else as_text(str(value))
+
+
+def format_points(points: Ints) -> list[str]:
+    """Indices from 1, joined by spaces."""
+    template = " ".join(["%d"] * points.shape[1]) + "\n"
+    return (template * len(points) % tuple((points + 1).ravel().tolist())).splitlines()
+
+
+def csv_text(rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def optima_csv(problem: Problem, optima: Optima) -> str:
+    order = best_first(optima.values, optima.points)
+    points = optima.points[order]
+    names = [f"x_{n}" if n in OPTIMUM_COLUMNS else as_text(n) for n in problem.space.names]
+    columns = (
+        (order + 1).tolist(),
+        ranks(optima.values)[order].tolist(),
+        map(format_value, (problem.sign * optima.values[order]).tolist()),
+        format_points(points),
+        *(counts[order].tolist() for counts in (optima.n, optima.s, optima.first_trial)),
+        *(map(format_value, values) for values in problem.space.values_at(points).T.tolist()),
+    )
+    return csv_text([[*OPTIMUM_COLUMNS, *names], *zip(*columns, strict=True)])
+
+
+def landscape_csv(problem: Problem, landscape: Landscape) -> str:
+    values = map(format_value, (problem.sign * landscape.values).tolist())
+    rows = zip(format_points(landscape.optima), values, landscape.basins.tolist(), strict=True)
+    return csv_text([("J", "f", "basin"), *rows])
+
+
+class TrialsWriter:
+    """Writes from the top, over what is there.
+
+    A resumed set writes the same bytes again, so no finished row is ever missing, and a torn
+    last line is mended.
+    """
+
+    def __init__(self, path: Path, statistics: Sequence[str]) -> None:
+        path.parent.mkdir(exist_ok=True)
+        path.touch()
+        self._file = path.open("r+b")
+        self._statistics = statistics
+        self._values: list[str] = []
+        self._file.write(csv_text([[*TRIAL_COLUMNS, *statistics]]).encode())
+
+    def write(self, columns: Columns, starts: Ints, new_values: list[float]) -> None:
+        """`new_values` are those of the optima that these trials discovered."""
+        self._values += map(format_value, new_values)
+        count, variables = len(columns["t"]), starts.shape[1]
+        numbers = columns["optimum"].tolist()
+        cells = [
+            columns["t"].tolist(),
+            *(starts[:count] + 1).T.tolist(),
+            numbers,
+            [self._values[number - 1] for number in numbers],
+            *(columns[name].tolist() for name in ("steps", "w", "T", *self._statistics)),
+        ]
+        # One format operation for the whole batch is several times quicker than the csv module.
+        template = f"%d,{' '.join(['%d'] * variables)},%d,%s,%d,%d,%d"
+        template += ",%.9g" * len(self._statistics) + "\n"
+        flat: list[Any] = [None] * (count * len(cells))
+        for position, column in enumerate(cells):
+            flat[position :: len(cells)] = column
+        self._file.write((template * count % tuple(flat)).replace("nan", "").encode())
+        self._file.flush()
+
+    def close(self, *, complete: bool) -> None:
+        with self._file:
+            if complete:
+                self._file.truncate()
+
+
+def read_trials(path: Path, names: Sequence[str], rows: int) -> Columns:
+    """Numeric columns of the first rows. An empty cell is NaN."""
+    with path.open(encoding="utf-8") as file:
+        header = file.readline().rstrip("\n").split(",")
+        places = [header.index(name) for name in names]
+        lines = (line for _, line in zip(range(rows), file, strict=False) if line.endswith("\n"))
+        cells = (line[:-1].split(",") for line in lines)
+        table = np.fromiter((row[i] or "nan" for row in cells for i in places), float)
+    return dict(zip(names, table.reshape(-1, len(names)).T, strict=True))

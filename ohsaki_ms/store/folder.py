@@ -1,0 +1,159 @@
+"""A run's folder, opened for writing."""
+
+import hashlib
+import re
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ohsaki_ms.errors import InputError, RunError
+from ohsaki_ms.problems.space import Space
+from ohsaki_ms.store.changes import conflict, same_budgets
+from ohsaki_ms.store.csvfiles import OPTIMA, TRIALS
+from ohsaki_ms.store.journal import JOURNAL, Journal
+from ohsaki_ms.store.records import UNFINISHED, SetRecord, Summary, read_summary
+
+CONFIG, SUMMARY = "config.yaml", "summary.json"
+CONFIG_HEADER = "# Written by msls: the config of this run, as resolved.\n"
+_Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+def folder_name(name: str) -> str:
+    """A name as one harmless path component. Names that differ stay different."""
+    safe = re.sub(r"[^\w.=,+ -]", "_", name).strip(". ")[:60]
+    return name if safe == name else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
+
+
+def set_folder(run: Path, seed: int) -> Path:
+    return run / f"seed-{seed}"
+
+
+def config_yaml(config: dict[str, Any]) -> str:
+    return yaml.dump(
+        config,
+        Dumper=_Dumper,
+        sort_keys=False,
+        default_flow_style=None,
+        width=100,
+        allow_unicode=True,
+    )
+
+
+def write_whole(path: Path, text: str) -> None:
+    """A reader, or a kill, sees the old file or the new one and never a part."""
+    draft = path.with_name(f".{path.name}.part")
+    try:
+        draft.write_bytes(text.encode())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def storage_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (FileExistsError, NotADirectoryError) as error:
+        raise InputError(f"{path} cannot be a folder, as a file is in the way") from error
+    except (OSError, sqlite3.Error) as error:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code == sqlite3.SQLITE_BUSY:
+            raise InputError(
+                f"{path} is in use by another msls process; wait, or choose another folder"
+            ) from error
+        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+            raise InputError(f"{path / JOURNAL} is damaged; delete it to recompute") from error
+        cause = getattr(error, "strerror", None) or error
+        raise RunError(
+            f"cannot write to {path}: {cause}. Finished trials are kept: check the disk's free "
+            "space and permissions, then run the same command again"
+        ) from error
+
+
+def _identity(summary: Summary) -> dict[str, Any]:
+    return {"config": summary.config, "sources": summary.sources}
+
+
+def refuse_changes(path: Path, planned: Summary, *, overwrite: bool) -> Summary | None:
+    """The stored summary, if there is one that `planned` may continue. Changes nothing."""
+    stored = read_summary(path / SUMMARY)
+    if stored is not None:
+        if not overwrite:
+            _refuse_conflict(path, _identity(stored), planned)
+        return stored
+    config = path / CONFIG
+    ours = config.is_file() and config.read_bytes().startswith(CONFIG_HEADER.encode())
+    for name in (CONFIG, SUMMARY):
+        if not ours and (path / name).exists():
+            raise InputError(f"{path / name} was not written by msls; choose another folder")
+    return None
+
+
+def _refuse_conflict(path: Path, stored: dict[str, Any], planned: Summary) -> None:
+    reason = conflict(stored, _identity(planned))
+    if reason:
+        raise InputError(
+            f"{path} holds a different run: {reason}. Choose another folder, or replace that run "
+            "with --overwrite"
+        )
+
+
+class RunFolder:
+    def __init__(self, path: Path, journal: Journal, planned: Summary, *, overwrite: bool) -> None:
+        self.path, self.journal = path, journal
+        stored = refuse_changes(path, planned, overwrite=overwrite)
+        if overwrite:
+            self._remove_results()
+            stored = None
+        elif identity := journal.identity():
+            _refuse_conflict(path, identity, planned)
+        self.stored = stored
+        self._settled = stored is not None and same_budgets(stored.config, planned.config)
+        self._records = {record.seed: record for record in stored.sets} if stored else {}
+        journal.set_identity(_identity(planned))
+        config = CONFIG_HEADER + config_yaml(planned.config)
+        if not (path / CONFIG).is_file() or (path / CONFIG).read_bytes() != config.encode():
+            write_whole(path / CONFIG, config)
+
+    def _remove_results(self) -> None:
+        """The summary goes first: a kill half way then leaves a journal that still guards."""
+        (self.path / SUMMARY).unlink(missing_ok=True)
+        for folder in self.path.glob("seed-*"):
+            if folder.is_dir() and folder.name.removeprefix("seed-").isdecimal():
+                for name in (TRIALS, OPTIMA, f".{OPTIMA}.part"):
+                    (folder / name).unlink(missing_ok=True)
+                with suppress(OSError):  # It holds a file of the user's.
+                    folder.rmdir()
+        self.journal.clear()
+
+    def file_sizes(self, seed: int) -> dict[str, int]:
+        files = (set_folder(self.path, seed) / name for name in (TRIALS, OPTIMA))
+        return {file.name: file.stat().st_size for file in files if file.is_file()}
+
+    def record(self, seed: int) -> SetRecord:
+        """What is stored of a set. It counts as finished only if nothing is left to do."""
+        record = self._records.get(seed) or SetRecord(seed=seed)
+        if self._settled and record.file_sizes == self.file_sizes(seed):
+            return record
+        return record.model_copy(update={"outcome": UNFINISHED})
+
+    def write_summary(self, summary: Summary) -> None:
+        write_whole(self.path / SUMMARY, summary.model_dump_json(indent=1) + "\n")
+
+
+@contextmanager
+def open_folder(
+    path: Path, planned: Summary, space: Space, *, overwrite: bool
+) -> Iterator[RunFolder]:
+    with storage_errors(path):
+        refuse_changes(path, planned, overwrite=overwrite)
+        path.mkdir(parents=True, exist_ok=True)
+        journal = Journal(path / JOURNAL, space)
+        try:
+            yield RunFolder(path, journal, planned, overwrite=overwrite)
+        finally:
+            journal.close()

@@ -1,0 +1,144 @@
+"""The SQLite file from which a run resumes: finished trials, and calls of a user's function."""
+
+import json
+import math
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ohsaki_ms.problems.space import Space
+from ohsaki_ms.search.descent import Paths
+from ohsaki_ms.store.records import FORMAT, check_format
+
+JOURNAL = "journal.sqlite"
+FLUSH_SECONDS = 0.1
+
+_TABLES = """
+CREATE TABLE IF NOT EXISTS run (identity TEXT);
+CREATE TABLE IF NOT EXISTS calls (role TEXT, points BLOB, results BLOB);
+CREATE TABLE IF NOT EXISTS trials (
+    seed TEXT, first INTEGER, seconds REAL, evaluations INTEGER,
+    points BLOB, lengths BLOB, results BLOB, level BLOB,
+    PRIMARY KEY (seed, first)
+);
+"""
+_BATCHES = (
+    "SELECT seconds, evaluations, points, lengths, results, level FROM trials "
+    "WHERE seed = ? ORDER BY first"
+)
+
+
+class Journal:
+    """While it is open, the database is also the lock on its folder.
+
+    The system drops that lock when a process dies, so none is ever left behind.
+    """
+
+    def __init__(self, path: Path, space: Space) -> None:
+        self._space = space
+        self._calls: dict[str, tuple[list[bytes], list[float]]] = {}
+        self._flushed = -math.inf
+        self._database = database = sqlite3.connect(path, timeout=0, isolation_level=None)
+        try:
+            # With an exclusive lock, WAL needs no shared memory, which network disks lack.
+            database.execute("PRAGMA locking_mode = EXCLUSIVE")
+            database.execute("PRAGMA synchronous = NORMAL")
+            database.execute("PRAGMA journal_mode = WAL")
+            database.execute("BEGIN EXCLUSIVE").execute("COMMIT")
+            version = database.execute("PRAGMA user_version").fetchone()[0]
+            check_format(version, path)
+            if not version:
+                database.executescript(f"BEGIN; {_TABLES} PRAGMA user_version = {FORMAT}; COMMIT;")
+        except BaseException:
+            database.close()
+            raise
+
+    def close(self) -> None:
+        try:
+            self.flush()
+        finally:
+            self._database.close()
+
+    def identity(self) -> dict[str, Any] | None:
+        """The config and the sources' digests for which the journal was last written."""
+        row = self._database.execute("SELECT identity FROM run").fetchone()
+        return json.loads(row[0]) if row else None
+
+    def set_identity(self, identity: dict[str, Any]) -> None:
+        if identity != self.identity():
+            self._database.execute(
+                "REPLACE INTO run (rowid, identity) VALUES (1, ?)", [json.dumps(identity)]
+            )
+
+    def clear(self) -> None:
+        self._database.executescript(
+            "BEGIN; DELETE FROM run; DELETE FROM calls; DELETE FROM trials; COMMIT; VACUUM;"
+        )
+
+    def recall(self, role: str) -> Iterator[tuple[bytes, float]]:
+        query = "SELECT points, results FROM calls WHERE role = ?"
+        for points, results in self._database.execute(query, [role]):
+            keys = self._space.keys(self._space.unpack(points))
+            yield from zip(keys, np.frombuffer(results, "<f8").tolist(), strict=True)
+
+    def note(self, role: str, keys: list[bytes], values: list[float]) -> None:
+        """Slow calls are written one by one, and quick ones a few at a time."""
+        noted_keys, noted_values = self._calls.setdefault(role, ([], []))
+        noted_keys += keys
+        noted_values += values
+        if time.monotonic() - self._flushed > FLUSH_SECONDS:
+            self.flush()
+
+    def flush(self) -> None:
+        for role, (keys, values) in list(self._calls.items()):
+            # An interrupt can fall between the two appends of `note`.
+            row = role, b"".join(keys[: len(values)]), np.array(values, "<f8").tobytes()
+            self._database.execute("INSERT INTO calls VALUES (?, ?, ?)", row)
+            del self._calls[role]
+        self._flushed = time.monotonic()
+
+    def add_trials(
+        self, seed: int, first: int, paths: Paths, seconds: float, evaluations: int
+    ) -> None:
+        """`seconds` and `evaluations` are the set's totals so far."""
+        self.flush()
+        blobs = (
+            self._space.pack(paths.points),
+            paths.lengths.astype("<u4").tobytes(),
+            paths.values.astype("<f8").tobytes(),
+            paths.level.tobytes(),
+        )
+        self._database.execute(
+            "INSERT OR IGNORE INTO trials VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            (str(seed), first, seconds, evaluations, *blobs),
+        )
+
+    def trials(self, seed: int) -> Iterator[tuple[float, int, Paths]]:
+        for seconds, evaluations, *blobs in self._database.execute(_BATCHES, [str(seed)]):
+            yield seconds, evaluations, _paths(self._space, *blobs)
+
+
+def _paths(space: Space, points: bytes, lengths: bytes, results: bytes, level: bytes) -> Paths:
+    return Paths(
+        space.unpack(points),
+        np.frombuffer(lengths, "<u4").astype(np.intp),
+        np.frombuffer(results, "<f8"),
+        np.frombuffer(level, bool),
+    )
+
+
+def stored_paths(folder: Path, space: Space, seed: int) -> list[Paths]:
+    """A set's trials, read without a lock; none if the journal is missing or in use."""
+    address = f"{(folder / JOURNAL).resolve().as_uri()}?immutable=1"
+    if not (folder / JOURNAL).is_file():
+        return []
+    try:
+        with closing(sqlite3.connect(address, uri=True)) as database:
+            return [_paths(space, *row[2:]) for row in database.execute(_BATCHES, [str(seed)])]
+    except sqlite3.Error:
+        return []

@@ -1,0 +1,120 @@
+"""Stored runs, opened for reading."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ohsaki_ms.arrays import best_first, ranks
+from ohsaki_ms.errors import InputError
+from ohsaki_ms.stopping.monitor import Columns
+from ohsaki_ms.store.csvfiles import OPTIMA, OPTIMUM_COLUMNS, TRIALS, read_trials
+from ohsaki_ms.store.folder import SUMMARY, set_folder
+from ohsaki_ms.store.journal import JOURNAL
+from ohsaki_ms.store.records import SetRecord, Summary, read_summary
+
+
+@dataclass(frozen=True)
+class StoredOptimum:
+    number: int
+    rank: int
+    f: float
+    J: str
+    n: int
+    s: int
+    first_trial: int
+    values: list[str]
+
+    @property
+    def point(self) -> list[int]:
+        return [int(index) - 1 for index in self.J.split()]
+
+
+@contextmanager
+def _intact(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, IndexError, StopIteration) as error:
+        raise InputError(f"{path} is missing or damaged; `msls run` writes it again") from error
+
+
+class StoredRun:
+    def __init__(self, path: Path, summary: Summary) -> None:
+        self.path, self.summary = path, summary
+        self.sets = [record for record in summary.sets if record.trials]
+
+    def trials(self, record: SetRecord, names: Sequence[str], rows: int | None = None) -> Columns:
+        path = set_folder(self.path, record.seed) / TRIALS
+        with _intact(path):
+            return read_trials(path, names, rows or record.trials)
+
+    def optima(self, record: SetRecord) -> list[StoredOptimum]:
+        path = set_folder(self.path, record.seed) / OPTIMA
+        first, count = len(OPTIMUM_COLUMNS), len(self.summary.problem.variables)
+        with _intact(path), path.open(encoding="utf-8", newline="") as file:
+            rows = csv.reader(file)
+            next(rows)
+            return [
+                StoredOptimum(
+                    int(r[0]), int(r[1]), float(r[2]), r[3], int(r[4]), int(r[5]), int(r[6]),
+                    r[first : first + count],
+                )
+                for r in rows
+            ]  # fmt: skip
+
+    def described_trial(self, record: SetRecord) -> int:
+        """The trial that Tables 2, 5 and 6 describe: `trials.min`, or else the last."""
+        return min(self.summary.config["trials"]["min"] or record.trials, record.trials)
+
+    def snapshot(self, record: SetRecord) -> list[StoredOptimum]:
+        """The optima, best first, as they stood at the described trial."""
+        trial = self.described_trial(record)
+        if trial == record.trials and record.finished:
+            return self.optima(record)
+        columns = self.trials(record, ("optimum", "T"), trial)
+        numbers = columns["optimum"].astype(int)
+        n, s = np.bincount(numbers), np.bincount(numbers, np.diff(columns["T"], prepend=0))
+        return self._ranked(
+            [
+                replace(optimum, n=int(n[optimum.number]), s=int(s[optimum.number]))
+                for optimum in self.optima(record)
+                if optimum.number < len(n)
+            ]
+        )
+
+    @cached_property
+    def pooled(self) -> list[StoredOptimum]:
+        """The distinct optima of all sets, best first, with n summed over the sets."""
+        pool: dict[str, StoredOptimum] = {}
+        for record in self.sets:
+            for optimum in self.optima(record):
+                earlier = pool.get(optimum.J)
+                pool[optimum.J] = replace(earlier, n=earlier.n + optimum.n) if earlier else optimum
+        return self._ranked(list(pool.values()))
+
+    def _ranked(self, optima: list[StoredOptimum]) -> list[StoredOptimum]:
+        if not optima:
+            return []
+        values = np.array([o.f for o in optima]) * (-1 if self.summary.problem.maximize else 1)
+        places = ranks(values)
+        order = best_first(values, np.array([optimum.point for optimum in optima]))
+        return [replace(optima[i], rank=int(places[i])) for i in order]
+
+
+def find_runs(path: Path) -> list[StoredRun]:
+    if not path.is_dir():
+        raise InputError(f"{path} is not a folder; give the one that `msls run` wrote")
+    runs = []
+    for file in sorted(path.rglob(SUMMARY)):
+        summary = read_summary(file)
+        if summary is not None:
+            runs.append(StoredRun(file.parent, summary))
+        elif (file.parent / JOURNAL).exists():
+            raise InputError(f"{file} is damaged; `msls run` writes it again")
+    if not runs:
+        raise InputError(f"there are no results under {path}; `msls run CONFIG` makes some")
+    return runs

@@ -1,0 +1,133 @@
+"""The content of summary.json."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from ohsaki_ms.errors import InputError
+
+FORMAT = 1
+UNFINISHED = "unfinished"
+NO_FEASIBLE_START = "no_feasible_start"
+
+
+class Moment(BaseModel):
+    """The state of a set after one trial."""
+
+    t: int
+    w: int
+    f: float  # the best so far
+    omega: float | None
+    ratio2: float | None
+    ratio3: float | None
+
+
+class RuleRecord(BaseModel):
+    label: str
+    rule: str
+    threshold: float
+    confidence: float | None
+    column: str  # of trials.csv
+    held: Moment | None = None
+
+
+class Bound(BaseModel):
+    chance: float
+    confidence: float
+
+
+class SetRecord(BaseModel):
+    seed: int
+    outcome: str = UNFINISHED
+    message: str = "Not started."
+    trials: int = 0
+    optima: int = 0
+    best: float | None = None
+    evaluations: int = 0
+    seconds: float = 0
+    rules: list[RuleRecord] = []
+    all_known: Moment | None = None
+    last_discovery: Moment | None = None
+    unseen: Bound | None = None
+    better: Bound | None = None
+    h_est: float | None = None
+    chao1: float | None = None
+    warnings: list[str] = []
+    file_sizes: dict[str, int] = {}
+
+    @property
+    def finished(self) -> bool:
+        return self.outcome not in (UNFINISHED, NO_FEASIBLE_START)
+
+
+class ProblemRecord(BaseModel):
+    kind: str  # function, objective or structure
+    variables: list[str]
+    label: str
+    unit: str
+    maximize: bool
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} [{self.unit}]" if self.unit else self.label
+
+    def amount(self, value: float) -> str:
+        return f"{self.label} = {value:.7g} {self.unit}".strip()
+
+
+class Summary(BaseModel):
+    format: int = FORMAT
+    name: str
+    swept: dict[str, str]
+    versions: dict[str, str]
+    problem: ProblemRecord
+    evaluations: int = 0
+    warnings: list[str] = []
+    sets: list[SetRecord]
+    config: dict[str, Any]
+    sources: dict[str, str]  # config key -> digest of the code or catalogue that it names
+
+    @property
+    def finished(self) -> bool:
+        return all(record.finished for record in self.sets)
+
+    @property
+    def all_warnings(self) -> list[str]:
+        """The run's own, and those of the first set that has any."""
+        return self.warnings + next((each.warnings for each in self.sets if each.warnings), [])
+
+    @property
+    def title(self) -> str:
+        return " ".join([self.name, *swept_labels(self.swept)])
+
+
+def swept_labels(swept: dict[str, str]) -> list[str]:
+    """key=value, with each key cut to its last part where that tells them apart."""
+    short = [key.rpartition(".")[2] for key in swept]
+    keys = short if len(set(short)) == len(short) else list(swept)
+    return [f"{key}={value}" for key, value in zip(keys, swept.values(), strict=True)]
+
+
+def check_format(version: int, path: Path) -> None:
+    if version > FORMAT:
+        raise InputError(
+            f"{path} has results format {version}, and this msls reads up to format {FORMAT}; "
+            "upgrade msls"
+        )
+
+
+def read_summary(path: Path) -> Summary | None:
+    """None if the file is missing, damaged, or not from msls."""
+    try:
+        data = json.loads(path.read_bytes())
+    except (FileNotFoundError, ValueError):
+        return None
+    if not isinstance(data, dict) or not isinstance(data.get("format"), int):
+        return None
+    check_format(data["format"], path)
+    try:
+        return Summary.model_validate(data)
+    except ValidationError:
+        return None
