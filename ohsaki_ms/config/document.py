@@ -60,8 +60,8 @@ class Document:
             if len(key) == len(parts):
                 holder[key[-1]] = value
                 break
-            child = holder[key[-1]] if isinstance(holder, list) else holder.get(key[-1])
-            if not isinstance(child, dict | list):
+            absent = isinstance(holder, dict) and key[-1] not in holder
+            if absent or not isinstance(holder[key[-1]], dict | list):
                 holder[key[-1]] = {}
             holder = holder[key[-1]]
         changed.overridden.add(_spelling(tuple(key)))
@@ -173,13 +173,14 @@ class _Builder:
         mapping: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         for event in self._children():
+            line = event.start_mark.line + 1
             if not isinstance(event, yaml.ScalarEvent):
                 raise self.refusal(event, "a key must be plain text")
             name = event.value.strip()
             if name in mapping:
                 raise self.refusal(event, f"the key {name!r} is given twice; keep one")
             child = (*key, canonical_key(name))
-            self._document.lines[child] = self._line(event)
+            self._document.lines[child] = line
             value = self.build(next(self._events), child)
             if name != "<<":
                 mapping[name] = value
@@ -189,7 +190,3 @@ class _Builder:
                     raise self.refusal(event, "<< merges mappings only")
                 merged = base | merged
         return merged | mapping
-
-    @staticmethod
-    def _line(event: Any) -> int:
-        return int(event.start_mark.line) + 1

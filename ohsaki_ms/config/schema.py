@@ -206,7 +206,7 @@ class Experiment(Block):
     """moore, neumann, grid, {order, reach}, or file.py:name."""
     axis: Count | None = None
     """With grid: the one variable, counted from 1, that may change."""
-    rules: dict[str, Thresholds] = Field(default=DEFAULT_RULES, validate_default=True)  # type: ignore[assignment]
+    rules: dict[str, Thresholds] = Field(default=DEFAULT_RULES, validate_default=True)
     """For each rule, one threshold or a list."""
     seeds: Annotated[list[Seed], accepting(_seed_list, int | list[int])] = Field(default=[1])
     """A number of sets, or their seeds."""

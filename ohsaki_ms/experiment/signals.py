@@ -29,5 +29,5 @@ def uninterrupted() -> Iterator[None]:
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
-    for number in caught:
-        signal.raise_signal(number)
+    if caught:
+        signal.raise_signal(caught[0])

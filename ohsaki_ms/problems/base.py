@@ -33,6 +33,7 @@ class Problem(ABC):
         self.label = "f"
         self.unit = ""
         self.start_draws = 100_000
+        self.screens = False  # Whether `rules_out` is worth asking.
 
     @abstractmethod
     def objective(self, axes: Axes, meter: Meter) -> Floats:
@@ -40,6 +41,10 @@ class Problem(ABC):
 
     def satisfies(self, points: Ints, meter: Meter) -> Bools:
         return np.ones(len(points), dtype=bool)
+
+    def rules_out(self, known: Ints, points: Ints, meter: Meter) -> Bools:
+        """Points near `known` that are proved not to satisfy the constraint, for little cost."""
+        return np.zeros(len(points), dtype=bool)
 
     def feasible(self, points: Ints, meter: Meter) -> Bools:
         if self.constrained:

@@ -35,7 +35,8 @@ def ackley(x: Sequence[Floats]) -> Floats:
     # The paper has 1/3 under the root for two variables, where 1/2 is usual: 1/(m + 1) here.
     radius = sqrt(_total([xi**2 for xi in x]) / (len(x) + 1))
     ripple = _total([cos(2 * pi * xi) for xi in x]) / len(x)
-    return 20 + np.e - 20 * exp(-0.2 * radius) - exp(ripple)
+    value: Floats = 20 + np.e - 20 * exp(-0.2 * radius) - exp(ripple)
+    return value
 
 
 def guillin(x: Sequence[Floats]) -> Floats:
@@ -44,17 +45,24 @@ def guillin(x: Sequence[Floats]) -> Floats:
 
 def holder(x: Sequence[Floats]) -> Floats:
     x1, x2 = x
-    return -cos(x1) * cos(x2) * exp((1 - sqrt(x1**2 + x2**2)) / pi)
+    value: Floats = -cos(x1) * cos(x2) * exp((1 - sqrt(x1**2 + x2**2)) / pi)
+    return value
 
 
 def piccioni(x: Sequence[Floats]) -> Floats:
     x1, x2 = x
-    return -10 * sin(pi * x1) ** 2 - (x1 - 1) ** 2 * (1 + 10 * sin(pi * x2)) - (x2 - 1) ** 2
+    value: Floats = (
+        -10 * sin(pi * x1) ** 2 - (x1 - 1) ** 2 * (1 + 10 * sin(pi * x2)) - (x2 - 1) ** 2
+    )
+    return value
 
 
 def m0(x: Sequence[Floats]) -> Floats:
     x1, x2 = x
-    return (sin(2.2 * pi * x1 + pi / 2) + sin(pi * x2**2 / 2 + pi / 2)) * (2 - x2) * (3 - x1) / 4
+    value: Floats = (
+        (sin(2.2 * pi * x1 + pi / 2) + sin(pi * x2**2 / 2 + pi / 2)) * (2 - x2) * (3 - x1) / 4
+    )
+    return value
 
 
 def test2n(x: Sequence[Floats]) -> Floats:

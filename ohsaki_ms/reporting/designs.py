@@ -20,10 +20,10 @@ def best_designs_table(problem: StructureProblem, optima: Sequence[StoredOptimum
     table.rows = [
         [f"{problem.label} [{problem.unit}]", *(number(design.value) for design in designs)],
         ["above the best", *(number(design.value / best - 1, "+z.2%") for design in designs)],
-        *(
-            [f"group {group}", *(design.sections[i] for design in designs)]
-            for i, group in enumerate(problem.model.geometry.groups)
-        ),
+    ]
+    for i, group in enumerate(problem.model.geometry.groups):
+        table.rows.append([f"group {group}", *(design.sections[i] for design in designs)])
+    table.rows += [
         ["governed by", *(f"{d.governing.limit} {d.governing.ratio:.3f}" for d in designs)],
         ["at", *(design.governing.place for design in designs)],
         ["in load case", *(design.governing.case for design in designs)],

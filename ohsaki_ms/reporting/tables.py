@@ -49,11 +49,10 @@ def _optima_table(
         record, name = run.sets[0], run_label(table, run)
         optima = run.snapshot(record)
         trials[run.summary.title] = f"{run.described_trial(record):,}"
-        rows: list[list[Cell]] = [
-            [name, *["ours"] * compare, o.J, number(o.rank), number(o.f)]
-            + [number(count, "d") for count in (o.n, o.s, o.first_trial)]
-            for o in optima[:most]
-        ]
+        rows: list[list[Cell]] = []
+        for o in optima[:most]:
+            counts = (number(count, "d") for count in (o.n, o.s, o.first_trial))
+            rows.append([name, *["ours"] * compare, o.J, number(o.rank), number(o.f), *counts])
         for paper in paper_rows(paper_table, paper_key(run.summary)) if compare else []:
             figures = (paper.get(key) for key in ("rank", "F", "n", "s", "first_trial"))
             rows.append(

@@ -29,7 +29,13 @@ class Paths:
 
     @property
     def starts(self) -> Ints:
-        return self.points[np.cumsum(self.lengths) - self.lengths]
+        starts: Ints = self.points[np.cumsum(self.lengths) - self.lengths]
+        return starts
+
+    @property
+    def optima(self) -> Ints:
+        optima: Ints = self.points[np.cumsum(self.lengths) - 1]
+        return optima
 
 
 def follow(starts: Ints, step: Callable[[Ints], Ints]) -> tuple[Ints, Ints]:

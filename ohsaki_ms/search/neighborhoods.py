@@ -32,6 +32,7 @@ class Surroundings:
     A slot with no neighbour in it repeats a point that is evaluated anyway.
     """
 
+    centres: Ints
     axes: Axes  # broadcast to (..., n), which flattens to (slots, n)
     absent: Bools  # (slots, n)
     points: Callable[[Ints, Ints], Ints]  # from slot and centre numbers
@@ -77,7 +78,8 @@ class Stencil:
             self._steps = list(self._offsets.T[:, :, None])
 
     def around(self, centres: Ints) -> Surroundings:
-        axes, absent = [], np.zeros(len(centres), dtype=bool)
+        axes = []
+        absent: Bools = np.zeros(len(centres), dtype=bool)
         for i in reversed(range(len(self._shape))):
             wanted = centres[:, i] + self._steps[i]
             axes.append(np.minimum(np.maximum(wanted, 0), self._shape[i] - 1))
@@ -85,7 +87,10 @@ class Stencil:
         absent = absent.reshape(-1, len(centres))
         absent[self._centre] = True
         return Surroundings(
-            axes[::-1], absent, lambda slots, owners: centres[owners] + self._offsets[slots]
+            centres,
+            axes[::-1],
+            absent,
+            lambda slots, owners: centres[owners] + self._offsets[slots],
         )
 
 
@@ -157,6 +162,7 @@ class CustomNeighborhood:
         for owner, listed in enumerate(lists):
             table[: len(listed), owner] = listed
         return Surroundings(
+            centres,
             list(np.moveaxis(table, 2, 0)),
             np.all(table == centres, axis=2),
             lambda slots, owners: table[slots, owners],

@@ -11,6 +11,9 @@ from ohsaki_ms.search.neighborhoods import Neighborhood, Surroundings
 # constraint is checked in rounds, enough to make each round a worthwhile batch.
 ENTRIES = 1 << 17
 CONSTRAINED_ENTRIES = 1 << 21
+# After this many failed checks, a point with many candidates left has them screened.
+SCREEN_AFTER = 2
+WORTH_SCREENING = 32
 
 
 def successors(
@@ -80,6 +83,15 @@ def _strike_infeasible(
         owners = waiting[rows]
         searching[owners[check(order[owners, places[columns]], owners)]] = False
         checked += len(places)
+        if problem.screens and checked == SCREEN_AFTER:
+            for owner in np.flatnonzero(searching & (candidates > WORTH_SCREENING)):
+                meter.check_clock()
+                rest = order[owner, checked : candidates[owner]]
+                points = near.points(rest, np.full(len(rest), owner))
+                out = problem.rules_out(near.centres[owner], points, meter)
+                values[rest[out], owner] = np.inf
+                candidates[owner] -= out.sum()
+                order[owner, checked : candidates[owner]] = rest[~out]
         searching &= candidates > checked
 
     # The sort leaves ties in any order, and the first feasible slot among them must win.

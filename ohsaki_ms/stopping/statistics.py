@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ohsaki_ms.arrays import Floats, Ints
+from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.stopping.tally import History
 
 DIRECT_TERMS = 16
@@ -10,8 +10,11 @@ DIRECT_TERMS = 16
 CORRECTIONS = (1 / 12, -1 / 720, 1 / 30240)
 
 
-def _quotient(numerator: Ints, denominator: Ints, defined: np.ndarray) -> Floats:
-    return np.divide(numerator, denominator, out=np.full(len(defined), np.nan), where=defined)
+def _quotient(numerator: Ints, denominator: Ints, defined: Bools) -> Floats:
+    quotient: Floats = np.divide(
+        numerator, denominator, out=np.full(len(defined), np.nan), where=defined
+    )
+    return quotient
 
 
 def h_est(history: History) -> Floats:

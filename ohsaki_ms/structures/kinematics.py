@@ -53,7 +53,7 @@ def unknowns_in_band_order(geometry: Geometry) -> Ints:
     orders = [reverse_cuthill_mckee(links)]
     orders += [np.lexsort(np.roll(axes, shift, axis=0)) for shift in range(len(axes))]
     positions = np.arange(geometry.held.size).reshape(geometry.held.shape)
-    candidates = [positions[order][geometry.free[order]] for order in orders]
+    candidates: list[Ints] = [positions[order][geometry.free[order]] for order in orders]
     return min(candidates, key=lambda unknowns: bandwidth(member_unknowns(geometry, unknowns)))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.config import structure as schema
@@ -12,6 +13,7 @@ from ohsaki_ms.errors import InputError, unknown
 from ohsaki_ms.structures.geometry import Geometry
 from ohsaki_ms.structures.response import Response
 from ohsaki_ms.structures.section import Section
+from ohsaki_ms.structures.solver import Solver
 from ohsaki_ms.structures.units import UnitSystem, unit_of
 
 
@@ -36,6 +38,10 @@ class Check(ABC):
     @abstractmethod
     def measure(self, response: Response) -> tuple[Floats, Floats | float]:
         """Demands of shape (items, cases, designs), and the limits that go with them."""
+
+    def linear_form(self, solver: Solver) -> sparse.csr_array:
+        """For a truss: rows g such that g·u <= 1 in every design that meets the limit."""
+        return sparse.csr_array((0, solver.geometry.held.size))
 
     def _on_members(self, geometry: Geometry, members: Ints) -> None:
         self.members = members
@@ -64,6 +70,10 @@ class Stress(Check):
             scale * np.where(pulled, tension, compression),
             scale * np.where(pulled, self._tension, self._compression),
         )
+
+    def linear_form(self, solver: Solver) -> sparse.csr_array:
+        stress = solver.unit_forces
+        return sparse.vstack([stress / self._tension, stress / -self._compression])
 
 
 class Drift(Check):
@@ -109,6 +119,11 @@ class Displacement(Check):
 
     def measure(self, response: Response) -> tuple[Floats, Floats | float]:
         return np.abs(response.displacements[self._nodes, self._axes]), self._max
+
+    def linear_form(self, solver: Solver) -> sparse.csr_array:
+        freedoms = np.ravel_multi_index((self._nodes, self._axes), solver.geometry.held.shape)
+        picked = sparse.eye_array(solver.geometry.held.size, format="csr")[freedoms] / self._max
+        return sparse.vstack([picked, -picked])
 
 
 class Deflection(Check):

@@ -16,6 +16,7 @@ from ohsaki_ms.problems.space import Space, Variable
 from ohsaki_ms.structures.limits import CHECKS, Check, Setting
 from ohsaki_ms.structures.model import build_model
 from ohsaki_ms.structures.response import Response
+from ohsaki_ms.structures.screen import Screen
 from ohsaki_ms.structures.sections import sections_by_group
 from ohsaki_ms.structures.solver import Solver
 
@@ -55,6 +56,10 @@ class StructureProblem(Problem):
         per_area = self.group_lengths * (model.density if model.density and by_weight else 1)
         self._costs = [factor * table[0] for factor, table in zip(per_area, tables, strict=True)]
         self._verdicts: Memo[bool] = Memo()
+        self._screen = Screen(
+            self.solver, [(self.checks[name], self.cases[name]) for name in cases]
+        )
+        self.screens = not (geometry.is_frame or self.solver.loads.unit_weight.any())
         self.start_draws = min(200_000, 10_000_000 // geometry.held.size)
 
     def _build_checks(
@@ -112,6 +117,14 @@ class StructureProblem(Problem):
             keys, lambda new: self._holds(self.space.points(new), meter).tolist()
         )
         return np.array(verdicts, dtype=bool)
+
+    def rules_out(self, known: Ints, points: Ints, meter: Meter) -> Bools:
+        meter.charge([b"screen" + self.space.pack(known)])
+        self.evaluations += 1
+        areas = self._properties[0]
+        return self._screen.rules_out(
+            areas[known + self._first_section], areas[points + self._first_section]
+        )
 
     def survey(self, points: Ints) -> Floats:
         return np.where(self._holds(points), self.objective(list(points.T), Meter()), np.inf)

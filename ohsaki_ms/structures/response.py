@@ -42,7 +42,8 @@ class Response:
     def end_moments(self) -> Floats:
         """(members, 2, ...), anticlockwise on the member."""
         elastic = self._unit_forces[:, 1:] * self.inertia[:, None]
-        return elastic + self._span("end_moments", self.area[:, None])
+        moments: Floats = elastic + self._span("end_moments", self.area[:, None])
+        return moments
 
     @cached_property
     def axial(self) -> list[Floats]:
@@ -116,7 +117,8 @@ class Response:
         curve[1] -= constant * lengths / 2 + slope * lengths**2 / 6
         curve[2] += constant / 2
         curve[3] += slope / 6
-        return curve / (self._solver.elasticity * self.inertia[member])
+        deflection: Floats = curve / (self._solver.elasticity * self.inertia[member])
+        return deflection
 
     def deflections(self, members: Ints) -> Floats:
         """The greatest distance of each of `members` from its chord."""

@@ -1,10 +1,12 @@
 """Linear analysis by direct stiffness, for many designs at once."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
-from scipy.linalg.lapack import dpbsv
+from scipy.linalg.lapack import dpbtrf, dpbtrs
 
-from ohsaki_ms.arrays import Floats
+from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.errors import InputError, RunError
 from ohsaki_ms.structures import kinematics
 from ohsaki_ms.structures.geometry import Geometry
@@ -47,14 +49,16 @@ class Solver:
         pull[:, -1] = -loads.unit_weight
         self.weight_per_area = span_loading(geometry, self.segments, loads, pull, 0 * loads.point)
         cases = len(loads.names)
-        applied = loads.nodal.reshape(-1, cases) + self._on_nodes(self.applied, modes).sum(axis=0)
-        self._applied = applied[self._unknowns].T
+        self.nodal_loads = loads.nodal.reshape(-1, cases) + self._on_nodes(self.applied, modes).sum(
+            axis=0
+        )
+        self._applied = self.nodal_loads[self._unknowns].T
         self._weights = self._on_nodes(self.weight_per_area, modes)[:, self._unknowns].T
 
         busiest = max(band_entries, 8 * len(self.segments.member) * cases)
         self.batch = max(1, BATCH_ENTRIES // busiest)
 
-    def _band_basis(self, modes: Floats, forces: Floats, numbers: np.ndarray) -> sparse.csr_array:
+    def _band_basis(self, modes: Floats, forces: Floats, numbers: Ints) -> sparse.csr_array:
         """The lower band of K as a linear map of the groups' areas, then their inertias."""
         geometry = self.geometry
         blocks = np.einsum("mki,mkj->mkij", modes, forces)
@@ -79,23 +83,37 @@ class Solver:
         np.add.at(nodal, (geometry.group_of[:, None], kinematics.member_freedoms(geometry)), flat)
         return nodal
 
-    def displacements(self, areas: Floats, inertias: Floats) -> Floats:
-        """From (groups, designs) to (nodal freedoms, cases, designs).
+    def _cholesky(self, parameters: Floats) -> Floats:
+        """The designs form one long banded matrix, with no coupling between them.
 
-        The designs form one long banded system, with no coupling between them, so a single
-        LAPACK call solves them all at a cost that follows the bandwidth.
+        A single LAPACK call then factorises them all, at a cost that follows the bandwidth.
         """
-        designs, cases = areas.shape[1], len(self.loads.names)
-        parameters = np.vstack([areas, inertias]) if self.geometry.is_frame else areas
         band = np.ascontiguousarray((self._basis @ parameters).T).reshape(-1, self._width)
+        factor: Floats
+        factor, status = dpbtrf(band.T, lower=1, overwrite_ab=1)
+        if status:
+            raise RunError("a stiffness matrix is singular; check the sections and their units")
+        return factor
+
+    def displacements(self, areas: Floats, inertias: Floats) -> Floats:
+        """From (groups, designs) to (nodal freedoms, cases, designs)."""
+        designs, cases = areas.shape[1], len(self.loads.names)
+        factor = self._cholesky(np.vstack([areas, inertias]) if self.geometry.is_frame else areas)
         loads = np.repeat(self._applied[:, None], designs, axis=1)
         if self.loads.unit_weight.any():
             loads += np.einsum("cug,gd->cdu", self._weights, areas)
-        _, solution, status = dpbsv(
-            band.T, loads.reshape(cases, -1).T, lower=1, overwrite_ab=1, overwrite_b=1
-        )
-        if status:
-            raise RunError("a stiffness matrix is singular; check the sections and their units")
+        solution, _ = dpbtrs(factor, loads.reshape(cases, -1).T, lower=1, overwrite_b=1)
         moved = np.zeros((self.geometry.held.size, cases, designs))
         moved[self._unknowns] = solution.T.reshape(cases, designs, -1).transpose(2, 0, 1)
         return moved
+
+    def factorized(self, areas: Floats) -> Callable[[Floats], Floats]:
+        """For one truss design, a function from nodal loads to movements, a case to a column."""
+        factor = self._cholesky(areas)
+
+        def solve(loads: Floats) -> Floats:
+            moved = np.zeros(loads.shape)
+            moved[self._unknowns] = dpbtrs(factor, loads[self._unknowns], lower=1)[0]
+            return moved
+
+        return solve

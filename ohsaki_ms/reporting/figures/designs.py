@@ -36,10 +36,8 @@ def designs_figure(problem: StructureProblem, points: Ints) -> Figure:
     scale = Normalize(0, max(1, *(design.utilisation.max() for design in designs)))
     for i, (axes, design) in enumerate(zip(grid[0], designs, strict=True)):
         worst = design.governing
-        title = (
-            f"{design.value:.6g} {literal(problem.unit)}\n{worst.limit} {worst.ratio:.3f} governs"
-        )
-        drawing = Drawing(axes, model, title)
+        title = f"design {i + 1}: {design.value:.6g} {literal(problem.unit)}"
+        drawing = Drawing(axes, model, f"{title}\n{worst.limit} {worst.ratio:.3f} governs")
         members = drawing.members(
             array=design.utilisation,
             cmap=SCALE,
@@ -47,7 +45,7 @@ def designs_figure(problem: StructureProblem, points: Ints) -> Figure:
             linewidths=0.7 + 4.3 * areas[i] / areas.max(),
         )
         shape = list(project(places + magnified * movements[i]))
-        drawing.lines(shape, colors=COLOURS[1], linewidths=0.6, zorder=4)
+        drawing.lines(shape, colors=COLOURS[1], linewidths=0.7, zorder=1)
     figure.colorbar(members, ax=grid[0], label="utilisation", shrink=0.8)
     if designs[0].storeys:
         _drifts(grid[1], problem, designs)

@@ -81,5 +81,5 @@ class Drawing:
 
     def text(self, point: Floats, text: str, offset: Any = (0, 0), **style: Any) -> None:
         """`offset` is in typographic points."""
-        style = {"fontsize": 7, "ha": "center", "va": "center", "zorder": 5} | style
+        style = {"fontsize": 7, "ha": "center", "va": "center", "zorder": 5, **style}
         self.axes.annotate(text, tuple(point), tuple(offset), textcoords="offset points", **style)

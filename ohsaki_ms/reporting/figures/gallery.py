@@ -33,7 +33,7 @@ class Exhibit:
 
 def rebuilt_plan(run: StoredRun) -> Plan | None:
     """The run's problem, unless it is a user's function or its catalogue is gone or changed."""
-    config = run.summary.config | {"rules": {}}
+    config = {**run.summary.config, "rules": {}}
     if run.summary.problem.kind == "objective":
         return None
     if "neighborhood" in run.summary.sources:
@@ -55,7 +55,7 @@ def exhibits(run: StoredRun, plan: Plan | None) -> Iterator[Exhibit]:
         yield Exhibit("designs", caption, designs.designs_figure(plan.problem, points))
         caption = "The model. Supports: squares are fixed, triangles pinned, open ones slide."
         yield Exhibit("model", caption, model.model_figure(plan.problem.model))
-    caption = "Optima found in each set. Markers show where each rule first held."
+    caption = "Optima found in each set. Marks show where each rule first held in a set."
     yield Exhibit("discoveries", caption, progress.discoveries_figure(run))
     if run.sets[0].rules:
         caption = f"Each rule's statistic against its thresholds (dashed), for {seed}."
@@ -80,7 +80,7 @@ def _basins(run: StoredRun, plan: Plan | None) -> Iterator[Exhibit]:
         batches = stored_paths(run.path, space, seed)
         if not batches:
             return
-        ends = np.vstack([paths.points[np.cumsum(paths.lengths) - 1] for paths in batches])
+        ends = np.vstack([paths.optima for paths in batches])
         optima, firsts, positions = np.unique(ends, axis=0, return_index=True, return_inverse=True)
         values = np.concatenate([paths.values for paths in batches])[firsts]
         basin_of = np.full(space.shape, -1)

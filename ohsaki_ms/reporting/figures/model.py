@@ -20,11 +20,11 @@ def model_figure(model: Model) -> Figure:
     cases = model.cases[:MOST_CASES]
     rows = math.ceil((1 + len(cases)) / 2)
     figure = new_figure(2 * PANEL, rows * (0.9 * PANEL * proportions(model) + 0.5) + 0.4)
-    _groups(figure, Drawing(figure.add_subplot(rows, 2, 1), model, "nodes and groups", 0.16))
+    _groups(figure, Drawing(figure.add_subplot(rows, 2, 1), model, "nodes and groups", 0.2))
     for case, name in enumerate(cases):
         weight = ", with self-weight" if model.loads.unit_weight[case] else ""
         title = f"load case {literal(name, 24)}{weight}"
-        _loads(Drawing(figure.add_subplot(rows, 2, case + 2), model, title, 0.16), model, case)
+        _loads(Drawing(figure.add_subplot(rows, 2, case + 2), model, title, 0.2), model, case)
     if len(model.cases) > MOST_CASES:
         figure.suptitle(f"The first {MOST_CASES} of {len(model.cases)} load cases")
     return figure
@@ -58,24 +58,24 @@ def _loads(drawing: Drawing, model: Model, case: int) -> None:
     drawing.members(colors=GREY, linewidths=1)
     reach = min(0.1 * drawing.size, 0.45 * float(np.median(geometry.lengths)))
     ends = drawing.nodes[geometry.ends]
-    labelled: set[str] = set()
+    labelled: set[tuple[str, int, float]] = set()
 
     def arrows(tips: Floats, load: Floats, unit: str, length: float, colour: str) -> None:
-        """One arrow for each component. Of equal loads, only the first is labelled."""
+        """One arrow for each component. Of equal loads at one height, only one is labelled."""
         for axis in np.flatnonzero(np.abs(load) > 1e-9 * np.abs(load).max()):
             heading = project(np.eye(len(load))[axis] * np.sign(load[axis]))
             heading /= np.linalg.norm(heading)
             shafts.append((tips, np.tile(length * heading, (len(tips), 1)), colour))
             label = f"{abs(load[axis]):.4g} {literal(unit)}"
-            if f"{label} {axis}" not in labelled and len(labelled) < MOST_LABELS:
-                labelled.add(f"{label} {axis}")
-                tail = tips[len(tips) // 2] - length * heading
-                level = abs(heading[0]) > 0.7
-                offset = (0, 6) if level else -6 * heading
+            tail = tips[len(tips) // 2] - length * heading
+            kind = label, int(axis), round(tips[0, 1] / drawing.size, 3)
+            if kind not in labelled and len(labelled) < MOST_LABELS:
+                labelled.add(kind)
+                offset = (0, 6) if abs(heading[0]) > 0.7 else -6 * heading
                 drawing.text(tail, label, offset, color=colour, bbox=_BACKING)
 
     shafts: list[tuple[Floats, Floats, str]] = []
-    for node in np.argsort(-drawing.nodes[:, 1], kind="stable"):
+    for node in np.argsort(-drawing.nodes[:, 0], kind="stable"):
         load = loads.nodal[node, :, case]
         arrows(drawing.nodes[[node]], load[: geometry.dimension], units.force, reach, COLOURS[1])
         if geometry.is_frame and load[2]:
@@ -90,7 +90,8 @@ def _loads(drawing: Drawing, model: Model, case: int) -> None:
         tip = np.array([[1 - at, at]]) @ ends[member]
         arrows(tip, load[:, case], units.force, reach, COLOURS[1])
     for member in np.flatnonzero(loads.uniform[:, :, case].any(axis=1))[::-1]:
-        tips, unit = np.linspace(*ends[member], 7), f"{units.force}/{units.length}"
+        tips = np.linspace(ends[member, 0], ends[member, 1], 7)
+        unit = f"{units.force}/{units.length}"
         arrows(tips, loads.uniform[member, :, case], unit, 0.55 * reach, COLOURS[0])
     if shafts:
         drawing.axes.quiver(

@@ -9,7 +9,6 @@ from ohsaki_ms.arrays import Ints
 from ohsaki_ms.reporting.figures.style import (
     COLOURS,
     GREY,
-    MARKERS,
     MOST_VECTOR_MARKS,
     literal,
     new_figure,
@@ -20,11 +19,13 @@ from ohsaki_ms.store.records import RuleRecord
 MOST_SETS = 20
 MOST_POINTS = 600
 MOST_PANELS = 6
+MOST_RULES = 14
 
 
 def _thinned(count: int) -> Ints:
     """Positions that are evenly spread on a logarithmic axis."""
-    return np.unique(np.geomspace(1, count, MOST_POINTS).round().astype(int)) - 1
+    positions: Ints = np.unique(np.geomspace(1, count, MOST_POINTS).round().astype(int)) - 1
+    return positions
 
 
 def _trial_axis(axes: Axes, last: int) -> None:
@@ -35,30 +36,29 @@ def _trial_axis(axes: Axes, last: int) -> None:
 
 def discoveries_figure(run: StoredRun) -> Figure:
     records = run.sets[:MOST_SETS]
-    rules = records[0].rules[: 2 * len(MARKERS)]
-    figure = new_figure(height=3.1 + 0.17 * np.ceil(len(rules) / 3))
-    axes = figure.subplots()
+    rules = records[0].rules[:MOST_RULES]
+    heights = [2.6, *([0.15 + 0.17 * len(rules)] if rules else [])]
+    figure = new_figure(height=sum(heights) + 0.5)
+    panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    axes = panels[0]
     for record in records:
         found = np.sort([optimum.first_trial for optimum in run.optima(record)])
         kept = _thinned(len(found)) if len(found) > MOST_POINTS else np.arange(len(found))
         t, w = [*found[kept], record.trials], [*(kept + 1), len(found)]
         axes.step(t, w, where="post", color=GREY, linewidth=0.8)
-    for i, rule in enumerate(rules):
+    for i in range(len(rules)):
         stops = [held for record in records if (held := record.rules[i].held)]
-        axes.plot(
-            [stop.t for stop in stops],
-            [stop.w for stop in stops],
-            MARKERS[i % len(MARKERS)],
-            color=COLOURS[i % len(COLOURS)],
-            markersize=5,
-            markerfacecolor="none",
-            label=literal(rule.label, 22) + ("" if stops else " (never)"),
-        )
-    _trial_axis(axes, max(record.trials for record in records))
-    axes.set(ylabel="optima found w", ylim=(0, None))
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        t, colour = [stop.t for stop in stops], COLOURS[i % len(COLOURS)]
+        axes.plot(t, [stop.w for stop in stops], ".", color=colour, markersize=4)
+        panels[1].plot(t, [i] * len(t), "|", color=colour, markersize=8, markeredgewidth=1.3)
     if rules:
-        figure.legend(loc="outside lower center", ncols=3, columnspacing=1, handletextpad=0.2)
+        never = [not any(record.rules[i].held for record in records) for i in range(len(rules))]
+        labels = [literal(r.label, 18) + " (never)" * n for r, n in zip(rules, never, strict=True)]
+        panels[1].set(ylim=(len(rules) - 0.4, -0.6))
+        panels[1].set_yticks(range(len(rules)), labels, fontsize=8)
+    _trial_axis(panels[-1], max(record.trials for record in records))
+    axes.set(ylabel="optima found w", ylim=(0, None))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     return figure
 
 

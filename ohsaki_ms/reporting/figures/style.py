@@ -12,7 +12,6 @@ from ohsaki_ms.reporting.formats import printable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-MARKERS = "os^Dv<>P"
 GREY = "#9a9a9a"
 SCALE = "viridis"
 PANEL = 4.4  # inches; one panel fills a phone's width
