@@ -1,0 +1,174 @@
+"""Workers, signals and kills, on real processes."""
+
+import json
+import os
+import random
+import resource
+import signal
+import socket
+import subprocess
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+import pytest
+from distributed import LocalCluster
+
+from tests.helpers import MSLS, bundled, result_bytes, wait_for, write
+
+
+@contextmanager
+def started(*arguments, **options):
+    command = [*MSLS, *map(str, arguments)]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def calls(log="calls"):
+    return [line.split() for line in Path(log).read_text().splitlines()] if Path(log).exists() else []
+
+
+def is_gone(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+@pytest.fixture
+def undisturbed(msls, model):
+    msls("run", model, "--out", "undisturbed")
+    Path("calls").unlink()
+    return result_bytes("undisturbed")
+
+
+def test_two_workers_share_one_set_of_a_users_function(msls, model, undisturbed):
+    write("pause", "0.001")
+    msls("run", model, "--out", "run", "--workers", 2)
+    assert result_bytes("run") == undisturbed
+    assert len({pid for pid, *_ in calls()} - {str(os.getpid())}) == 2
+    assert len({tuple(x) for _, *x in calls()}) == len(calls())
+
+
+def test_two_workers_give_the_same_bytes_for_functions_and_structures(msls):
+    command = "run", bundled("ackley"), bundled("frame"), "--seeds", 3, "--set", "trials=300"
+    msls(*command, "--out", "one")
+    msls(*command, "--out", "two", "--workers", 2)
+    assert result_bytes("two") == result_bytes("one")
+
+
+def test_a_local_worker_that_dies_is_replaced(model, undisturbed):
+    write("pause", "0.002")
+    with started("run", model, "--out", "run", "--workers", 2) as process:
+        wait_for(lambda: len(calls()) > 100)
+        os.kill(int(calls()[50][0]), signal.SIGKILL)
+        assert process.wait() == 0
+    assert result_bytes("run") == undisturbed
+
+
+def test_twenty_kills_at_random_moments(msls, model, undisturbed):
+    write("pause", "0.003")
+    moments = random.Random(1)
+    for _ in range(20):
+        before = len(calls())
+        with started("run", model, "--out", "run") as process:
+            wait_for(lambda before=before: len(calls()) > before)
+            time.sleep(moments.uniform(0, 0.3))
+        assert process.returncode == -signal.SIGKILL
+    Path("pause").unlink()
+    msls("run", model, "--out", "run")
+    assert result_bytes("run") == undisturbed
+    # A kill loses a few tenths of a second of calls at most.
+    assert len(calls()) - len({tuple(x) for _, *x in calls()}) < 20 * 70
+
+
+def test_kills_in_mid_write(msls):
+    command = "run", bundled("ackley"), "--seeds", 3, "--set", "trials.min=30000"
+    for seed, size in ((1, 0), (1, 1e6), (2, 2e6), (3, 5e5)):
+        file = Path(f"run/seed-{seed}/trials.csv")
+        with started(*command, "--out", "run"):
+            wait_for(lambda file=file, size=size: file.exists() and file.stat().st_size >= size)
+    msls(*command, "--out", "run")
+    msls(*command, "--out", "undisturbed")
+    assert result_bytes("run") == result_bytes("undisturbed")
+
+
+@pytest.mark.parametrize(
+    ("sent", "workers"), [(signal.SIGINT, 1), (signal.SIGTERM, 2), (signal.SIGKILL, 2)]
+)
+def test_a_signal_keeps_the_work_and_leaves_no_worker(msls, model, undisturbed, sent, workers):
+    write("pause", "0.002")
+    with started("run", model, "--out", "run", "--workers", workers) as process:
+        wait_for(lambda: len(calls()) > 300)
+        children = psutil.Process(process.pid).children(recursive=True)
+        write("longer", "600").replace("pause")  # No call in flight can be waited for.
+        time.sleep(0.3)
+        process.send_signal(sent)
+        wait_for(lambda: process.poll() is not None and all(map(is_gone, children)))
+        if sent != signal.SIGKILL:
+            assert process.returncode == 130
+            assert "run the same command again" in process.stderr.read()
+            assert json.loads(Path("run/summary.json").read_text())["sets"][0]["trials"] > 0
+    assert "unfinished" in msls("table", "run").stdout
+    Path("pause").unlink()
+    msls("run", model, "--out", "run")
+    assert result_bytes("run") == undisturbed
+
+
+def test_a_second_process_on_the_same_folder_is_refused(refusal, model, undisturbed):
+    write("pause", "0.01")
+    with started("run", model, "--out", "run") as process:
+        wait_for(calls)
+        for more in ([], ["--overwrite"]):
+            assert "in use by another msls process" in refusal("run", model, "--out", "run", *more)
+        write("shorter", "0").replace("pause")
+        assert process.wait() == 0
+    assert result_bytes("run") == undisturbed
+
+
+@pytest.mark.parametrize("room", [3000, 70_000, 300_000])
+def test_a_full_disk_loses_nothing(msls, room):
+    def fill_up():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+    command = "run", bundled("ackley"), "--seeds", 2
+    with started(*command, "--out", "run", preexec_fn=fill_up) as process:
+        message = process.stderr.read()
+        assert process.wait() == 1
+    assert message.startswith("Error: cannot write to run")
+    assert len(message.splitlines()) == 1
+    msls(*command, "--out", "run")
+    msls(*command, "--out", "undisturbed")
+    assert result_bytes("run") == result_bytes("undisturbed")
+
+
+def test_a_cluster_with_no_shared_disk_that_loses_a_worker(msls, model, undisturbed, monkeypatch):
+    command = "run", bundled("frame"), "--seeds", 2, "--set", "trials=100"
+    msls(*command, "--out", "frame-here")
+    here, log = Path.cwd(), write("remote/pause", "0.002").resolve().with_name("calls")
+    monkeypatch.chdir("remote")
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+        monkeypatch.chdir(here)
+        scheduler = "--scheduler", cluster.scheduler_address
+        msls(*command, "--out", "frame-there", *scheduler)
+        with started("run", model, "--out", "run", *scheduler) as process:
+            wait_for(lambda: len(calls(log)) > 200)
+            for source in ("model.py", "shape.py"):  # The replacement worker cannot read them.
+                Path(source).unlink()
+            os.kill(int(calls(log)[100][0]), signal.SIGKILL)
+            assert process.wait() == 0, process.stderr.read()
+    assert result_bytes("run") == undisturbed
+    assert result_bytes("frame-there") == result_bytes("frame-here")
+    assert not calls()
+
+
+def test_an_unreachable_scheduler(msls):
+    with socket.socket() as unheard:
+        unheard.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unheard.getsockname()[1]}"
+        message = msls("run", bundled("m0"), "--scheduler", address, status=1).stderr
+    assert f"cannot reach a Dask scheduler at {address}" in message

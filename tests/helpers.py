@@ -1,0 +1,82 @@
+"""What several test modules need."""
+
+import csv
+import sys
+import textwrap
+import time
+from pathlib import Path
+
+import numpy as np
+
+from ohsaki_ms.config.structure import StructureConfig
+from ohsaki_ms.experiment.plan import load_plans
+from ohsaki_ms.problems.base import Problem
+from ohsaki_ms.problems.space import Space, Variable
+from ohsaki_ms.structures.problem import StructureProblem
+
+ROOT = Path(__file__).parents[1]
+MSLS = [sys.executable, "-m", "ohsaki_ms"]
+
+
+def bundled(name):
+    return ROOT / "configs" / f"{name}.yaml"
+
+
+def plan_of(name, *overrides):
+    return load_plans(bundled(name), overrides)[0]
+
+
+def structure(**config):
+    return StructureProblem(StructureConfig.parse(config))
+
+
+def write(name, text):
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+    return path
+
+
+def read_csv(path):
+    with Path(path).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def result_bytes(folder):
+    """The files that must not depend on how a run was carried out."""
+    files = sorted(Path(folder).rglob("*.csv"))
+    assert files
+    return {file.relative_to(folder).as_posix(): file.read_bytes() for file in files}
+
+
+def split_paths(paths):
+    pieces = np.split(paths.points, np.cumsum(paths.lengths))[:-1]
+    return [list(map(tuple, piece.tolist())) for piece in pieces]
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "the condition never came about"
+        time.sleep(0.01)
+
+
+class Tabulated(Problem):
+    """Values from an array. `allowed`, if given, is a dear constraint."""
+
+    def __init__(self, values, allowed=None):
+        super().__init__(Space([Variable(f"x{i}", np.arange(q)) for i, q in enumerate(values.shape)]))
+        self.values, self.allowed = values.astype(float), allowed
+        self.constrained = allowed is not None
+
+    def objective(self, axes, meter):
+        return self.values[tuple(axes)]
+
+    def satisfies(self, points, meter):
+        if self.allowed is None:
+            return super().satisfies(points, meter)
+        return self.allowed[tuple(points.T)]
+
+    def plain_value(self, point):
+        feasible = np.isfinite(self.values[point]) and (self.allowed is None or self.allowed[point])
+        return self.values[point] if feasible else None

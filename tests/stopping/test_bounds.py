@@ -1,0 +1,85 @@
+"""The promises of coverage and incumbent, on landscapes whose truth is known."""
+
+import math
+
+import numpy as np
+import pytest
+
+from ohsaki_ms import minimize
+from ohsaki_ms.experiment.audit import audit
+from ohsaki_ms.search.landscape import Landscape
+from ohsaki_ms.search.neighborhoods import CustomNeighborhood
+from ohsaki_ms.stopping.monitor import Goal
+from ohsaki_ms.stopping.rules import built_in_rule
+from tests.helpers import Tabulated, plan_of
+
+# Basin sizes, worst optimum first, built against a promise of 5%.
+FOOLING = {
+    "one huge basin, many tiny ones": [930] + [1] * 70,
+    "an unseen share just above the threshold": [949, 51],
+    "several shares just above it": [796] + [51] * 4,
+    "halving basins": [512 >> i for i in range(10)],
+}
+
+
+def landscape_with(basins):
+    roots = np.repeat(np.cumsum([0, *basins[:-1]]), basins)
+    values = np.where(roots == np.arange(len(roots)), -1.0 - roots, 0)
+    to_root = CustomNeighborhood(values.shape, lambda point, shape: [(int(roots[point]),)])
+    return Landscape(Tabulated(values), to_root)
+
+
+def audited(landscape, sets, *rules):
+    return {row.label: row for row in audit(landscape, Goal(rules), sets)}
+
+
+@pytest.mark.parametrize("name", FOOLING)
+def test_promises_hold_on_landscapes_built_to_fool_them(name):
+    landscape = landscape_with(FOOLING[name])
+    assert sorted(landscape.basins) == sorted(FOOLING[name])
+    rules = [built_in_rule(rule, 0.05, 0.9) for rule in ("coverage", "incumbent")]
+    rows = audited(landscape, 1000, *rules)
+    for rule in rules:
+        assert rows[rule.label].broken <= 0.1
+        assert rows[rule.label].never_held == 0
+
+
+def test_the_audit_sees_a_rule_being_fooled():
+    rules = built_in_rule("rule3", 0.02), built_in_rule("coverage", 0.05, 0.5)
+    rows = audited(landscape_with([949, 51]), 1000, *rules)
+    # Rule 3 stops at six trials if all of them fall into the large basin.
+    assert rows["rule3 0.02"].early == pytest.approx(0.949**6, abs=0.04)
+    assert rows["rule3 0.02"].missed_best == pytest.approx(0.949**6, abs=0.04)
+    assert 0.05 < rows["coverage 0.05 at 0.5"].broken <= 0.5
+    fewest = math.log(0.5) / math.log(0.949)
+    assert rows["fewest for coverage 0.05 at 0.5"].trials == pytest.approx(fewest, abs=2)
+
+
+def test_the_bound_needs_fewer_trials_than_run_lengths_alone():
+    plan = plan_of("ackley")
+    row = audited(Landscape(plan.problem, plan.neighborhood), 50)["coverage 0.01"]
+    after_the_last_discovery = math.log(0.05 / (121 * 122)) / math.log(0.99)
+    assert row.broken == 0
+    assert row.trials < 0.7 * (1085 + after_the_last_discovery)
+
+
+def test_the_bound_follows_its_formula_in_the_docs():
+    table = np.random.default_rng(1).random(40) ** 3
+    rules = {"coverage": {"unseen": 0.02, "confidence": 0.9}}
+    history = minimize(lambda x: table[int(x[0])], [range(40)], rules=rules).history
+    risk, bound, stake, expected = 0.05, 1, 0, []
+    staked = bets = lost = last = 0
+    for t, optimum in enumerate(ends := history["optimum"].tolist(), start=1):
+        new = optimum not in ends[: t - 1]
+        last = t if new else last
+        staked, bets, lost = staked + stake, bets + (stake > 0), lost - math.log(1 - stake * new)
+        w = len(set(ends[:t]))
+        if t > last:
+            bound = min(bound, 1 - (risk / (w * (w + 1))) ** (1 / (t - last)))
+        if bets:
+            bound = min(bound, (1 - math.exp((math.log(risk) - lost) / bets)) * bets / staked)
+        expected.append(bound)
+        singletons = np.count_nonzero(np.bincount(ends[:t]) == 1)
+        stake = min(0.95, max(0, 1 - (singletons + 0.25) / t / 0.02))
+    np.testing.assert_allclose(history["unseen_0.02_0.9"], expected, rtol=1e-9)
+    assert expected[-1] <= 0.02 < expected[-2]

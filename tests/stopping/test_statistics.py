@@ -1,0 +1,99 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ohsaki_ms.problems.space import Space, Variable
+from ohsaki_ms.search.descent import Paths
+from ohsaki_ms.stopping.monitor import Goal, Monitor
+from ohsaki_ms.stopping.rules import built_in_rule
+from ohsaki_ms.stopping.statistics import chao1
+from tests import plain
+
+SPACE = Space([Variable("basin", np.arange(50)), Variable("distance", np.arange(3000))])
+# A trial: its basin, and how far from the optimum it starts.
+trials = st.lists(st.tuples(st.integers(0, 12), st.integers(0, 400)), min_size=1, max_size=200)
+
+
+def straight_paths(trials):
+    return [[(basin, d) for d in range(distance, -1, -1)] for basin, distance in trials]
+
+
+def watched(paths, batch=10**9, goal=None):
+    monitor, parts = Monitor(SPACE, goal or Goal(())), []
+    for first in range(0, len(paths), batch):
+        some = paths[first : first + batch]
+        points, lengths = np.concatenate(some), np.array(list(map(len, some)))
+        values = np.array([math.sin(path[-1][0]) for path in some])
+        parts.append(monitor.accept(Paths(points, lengths, values, lengths < 0)))
+        if monitor.outcome:
+            break
+    return monitor, {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def test_the_worked_case():
+    latest = watched(straight_paths([(0, 9), (1, 15), (0, 2), (1, 15), (1, 0)]))[0].latest
+    assert (latest["t"], latest["w"], latest["T"]) == (5, 2, 26)
+    assert latest["ratio2"] == pytest.approx(0.1369954, abs=5e-8)
+    assert latest["ratio3"] == pytest.approx(0.1437, abs=5e-5)
+
+
+@settings(max_examples=40)
+@given(trials)
+def test_counts_and_statistics_equal_the_plain_ones(trials):
+    paths = straight_paths(trials)
+    monitor, columns = watched(paths)
+    expected = list(plain.rows(paths))
+    for name in expected[0].keys() - {"start"}:
+        column = np.array([row[name] for row in expected], dtype=float)
+        np.testing.assert_allclose(columns[name], column, rtol=1e-10, err_msg=name)
+    optima = monitor.optima()
+    found = zip(map(tuple, optima.points), zip(optima.n, optima.s, strict=True), strict=True)
+    assert dict(found) == plain.counts(paths)
+
+
+@settings(max_examples=25)
+@given(trials, st.integers(1, 150))
+def test_no_bit_depends_on_the_batches(trials, batch):
+    paths = straight_paths(trials)
+    whole, in_parts = watched(paths)[1], watched(paths, batch)[1]
+    assert {n: c.tobytes() for n, c in whole.items()} == {n: c.tobytes() for n, c in in_parts.items()}
+
+
+def test_rule_2_stays_exact_when_its_terms_fall_fast():
+    paths = straight_paths([(0, 2999), (1, 0)] + [(1, 0)] * 3000)
+    t, total = len(paths), 3001
+    expected = math.fsum((total / (total + k)) ** t for k in range(1, 3001)) / 3000
+    assert watched(paths)[0].latest["ratio2"] == pytest.approx(expected, rel=1e-10)
+
+
+def test_rule_3_stops_after_six_trials_that_agree():
+    monitor, _ = watched(straight_paths([(0, 5)] * 20), goal=Goal((built_in_rule("rule3", 0.02),)))
+    assert (monitor.trials, monitor.outcome) == (6, "rules")
+
+
+def test_trials_past_the_stop_leave_no_trace():
+    paths = straight_paths([(0, 5)] * 6 + [(1, 3), (0, 9)])
+    optima = watched(paths, goal=Goal((built_in_rule("rule3", 0.02),)))[0].optima()
+    assert (optima.n.tolist(), optima.s.tolist()) == ([6], [6])
+
+
+@pytest.mark.parametrize(
+    ("goal", "end"),
+    [
+        ({"min_trials": 9}, (9, "rules")),
+        ({"known_optima": 2}, (12, "rules")),
+        ({"known_optima": 3, "max_trials": 15}, (15, "trials.max")),
+        ({"max_trials": 1}, (1, "trials.max")),
+    ],
+)
+def test_a_set_ends_when_all_is_met_or_at_its_budget(goal, end):
+    paths = straight_paths([(0, 5)] * 11 + [(1, 0)] * 9)
+    monitor, _ = watched(paths, goal=Goal((built_in_rule("rule3", 0.02),), **goal))
+    assert (monitor.trials, monitor.outcome) == end
+
+
+def test_chao1():
+    assert chao1(np.array([1, 1, 1, 1, 2, 7])) == 6 + 4 * 3 / (2 * 2)
