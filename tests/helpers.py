@@ -65,7 +65,9 @@ class Tabulated(Problem):
     """Values from an array. `allowed`, if given, is a dear constraint."""
 
     def __init__(self, values, allowed=None):
-        super().__init__(Space([Variable(f"x{i}", np.arange(q)) for i, q in enumerate(values.shape)]))
+        super().__init__(
+            Space([Variable(f"x{i}", np.arange(q)) for i, q in enumerate(values.shape)])
+        )
         self.values, self.allowed = values.astype(float), allowed
         self.constrained = allowed is not None
 

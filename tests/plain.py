@@ -66,7 +66,9 @@ def neighbours(point, shape, order=None, reach=1):
         return [other for other in itertools.product(*ranges) if other != point]
     found = set()
     for axes in itertools.combinations(range(len(shape)), min(order, len(shape))):
-        found.update(itertools.product(*(r if i in axes else [point[i]] for i, r in enumerate(ranges))))
+        found.update(
+            itertools.product(*(r if i in axes else [point[i]] for i, r in enumerate(ranges)))
+        )
     return sorted(found - {point})
 
 

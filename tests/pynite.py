@@ -28,10 +28,14 @@ def analysed(config, sections):
             model.add_node_load(name, direction, amount)
     for load in case.get("members", []):
         name = load["members"]
-        for direction, amount in zip(["FX", "FY"], load.get("uniform") or load["point"], strict=True):
+        for direction, amount in zip(
+            ["FX", "FY"], load.get("uniform") or load["point"], strict=True
+        ):
             if amount and "uniform" in load:
                 model.add_member_dist_load(name, direction, amount, amount)
             elif amount:
-                model.add_member_pt_load(name, direction, amount, load["at"] * model.members[name].L())
+                model.add_member_pt_load(
+                    name, direction, amount, load["at"] * model.members[name].L()
+                )
     model.analyze_linear(check_stability=False, sparse=False)
     return model

@@ -93,18 +93,27 @@ def test_every_config_is_checked_before_any_runs(refusal):
 
 def test_defaults():
     config = resolved("problem: {function: m0}")
-    assert config["rules"] == {"rule3": [0.02], "coverage": [{"unseen": [0.01], "confidence": 0.95}]}
+    assert config["rules"] == {
+        "rule3": [0.02],
+        "coverage": [{"unseen": [0.01], "confidence": 0.95}],
+    }
     assert (config["name"], config["neighborhood"], config["seeds"]) == ("c", "moore", [1])
     assert config["trials"] == {"min": 0, "max": 100_000}
 
 
 def test_overrides():
     config = resolved(CLEAN + "seed: 9", "problem.intervals=50", "seeds=2", "time_limit=1.5 h")
-    assert (config["problem"]["intervals"], config["seeds"], config["time_limit"]) == (50, [1, 2], 5400)
+    assert (config["problem"]["intervals"], config["seeds"], config["time_limit"]) == (
+        50,
+        [1, 2],
+        5400,
+    )
 
 
 def test_a_sweep_runs_each_combination_and_set_replaces_one_key(msls):
-    config = write("s.yaml", CLEAN + "sweep: {problem.intervals: [5, 9], neighborhood: [grid, moore]}")
+    config = write(
+        "s.yaml", CLEAN + "sweep: {problem.intervals: [5, 9], neighborhood: [grid, moore]}"
+    )
     msls("run", config, "--out", "all")
     assert sorted(path.name for path in Path("all").iterdir()) == [
         f"intervals={q},neighborhood={name}" for q in (5, 9) for name in ("grid", "moore")

@@ -61,7 +61,9 @@ def test_pandas_takes_the_optima_and_the_history():
     result = minimize(waves, GRID)
     optima, history = pd.DataFrame(result.optima), pd.DataFrame(result.history)
     assert len(history) == optima["n"].sum() == result.trials
-    assert history.groupby("optimum")["f"].first().to_dict() == dict(optima[["number", "fun"]].values)
+    assert history.groupby("optimum")["f"].first().to_dict() == dict(
+        optima[["number", "fun"]].values
+    )
 
 
 def test_vectorised_and_maximised_forms_give_the_same_search():
@@ -176,7 +178,9 @@ def test_endless_optima_are_announced_early():
     def noise(x):
         return np.sin(x @ [12345.678, 98765.4321, 5551.212])
 
-    result = minimize(noise, [range(1000)] * 3, vectorized=True, callback=lambda p: bool(p.warnings))
+    result = minimize(
+        noise, [range(1000)] * 3, vectorized=True, callback=lambda p: bool(p.warnings)
+    )
     assert (result.trials, result.outcome) == (100, "callback")
     assert "incumbent" in result.warnings[0]
 

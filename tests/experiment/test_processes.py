@@ -29,7 +29,14 @@ def started(*arguments, **options):
 
 
 def calls(log="calls"):
-    return [line.split() for line in Path(log).read_text().splitlines()] if Path(log).exists() else []
+    return (
+        [line.split() for line in Path(log).read_text().splitlines()] if Path(log).exists() else []
+    )
+
+
+def kill_worker(pid):
+    (worker,) = [ours for ours in psutil.Process().children(recursive=True) if ours.pid == int(pid)]
+    worker.kill()
 
 
 def is_gone(process):
@@ -64,7 +71,7 @@ def test_a_local_worker_that_dies_is_replaced(model, undisturbed):
     write("pause", "0.002")
     with started("run", model, "--out", "run", "--workers", 2) as process:
         wait_for(lambda: len(calls()) > 100)
-        os.kill(int(calls()[50][0]), signal.SIGKILL)
+        kill_worker(calls()[50][0])
         assert process.wait() == 0
     assert result_bytes("run") == undisturbed
 
@@ -159,7 +166,7 @@ def test_a_cluster_with_no_shared_disk_that_loses_a_worker(msls, model, undistur
             wait_for(lambda: len(calls(log)) > 200)
             for source in ("model.py", "shape.py"):  # The replacement worker cannot read them.
                 Path(source).unlink()
-            os.kill(int(calls(log)[100][0]), signal.SIGKILL)
+            kill_worker(calls(log)[100][0])
             assert process.wait() == 0, process.stderr.read()
     assert result_bytes("run") == undisturbed
     assert result_bytes("frame-there") == result_bytes("frame-here")

@@ -51,7 +51,10 @@ def test_figures_are_saved_singly(msls):
 
 
 def test_ten_thousand_optima_do_not_swamp_the_page(msls):
-    write("m.py", "import numpy\ndef f(x): return numpy.sin(x @ [1234.5678, 9876.5432, 555.1212] * x[:, 0])")
+    write(
+        "m.py",
+        "import numpy\ndef f(x): return numpy.sin(x @ [1234.5678, 9876.5432, 555.1212] * x[:, 0])",
+    )
     variables = {name: {"lower": 0, "upper": 999, "step": 1} for name in "abc"}
     problem = {"objective": "m.py:f", "vectorized": True, "variables": variables}
     shown = msls("run", write("c.yaml", json.dumps({"problem": problem, "trials": 10_100})))

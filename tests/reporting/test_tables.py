@@ -92,12 +92,16 @@ def test_a_rule_from_a_file_appears_in_the_tables_and_the_audit(msls):
 def test_a_name_stays_text_and_inside_the_results_folder(msls, name):
     write("m.py", "def f(x): return len(x[0])")
     problem = {"objective": "m.py:f", "variables": {name: [name, "something longer"]}}
-    assert name in msls("run", write("c.yaml", json.dumps({"name": name, "problem": problem}))).stdout
+    assert (
+        name in msls("run", write("c.yaml", json.dumps({"name": name, "problem": problem}))).stdout
+    )
     (file,) = Path("results").glob("*/seed-1/optima.csv")
     as_text = f"'{name}" if name.startswith("=") else name
     assert read_csv(file)[0][as_text] == as_text
     assert name in msls("table").stdout
-    assert as_text in next(csv.DictReader(io.StringIO(msls("table", "--format", "csv").stdout)))["row"]
+    assert (
+        as_text in next(csv.DictReader(io.StringIO(msls("table", "--format", "csv").stdout)))["row"]
+    )
     assert "<b>" not in msls("table", "--format", "markdown").stdout
     escaped = {"a_b%": r"a\_b\%", "[red]": "{[}red{]}", "<b>x</b>": r"\textless{}b"}.get(name, name)
     assert escaped in msls("table", "--format", "latex").stdout

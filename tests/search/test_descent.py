@@ -28,7 +28,9 @@ def traced(problem, neighborhood, seed, count):
 def test_paths_on_the_test_functions_equal_the_plain_ones(function, name, order, reach):
     value, shape = plain.on_grid(function)
     count = 8 if function == "test2n" else 100
-    expected = plain.paths(value, shape, 3, count, lambda p: plain.neighbours(p, shape, order, reach))
+    expected = plain.paths(
+        value, shape, 3, count, lambda p: plain.neighbours(p, shape, order, reach)
+    )
     found = traced(FunctionProblem(function), named_neighborhood(name, shape), 3, count)
     assert found == list(expected)
 
@@ -63,7 +65,9 @@ def test_a_users_neighbourhood_may_leave_the_bounds_and_repeat_itself():
 
 def test_an_axis_restricts_the_grid_to_one_variable():
     problem = Tabulated(np.random.default_rng(2).random((7, 5)))
-    expected = plain.paths(problem.plain_value, (7, 5), 1, 30, lambda p: [(p[0], j) for j in range(5)])
+    expected = plain.paths(
+        problem.plain_value, (7, 5), 1, 30, lambda p: [(p[0], j) for j in range(5)]
+    )
     assert traced(problem, Stencil((7, 5), 1, None, axis=1), 1, 30) == list(expected)
 
 

@@ -59,7 +59,9 @@ def test_counts_and_statistics_equal_the_plain_ones(trials):
 def test_no_bit_depends_on_the_batches(trials, batch):
     paths = straight_paths(trials)
     whole, in_parts = watched(paths)[1], watched(paths, batch)[1]
-    assert {n: c.tobytes() for n, c in whole.items()} == {n: c.tobytes() for n, c in in_parts.items()}
+    assert {n: c.tobytes() for n, c in whole.items()} == {
+        n: c.tobytes() for n, c in in_parts.items()
+    }
 
 
 def test_rule_2_stays_exact_when_its_terms_fall_fast():

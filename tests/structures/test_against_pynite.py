@@ -33,7 +33,11 @@ def random_frame(random):
     return {
         "structure": "frame",
         "nodes": nodes,
-        "supports": {"n00": "fixed", "n10": "pinned", "n20": str(random.choice(["roller", "fixed"]))},
+        "supports": {
+            "n00": "fixed",
+            "n10": "pinned",
+            "n20": str(random.choice(["roller", "fixed"])),
+        },
         "members": members,
         "load_cases": [
             {"nodes": {n: random.uniform(-20, 20, 3).tolist() for n in nodes}, "members": loads}

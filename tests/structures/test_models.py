@@ -108,7 +108,9 @@ def test_standard_shapes_agree_with_the_makers_tables(shape, unit, published):
     assert found == pytest.approx(published, rel=3e-3)
 
 
-@pytest.mark.parametrize(("file", "start"), [("m.png", b"\x89PNG"), ("m.pdf", b"%PDF"), ("m.svg", b"<?xml")])
+@pytest.mark.parametrize(
+    ("file", "start"), [("m.png", b"\x89PNG"), ("m.pdf", b"%PDF"), ("m.svg", b"<?xml")]
+)
 def test_even_a_mechanism_can_be_drawn(msls, file, start):
     msls("analyze", write("p.yaml", PORTAL.replace("pinned", "roller")), "--plot", file)
     assert Path(file).read_bytes().startswith(start)

@@ -41,11 +41,14 @@ def test_a_set_of_the_frame_finds_true_optima_with_few_analyses(msls, tmp_path):
     for row in found:
         assert float(row["f"]) == pytest.approx(volumes[row["J"]])
         assert int(row["rank"]) == 1 + sum(volumes[r["J"]] < volumes[row["J"]] for r in found)
-    assert json.loads((tmp_path / "results/frame/summary.json").read_text())["evaluations"] < 150_000
+    assert (
+        json.loads((tmp_path / "results/frame/summary.json").read_text())["evaluations"] < 150_000
+    )
 
 
 @pytest.mark.parametrize(
-    ("name", "order", "reach", "trials"), [("frame", 6, 1, 3), ("truss10", 2, 2, 4), ("truss25", 2, 2, 4)]
+    ("name", "order", "reach", "trials"),
+    [("frame", 6, 1, 3), ("truss10", 2, 2, 4), ("truss25", 2, 2, 4)],
 )
 def test_paths_equal_those_that_analyse_every_neighbour(name, order, reach, trials):
     plan = plan_of(name, f"neighborhood={{order: {order}, reach: {reach}}}")
@@ -72,7 +75,10 @@ def test_the_screen_rules_out_infeasible_designs_only(name):
         shape = 1500, len(known)
         steps = random.integers(-5, 6, shape) * (random.random(shape) < 0.25)
         points = np.clip(known + steps, 0, np.array(problem.space.shape) - 1)
-        out, feasible = problem.rules_out(known, points, Meter()), problem.satisfies(points, Meter())
+        out, feasible = (
+            problem.rules_out(known, points, Meter()),
+            problem.satisfies(points, Meter()),
+        )
         assert not (out & feasible).any()
         caught, infeasible = caught + out.sum(), infeasible + (~feasible).sum()
     assert caught > infeasible / 2
