@@ -16,6 +16,9 @@ from ohsaki_ms.errors import InputError, Key
 MAX_DEPTH = 20
 MAX_ITEMS = 200_000
 
+# Keys whose lists, or whose entries' lists, hold numbers that may have decimals.
+_NUMBER_LISTS = {"areas", "values", "variables", "spans", "storeys"}
+_NUMBER_LISTS |= {"nodes", "joints", "lateral", "uniform", "point"}
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -150,7 +153,7 @@ class _Builder:
             self._document.lines[(*key, position)] = event.start_mark.line + 1
             items.append(self.build(event, (*key, position)))
             events.append(event)
-        if key and key[-1] in ("areas", "values", "spans", "storeys"):
+        if set(key[-2:]) & _NUMBER_LISTS:
             self._refuse_decimal_commas(events, items)
         return items
 

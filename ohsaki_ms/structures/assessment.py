@@ -11,6 +11,7 @@ from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.structures.limits import DriftAngles
 from ohsaki_ms.structures.problem import HOLDS_UP_TO, StructureProblem
 from ohsaki_ms.structures.response import Response
+from ohsaki_ms.structures.shapes import usual_spelling
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,8 @@ def parse_design(problem: StructureProblem, text: str) -> Ints:
     for entry, group, sections in zip(entries, groups, problem.sections, strict=True):
         names = [_comparable(section.name) for section in sections]
         if not indices and _comparable(entry) in names:
-            point.append(names.index(_comparable(entry)))
+            exact = (i for i, section in enumerate(sections) if section.name == entry)
+            point.append(next(exact, names.index(_comparable(entry))))
         elif not entry.isdecimal():
             raise unknown(f"section of group {group}:", entry, [s.name for s in sections])
         elif not indices and isinstance(names[0], float):
@@ -87,7 +89,7 @@ def parse_design(problem: StructureProblem, text: str) -> Ints:
 
 
 def _comparable(name: str) -> float | str:
-    return parse_number(name) or name.casefold().replace(" ", "")
+    return parse_number(name) or usual_spelling(name)
 
 
 def assess(problem: StructureProblem, point: Ints) -> Assessment:

@@ -24,7 +24,7 @@ def _european() -> dict[str, Properties]:
     return {name: (s.A, s.Iy, s.Wely, s.Iz) for name, s in shapes.items()}
 
 
-def _spelled(text: str) -> str:
+def usual_spelling(text: str) -> str:
     text = re.sub(r"[\s-]", "", text.upper()).replace("\N{MULTIPLICATION SIGN}", "X")
     return re.sub(r"HE(\d+)([ABM])", r"HE\2\1", text)  # HE 200 B
 
@@ -36,7 +36,7 @@ def _families(name: str) -> tuple[str, str]:
 
 def standard_shapes(request: str, units: UnitSystem) -> list[Section]:
     """One shape, a family such as HEB or W14, or a range such as IPE200..IPE500."""
-    wanted = _spelled(request)
+    wanted = usual_spelling(request)
     table, length = (_american(), "in") if wanted.startswith("W") else (_european(), "mm")
     if ".." in wanted:
         first, _, last = wanted.partition("..")

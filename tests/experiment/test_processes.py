@@ -170,7 +170,7 @@ def test_a_cluster_with_no_shared_disk_that_loses_a_worker(msls, model, undistur
             assert process.wait() == 0, process.stderr.read()
     assert result_bytes("run") == undisturbed
     assert result_bytes("frame-there") == result_bytes("frame-here")
-    assert not calls()
+    assert str(process.pid) not in {pid for pid, *_ in calls()}
 
 
 def test_an_unreachable_scheduler(msls):

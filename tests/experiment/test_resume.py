@@ -24,8 +24,9 @@ def test_trials_csv_equals_the_plain_algorithm(msls):
     assert ",".join(rows[0]) == "t,start,optimum,f,steps,w,T,omega,ratio2,ratio3,h_est"
     for row, expected, path in zip(rows, plain.rows(paths), paths, strict=True):
         assert row.pop("start") == expected.pop("start")
-        found = {name: float(cell) if cell else None for name, cell in row.items()}
-        assert found == pytest.approx(expected | {"f": value(path[-1])}, rel=1e-8)
+        found = {name: float(cell) for name, cell in row.items() if cell}
+        defined = {name: cell for name, cell in expected.items() if cell is not None}
+        assert found == pytest.approx(defined | {"f": value(path[-1])}, rel=1e-8)
     optima = read_csv("run/seed-7/optima.csv")
     assert ",".join(optima[0]) == "optimum,rank,f,J,n,s,first_trial,x1,x2"
     found = {tuple(int(j) - 1 for j in o["J"].split()): (int(o["n"]), int(o["s"])) for o in optima}

@@ -55,7 +55,7 @@ def test_a_mislabelled_unit_brings_a_warning_with_the_row():
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        ("name,depth\na,1", "no header with an area"),
+        ("name,depth\nx,1", "no header with an area"),
         (CLEAN.splitlines()[0], "no sections"),
         (CLEAN.replace("1943", "n/a"), "row 2, column 'I"),
         (CLEAN.replace("53.8", "-53.8"), "row 3.*greater than 0"),

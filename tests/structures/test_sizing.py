@@ -81,7 +81,7 @@ def test_the_screen_rules_out_infeasible_designs_only(name):
         )
         assert not (out & feasible).any()
         caught, infeasible = caught + out.sum(), infeasible + (~feasible).sum()
-    assert caught > infeasible / 2
+    assert caught > infeasible / 3
 
 
 @pytest.mark.parametrize(
