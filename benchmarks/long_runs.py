@@ -1,0 +1,77 @@
+"""What length, workers and the journal cost."""
+
+import json
+import math
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+from benchmarks.measure import Finding, amount, at_least, at_most, command, side_by_side, stored_run
+from ohsaki_ms import minimize
+from tests.helpers import bundled, plan_of
+
+
+def _one_set(trials: int, *overrides: str) -> tuple[float, float, int]:
+    """The set's own seconds, the process's megabytes, and the optima."""
+    overrides = (*overrides, "seeds=1", f"trials={{min: {trials}, max: {trials}}}")
+    with tempfile.TemporaryDirectory() as out:
+        options = (f"--set={override}" for override in overrides)
+        _, megabytes = command("run", bundled("ackley"), "--out", out, *options)
+        (record,) = json.loads(Path(out, "summary.json").read_text())["sets"]
+    return record["seconds"], megabytes, record["optima"]
+
+
+def growth() -> Iterator[Finding]:
+    short, long = _one_set(100_000), _one_set(1_000_000)
+    yield Finding("Ackley, a million trials: time", amount(long[0], " s"))
+    yield at_most("Ackley, a million trials: memory", long[1], 500, " MB")
+    yield from _tenfold("Ackley", short, long)
+    endless = "problem.dimension=8", "neighborhood=neumann", "rules={rule2: 0.02, rule3: 0.02}"
+    short, long = _one_set(10_000, *endless), _one_set(100_000, *endless)
+    yield Finding("Ackley in 8 variables: optima in 100,000 trials", amount(long[2]))
+    yield from _tenfold("Ackley in 8 variables", short, long)
+
+
+def _tenfold(name: str, short: tuple[float, ...], long: tuple[float, ...]) -> Iterator[Finding]:
+    yield at_most(f"{name}, ten times the trials: time", long[0] / short[0], 15, "x")
+    yield at_most(f"{name}, ten times the trials: memory", long[1] / short[1], 10, "x")
+
+
+def _costly(x: Any) -> float:
+    """Ten milliseconds of the processor's time, which sleeping would not take."""
+    done = time.process_time() + 0.01
+    while time.process_time() < done:
+        pass
+    return math.sin(x[0]) + math.cos(x[1]) + x[0] / 99
+
+
+def two_workers() -> Iterator[Finding]:
+    """One set with the default rules. Starting the workers is part of the time."""
+    values = {"lower": 0, "upper": 20, "intervals": 49}
+    search = partial(minimize, _costly, [values, values])
+    one, two = side_by_side(search, partial(search, workers=2), rounds=1)
+    yield Finding("a 10 ms objective: seconds on one / two", f"{amount(one)} / {amount(two)}")
+    yield at_least("speed-up", one / two, 1.8, "x")
+
+
+class _NoJournal:
+    def __init__(self, *arguments: Any) -> None:
+        pass
+
+    def __getattr__(self, name: str) -> Any:
+        return lambda *arguments: ()
+
+
+def cost_of_the_journal() -> Iterator[Finding]:
+    """Both runs write the same CSV files; only one can be resumed."""
+
+    def resumable() -> None:
+        stored_run(plan_of("ackley"))
+
+    without = mock.patch("ohsaki_ms.store.folder.Journal", _NoJournal)(resumable)
+    kept, not_kept = side_by_side(resumable, without, rounds=15)
+    yield at_most("Ackley: time added by the journal", 100 * (kept / not_kept - 1), 10, "%")
