@@ -41,18 +41,18 @@ def _tenfold(name: str, short: tuple[float, ...], long: tuple[float, ...]) -> It
     yield at_most(f"{name}, ten times the trials: memory", long[1] / short[1], 10, "x")
 
 
-def _costly(x: Any) -> float:
-    """Ten milliseconds of the processor's time, which sleeping would not take."""
-    done = time.process_time() + 0.01
-    while time.process_time() < done:
-        pass
-    return math.sin(x[0]) + math.cos(x[1]) + x[0] / 99
-
-
 def two_workers() -> Iterator[Finding]:
     """One set with the default rules. Starting the workers is part of the time."""
+
+    def costly(x: Any) -> float:
+        """Nested, so that the workers need not import the benchmarks."""
+        done = time.perf_counter() + 0.01
+        while time.perf_counter() < done:
+            pass
+        return math.sin(x[0]) + math.cos(x[1]) + x[0] / 99
+
     values = {"lower": 0, "upper": 20, "intervals": 49}
-    search = partial(minimize, _costly, [values, values])
+    search = partial(minimize, costly, [values, values])
     one, two = side_by_side(search, partial(search, workers=2), rounds=1)
     yield Finding("a 10 ms objective: seconds on one / two", f"{amount(one)} / {amount(two)}")
     yield at_least("speed-up", one / two, 1.8, "x")

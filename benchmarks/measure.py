@@ -68,5 +68,7 @@ def command(*arguments: object) -> tuple[float, float]:
         "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], stdout=s.DEVNULL, "
         "check=True); print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    peak = subprocess.check_output([sys.executable, "-c", watcher, *MSLS, *map(str, arguments)])
+    peak = subprocess.check_output(
+        [sys.executable, "-c", watcher, *MSLS, *map(str, arguments)], stderr=subprocess.DEVNULL
+    )
     return time.perf_counter() - began, int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6

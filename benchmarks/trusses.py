@@ -14,6 +14,7 @@ from ohsaki_ms.experiment.sets import Observer, SetRun
 from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.search.descent import Paths
 from ohsaki_ms.stopping.monitor import Columns
+from ohsaki_ms.store.records import SetRecord
 from ohsaki_ms.structures.problem import HOLDS_UP_TO
 from tests.helpers import plan_of
 
@@ -27,14 +28,23 @@ NEVER = math.inf, math.inf
 
 
 class _FirstHit(Observer):
-    """The whole batch in which the weight was reached counts."""
-
     def __init__(self, weight: float) -> None:
-        self._weight, self.effort = weight, NEVER
+        self._weight = weight
+        self.trial: int | None = None
 
     def advanced(self, run: SetRun, columns: Columns, paths: Paths) -> None:
-        if run.value(run.monitor.latest["best"]) <= self._weight:
-            self.effort = min(self.effort, (run.evaluations, run.seconds))
+        hits = columns["t"][paths.values[: len(columns["t"])] <= self._weight]
+        self.trial = self.trial or next(iter(hits.tolist()), None)
+
+
+def _descend(name: str, weight: float, seed: int) -> tuple[SetRecord, Effort]:
+    """The whole set; and the set again, cut off at the trial that reached the weight."""
+    hit = _FirstHit(weight)
+    (whole,) = stored_run(plan_of(name, f"seed={seed}"), hit).sets
+    if hit.trial is None:
+        return whole, NEVER
+    (cut,) = stored_run(plan_of(name, f"seed={seed}", f"trials={hit.trial}")).sets
+    return whole, (cut.evaluations, cut.seconds)
 
 
 def _evolve(name: str, weight: float, seed: int) -> Effort:
@@ -71,9 +81,9 @@ def against_differential_evolution() -> Iterator[Finding]:
     for name, (reference, allowed) in TRUSSES.items():
         weight, ours, theirs, records = reference + ROUNDING, [], [], []
         for seed in SEEDS:
-            observer = _FirstHit(weight)
-            records += stored_run(plan_of(name, f"seed={seed}"), observer).sets
-            ours.append(observer.effort)
+            record, effort = _descend(name, weight, seed)
+            records.append(record)
+            ours.append(effort)
             theirs.append(_evolve(name, weight, seed))
         yield _medians(f"{name}, msls", ours)
         yield _medians(f"{name}, differential evolution", theirs)

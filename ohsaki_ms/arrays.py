@@ -12,6 +12,10 @@ Bools = NDArray[np.bool_]
 # Values this close, relatively, differ by rounding alone.
 TIE = 1e-12
 
+# glibc returns freed blocks to the system unless it has already freed a larger one. This block is
+# never touched, and saves the page faults on temporary arrays: up to a third of an analysis.
+np.empty(30_000_000, dtype=np.uint8)
+
 
 def tie_width(values: Floats | float) -> Floats:
     """How far another value may lie from each of `values` and still equal it."""

@@ -94,9 +94,10 @@ class Runner:
         """Keep the workers busy: with the earliest set that can use them, or else a new one."""
         while len(self._tasks) < self._pool.window:
             for lane in self._lanes.values():
-                count = self._pace.next_count(lane.run.monitor.trials, lane.claimed)
+                run = lane.run
+                count = self._pace.next_count(run.monitor.trials, lane.claimed, run.evaluations)
                 if count:
-                    arguments = lane.run.seconds_left, lane.run.seed, lane.claimed + 1, count
+                    arguments = run.seconds_left, run.seed, lane.claimed + 1, count
                     task = self._pool.submit(trace, lane.descent, lane.meter, *arguments)
                     self._tasks.append((lane, count, task))
                     lane.claimed += count
@@ -133,7 +134,7 @@ class Runner:
         run, result = lane.run, batch.result
         run.evaluations += batch.evaluations
         if isinstance(result, Paths):
-            self._pace.learn(count, batch.seconds)
+            self._pace.learn(count, batch)
             run.accept(result)
         elif isinstance(result, OutOfBudgetError):
             run.monitor.outcome = str(result)

@@ -1,6 +1,7 @@
 """Remembering what has been computed for a point."""
 
 from collections.abc import Callable, Iterable
+from itertools import filterfalse
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
@@ -19,7 +20,7 @@ class Memo(Generic[T]):
         known = self._known
         if len(known) > CAPACITY:
             known.clear()
-        missing = list({key: None for key in keys if key not in known})
+        missing = list(dict.fromkeys(filterfalse(known.__contains__, keys)))
         if missing:
             known.update(zip(missing, compute(missing), strict=True))
         return list(map(known.__getitem__, keys))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -31,14 +32,19 @@ class Space:
         self.names = tuple(variable.name for variable in variables)
         self.shape = tuple(len(variable.values) for variable in variables)
         self.size = math.prod(self.shape)
-        self._index_type = np.min_scalar_type(max(self.shape) - 1).newbyteorder("<")
-        self._key_type = np.dtype((np.void, self._index_type.itemsize * len(self.shape)))
+        self.index_type = np.min_scalar_type(max(self.shape) - 1).newbyteorder("<")
+        self._key_type = np.dtype((np.void, self.index_type.itemsize * len(self.shape)))
+
+    @cached_property
+    def strides(self) -> Ints:
+        """`points @ strides` numbers the points in lexicographic order, if 63 bits suffice."""
+        return np.cumprod((1, *self.shape[:0:-1]))[::-1]
 
     def pack(self, points: Ints) -> bytes:
-        return points.astype(self._index_type).tobytes()
+        return points.astype(self.index_type).tobytes()
 
     def unpack(self, packed: bytes) -> Ints:
-        return np.frombuffer(packed, self._index_type).reshape(-1, len(self.shape)).astype(np.intp)
+        return np.frombuffer(packed, self.index_type).reshape(-1, len(self.shape)).astype(np.intp)
 
     def keys(self, points: Ints) -> list[bytes]:
         """A hashable key for each point. Bytes, unlike a 64-bit number, fit any space."""

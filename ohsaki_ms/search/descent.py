@@ -1,15 +1,13 @@
 """Whole trials: from starts to local optima, a batch at a time."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.memo import Memo
 from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.search.memory import Step, memory_for
 from ohsaki_ms.search.neighborhoods import Neighborhood
 from ohsaki_ms.search.starts import feasible_starts
 from ohsaki_ms.search.step import successors
@@ -38,7 +36,7 @@ class Paths:
         return optima
 
 
-def follow(starts: Ints, step: Callable[[Ints], Ints]) -> tuple[Ints, Ints]:
+def follow(starts: Ints, step: Step) -> tuple[Ints, Ints]:
     """Move all starts together until none moves. Returns `Paths.points` and `Paths.lengths`."""
     lengths = np.zeros(len(starts), dtype=np.intp)
     visits = []
@@ -62,7 +60,7 @@ class Descent:
     def __init__(self, problem: Problem, neighborhood: Neighborhood) -> None:
         self.problem = problem
         self.neighborhood = neighborhood
-        self._successors: Memo[bytes] = Memo()
+        self._memory = memory_for(problem.space)
         self._level: set[bytes] = set()
 
     def run(self, seed: int, first: int, count: int, meter: Meter) -> Paths:
@@ -78,12 +76,9 @@ class Descent:
         return Paths(points, lengths, values, level)
 
     def _step(self, points: Ints, meter: Meter) -> Ints:
-        space = self.problem.space
+        def compute(new: Ints) -> Ints:
+            moved, level = successors(self.problem, self.neighborhood, new, meter)
+            self._level.update(self.problem.space.keys(new[level]))
+            return moved
 
-        def compute(keys: list[bytes]) -> list[bytes]:
-            moved, level = successors(self.problem, self.neighborhood, space.points(keys), meter)
-            if level.any():
-                self._level.update(compress(keys, level))
-            return space.keys(moved)
-
-        return space.points(self._successors.lookup(space.keys(points), compute))
+        return self._memory.lookup(points, compute)

@@ -10,6 +10,7 @@ from ohsaki_ms.errors import InputError, NoFeasibleStartError
 from ohsaki_ms.problems.base import Axes, Problem
 from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.search.descent import Descent
+from ohsaki_ms.search.memory import ArrayMemory
 from ohsaki_ms.search.neighborhoods import Neighborhood
 from ohsaki_ms.search.step import successors
 
@@ -32,22 +33,17 @@ class _Table(Problem):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem.space)
-        shape = problem.space.shape
         self.values = np.empty(problem.space.size)
-        self._strides = np.cumprod((1, *shape[:0:-1]))[::-1]
-
-    def numbers(self, axes: Axes) -> Ints:
-        numbers: Ints = axes[-1]
-        for indices, stride in zip(axes[-2::-1], self._strides[-2::-1], strict=True):
-            numbers = indices * stride + numbers
-        return numbers
 
     def points(self, numbers: Ints) -> Ints:
-        points: Ints = numbers[:, None] // self._strides % self.space.shape
+        points: Ints = numbers[:, None] // self.space.strides % self.space.shape
         return points
 
     def objective(self, axes: Axes, meter: Meter) -> Floats:
-        return self.values.take(self.numbers(axes))
+        numbers: Ints = axes[-1]
+        for indices, stride in zip(axes[-2::-1], self.space.strides[-2::-1], strict=True):
+            numbers = indices * stride + numbers
+        return self.values.take(numbers)
 
 
 class Landscape(Descent):
@@ -64,7 +60,7 @@ class Landscape(Descent):
         on_progress: Callable[[float], None] = lambda share: None,
     ) -> None:
         check_enumerable(problem, neighborhood)
-        self._table = table = _Table(problem)
+        table = _Table(problem)
         super().__init__(table, neighborhood)
         everything = np.arange(problem.space.size)
         for done, numbers in _chunks(everything):
@@ -78,13 +74,15 @@ class Landscape(Descent):
             )
         table.start_draws = 50 * len(everything) // len(feasible)
 
-        self._next = everything.copy()
+        def step(points: Ints) -> Ints:
+            return successors(table, neighborhood, points, Meter())[0]
+
+        self._memory = ArrayMemory(problem.space)
+        ends = everything.copy()
         for done, numbers in _chunks(feasible):
-            moved, _ = successors(table, neighborhood, table.points(numbers), Meter())
-            self._next[numbers] = table.numbers(list(moved.T))
+            ends[numbers] = self._memory.lookup(table.points(numbers), step) @ problem.space.strides
             on_progress((1 + done) / 2)
 
-        ends = self._next
         while not np.array_equal(further := ends[ends], ends):
             ends = further
         roots = feasible[ends[feasible] == feasible]
@@ -98,10 +96,7 @@ class Landscape(Descent):
 
     def positions(self, points: Ints) -> Ints:
         """The position in `optima` of the optimum that each point leads to."""
-        return self.basin_of[self._table.numbers(list(points.T))]
-
-    def _step(self, points: Ints, meter: Meter) -> Ints:
-        return self._table.points(self._next[self._table.numbers(list(points.T))])
+        return self.basin_of[points @ self.problem.space.strides]
 
 
 def _chunks(numbers: Ints) -> Iterator[tuple[float, Ints]]:

@@ -5,9 +5,9 @@ import numpy as np
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.stopping.tally import History
 
-DIRECT_TERMS = 16
+DIRECT_TERMS = 8
 # Bernoulli numbers B_2j / (2j)!, the weights of the Euler-Maclaurin corrections.
-CORRECTIONS = (1 / 12, -1 / 720, 1 / 30240)
+CORRECTIONS = (1 / 12, -1 / 720, 1 / 30240, -1 / 1209600)
 
 
 def _quotient(numerator: Ints, denominator: Ints, defined: Bools) -> Floats:
@@ -64,7 +64,7 @@ def _smooth_sum(first: Ints, last: Ints, t: Ints, total: Ints) -> Floats:
     """The sum of (T / (T + k))^t from `first` to `last` by Euler-Maclaurin, for t >= 2.
 
     The series is poor only where the terms fall fast, and there the direct terms before `first`
-    hold nearly all of the sum. The whole is good to about 1e-12.
+    hold nearly all of the sum. The whole is good to about 1e-11.
     """
     low, high = (total + first).astype(float), (total + last).astype(float)
     at_low, at_high = _likelihood(first, t, total), _likelihood(last, t, total)

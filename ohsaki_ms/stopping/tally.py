@@ -103,10 +103,9 @@ class Tally:
         self._trials += len(paths)
         self._log.append(np.array([optimum, gained], dtype=np.int32))
 
-        grew = gained > 0
-        self._sizes.update(s[grew].tolist())
-        self._sizes.subtract((s - gained)[grew].tolist())
-        self._sizes = +self._sizes
+        touched, firsts = np.unique(optimum, return_index=True)
+        self._sizes.update(self._s[number] for number in touched.tolist())
+        self._sizes -= Counter((s - gained)[firsts].tolist())
 
         improved = np.zeros(len(paths), dtype=bool)
         for trial in np.flatnonzero(n == 1).tolist():
