@@ -98,8 +98,11 @@ def parse_yaml(text: str, source: str) -> Document:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         problem = f"not valid YAML: {error.problem}"
-        if re.match(r" *\t", "".join(text.split("\n")[line : line + 1])):
+        faulty = "".join(text.split("\n")[line : line + 1])
+        if re.match(r" *\t", faulty):
             problem = "a tab in the indentation; use spaces"
+        elif faulty.startswith("```"):
+            problem = "a Markdown fence; remove the lines with ```"
         elif error.context_mark and error.context_mark.line != line:
             problem += f" ({error.context} from line {error.context_mark.line + 1})"
         raise InputError(f"{source}, line {line + 1}: {problem}") from error

@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from ohsaki_ms.errors import InputError
@@ -36,23 +37,25 @@ def read_text(path: Path) -> str:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     if len(raw) > MAX_FILE_BYTES:
         raise InputError(f"{path} is larger than the limit of {MAX_FILE_BYTES:,} bytes")
-    for encoding in _likely_encodings(raw):
-        try:
-            text = raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+    with suppress(UnicodeError):
+        text = _decoded(raw)
         if "\0" not in text:
             return re.sub(r"\r+\n|\r", "\n", text).translate(_LOOKALIKES)
     raise InputError(f"{path} is not a text file; save it as UTF-8 text (a table as CSV)")
 
 
-def _likely_encodings(raw: bytes) -> list[str]:
+def _decoded(raw: bytes) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
-            return [encoding]
+            return raw.decode(encoding)
     if b"\0" in raw[:2]:
-        return ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
-    return ["utf-8", "cp1252"]
+        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le")
+    # Only the bytes that are not UTF-8 count as Windows-1252: edited files often hold both.
+    return re.sub(
+        r"[\udc80-\udcff]+",
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252"),
+        raw.decode(errors="surrogateescape"),
+    )
 
 
 def parse_number(text: str) -> float | None:

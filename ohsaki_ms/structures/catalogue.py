@@ -42,8 +42,7 @@ def read_catalogue(path: Path, units: UnitSystem) -> tuple[list[Section], list[s
         columns = [(i, kind, unit or unit_row[i].strip("[]()")) for i, kind, unit in columns]
     names = [i for i, kind, _ in columns if kind == "name"] or ([0] if columns[0][0] else [])
     numeric = [column for column in columns if column[1] != "name"]
-    # Repeated headers, subheadings and footnotes are no sections.
-    rows = [row for row in rows if row[1] != header and (any(row[1][1:]) or len(header) == 1)]
+    rows = [row for row in rows if _is_section(row[1], header)]
     if not rows:
         raise InputError(f"{path.name} has no sections below its header")
     try:
@@ -72,6 +71,13 @@ def read_catalogue(path: Path, units: UnitSystem) -> tuple[list[Section], list[s
         return sections, []
     listed = ", ".join(doubts[:5]) + (f" and {len(doubts) - 5} more" if len(doubts) > 5 else "")
     return sections, [f"{path.name}, {listed}: A, I and Z cannot belong together; check the units."]
+
+
+def _is_section(cells: list[str], header: list[str]) -> bool:
+    """Repeated headers, subheadings, footnotes, rules and totals are not."""
+    summed = cells[0].casefold().rstrip(":") in ("total", "sum", "mean", "average")
+    filled = any(cell.strip("-") for cell in cells[1:] or cells)
+    return filled and not summed and cells != header
 
 
 def _table(path: Path) -> list[Row]:

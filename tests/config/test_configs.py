@@ -53,6 +53,7 @@ def alias_bomb():
         (CLEAN.replace("ackley", "akley"), ["line 2", "did you mean 'ackley'"]),
         (CLEAN.replace("moore", "more"), ["line 3", "did you mean 'moore'"]),
         (CLEAN.replace("rule3", "rule4"), ["line 5", "unknown rule"]),
+        (f"```yaml\n{CLEAN}```", ["line 1", "Markdown"]),
         (CLEAN + "rules: {}", ["line 6", "twice"]),
         (CLEAN + "neighbourhood: grid", ["twice"]),
         (CLEAN.replace("  f", "\tf"), ["line 2", "tab"]),

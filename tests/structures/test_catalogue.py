@@ -27,6 +27,8 @@ def read(content):
         f"sep=;\n{GERMAN}".replace("8356,5", "8.356,5"),
         CLEAN.replace("8356.5", '"8,356.5"'),
         CLEAN.replace(",", " , "),
+        CLEAN.replace("\nT", "\n,-,-,-\nT") + "Total,82.3,10299.5,751.4",
+        CLEAN.encode() + "Stückliste".encode("cp1252"),
         CLEAN.replace("A [cm2]", "Area (cm²)").replace("Z [cm3]", '"Wel,y cm^3"'),
         CLEAN.replace("name,A [cm2],I [cm4],Z [cm3]", "name,A,I,Z\n,cm2,cm4,cm3"),
         "W [kg/m],Z [cm3],Section,I [10^6 mm4],A [mm2]\n"
