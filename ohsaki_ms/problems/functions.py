@@ -35,7 +35,7 @@ def ackley(x: Sequence[Floats]) -> Floats:
     # The paper has 1/3 under the root for two variables, where 1/2 is usual: 1/(m + 1) here.
     radius = sqrt(_total([xi**2 for xi in x]) / (len(x) + 1))
     ripple = _total([cos(2 * pi * xi) for xi in x]) / len(x)
-    value: Floats = 20 + np.e - 20 * exp(-0.2 * radius) - exp(ripple)
+    value: Floats = 20 * (1 - exp(-0.2 * radius)) + (np.e - exp(ripple))
     return value
 
 

@@ -10,6 +10,13 @@ from ohsaki_ms.store.csvfiles import format_points
 from ohsaki_ms.store.reading import StoredOptimum
 from ohsaki_ms.structures.assessment import assess
 from ohsaki_ms.structures.problem import StructureProblem
+from ohsaki_ms.structures.section import area_name
+
+
+def _area_unit(problem: StructureProblem, group: int) -> str:
+    """A section with no name is shown by its area, which needs a unit."""
+    section = problem.sections[group][0]
+    return f" [{problem.model.units.length}2]" if section.name == area_name(section.area) else ""
 
 
 def best_designs_table(problem: StructureProblem, optima: Sequence[StoredOptimum]) -> Table:
@@ -22,7 +29,8 @@ def best_designs_table(problem: StructureProblem, optima: Sequence[StoredOptimum
         ["above the best", *(number(design.value / best - 1, "+z.2%") for design in designs)],
     ]
     for i, group in enumerate(problem.model.geometry.groups):
-        table.rows.append([f"group {group}", *(design.sections[i] for design in designs)])
+        label = f"group {group}{_area_unit(problem, i)}"
+        table.rows.append([label, *(design.sections[i] for design in designs)])
     table.rows += [
         ["governed by", *(f"{d.governing.limit} {d.governing.ratio:.3f}" for d in designs)],
         ["at", *(design.governing.place for design in designs)],

@@ -4,6 +4,10 @@ import math
 from dataclasses import dataclass
 
 
+def area_name(area: float) -> str:
+    return f"{area:.6g}"
+
+
 @dataclass(frozen=True)
 class Section:
     """In the model's units. A property that is not known is NaN."""

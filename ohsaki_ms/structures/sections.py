@@ -8,7 +8,7 @@ from ohsaki_ms.config.fields import evenly_spaced
 from ohsaki_ms.config.structure import AreaRange, Sections, StructureConfig
 from ohsaki_ms.errors import InputError, Key, under
 from ohsaki_ms.structures.catalogue import read_catalogue
-from ohsaki_ms.structures.section import Section
+from ohsaki_ms.structures.section import Section, area_name
 from ohsaki_ms.structures.shapes import standard_shapes
 from ohsaki_ms.structures.units import UnitSystem
 
@@ -53,9 +53,9 @@ def _listed(source: Sections, units: UnitSystem, warnings: list[str]) -> list[Se
         areas = _areas(source.areas or [], units)
     if source.sandwich is not None:
         half = units.positive(source.sandwich, "length", "sandwich") / 2
-        return [Section(f"{a:.6g}", a, half**2 * a, half * a, half**2 * a) for a in areas]
+        return [Section(area_name(a), a, half**2 * a, half * a, half**2 * a) for a in areas]
     k = source.inertia_factor or math.nan
-    return [Section(f"{a:.6g}", a, k * a**2, weak_inertia=k * a**2) for a in areas]
+    return [Section(area_name(a), a, k * a**2, weak_inertia=k * a**2) for a in areas]
 
 
 def _areas(areas: AreaRange | list[float | str], units: UnitSystem) -> list[float]:

@@ -51,7 +51,8 @@ def designs_figure(problem: StructureProblem, points: Ints) -> Figure:
         _drifts(grid[1], problem, designs)
     name = literal(designs[0].governing.case, 16)
     figure.supxlabel(
-        f"Width: area. Thin line: deflection in case {name}, {magnified:g} times.", fontsize=8
+        f"Width: area. Thin line: deflection in case {name}, magnified {magnified:g} times.",
+        fontsize=8,
     )
     return figure
 

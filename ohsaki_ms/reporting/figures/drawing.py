@@ -54,7 +54,7 @@ class Drawing:
         for name, direction in zip("xyz", _VIEW, strict=True):
             self.axes.plot(*np.transpose([origin, origin + length * direction]), "k", linewidth=0.7)
             self.text(origin + length * direction, name, 6 * direction / np.linalg.norm(direction))
-        self.text(origin, f"{length:g} {unit} each", (14, -11))
+        self.text(origin, f"axes: {length:g} {unit}", (14, -11))
 
     def _supports(self) -> None:
         held = self.geometry.held

@@ -2,8 +2,9 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from ohsaki_ms.arrays import Ints
 from ohsaki_ms.reporting.figures.style import (
@@ -28,10 +29,15 @@ def _thinned(count: int) -> Ints:
     return positions
 
 
+def _plain_log_ticks(axis: Axis, spec: str = "g") -> None:
+    """Numbers, not powers; and no minor ticks, which take half the time of a figure."""
+    axis.set_major_formatter(f"{{x:{spec}}}")
+    axis.set_minor_locator(NullLocator())
+
+
 def _trial_axis(axes: Axes, last: int) -> None:
     axes.set(xscale="log", xlabel="trials t", xlim=(0.9, max(10, 1.2 * last)))
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    _plain_log_ticks(axes.xaxis, ",.0f")
 
 
 def discoveries_figure(run: StoredRun) -> Figure:
@@ -49,7 +55,9 @@ def discoveries_figure(run: StoredRun) -> Figure:
     for i in range(len(rules)):
         stops = [held for record in records if (held := record.rules[i].held)]
         t, colour = [stop.t for stop in stops], COLOURS[i % len(COLOURS)]
-        axes.plot(t, [stop.w for stop in stops], ".", color=colour, markersize=4)
+        axes.plot(
+            t, [stop.w for stop in stops], "o", color=colour, markersize=5 if len(t) < 3 else 2.5
+        )
         panels[1].plot(t, [i] * len(t), "|", color=colour, markersize=8, markeredgewidth=1.3)
     if rules:
         never = [not any(record.rules[i].held for record in records) for i in range(len(rules))]
@@ -85,11 +93,11 @@ def statistics_figure(run: StoredRun) -> Figure:
         if min(thresholds) > 0:
             highest = max(1, *thresholds, *values[np.isfinite(values)])
             axes.set(yscale="log", ylim=(min(thresholds) / 8, 1.5 * highest))
-            axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-            axes.yaxis.set_minor_formatter(NullFormatter())
+            _plain_log_ticks(axes.yaxis)
         listed = ", ".join(f"{rule.threshold:g}" for rule in by_column[name])
         axes.set_title(literal(f"{by_column[name][0].rule} at {listed}"), loc="left")
         short = name.partition("_")[0].replace("rule", "statistic")
+        short = f"bound on\n{short}" if by_column[name][0].confidence else short
         axes.set_ylabel("1 - omega" if name == "omega" else short)
     _trial_axis(panels[-1], record.trials)
     return figure
@@ -117,8 +125,7 @@ def shares_figure(run: StoredRun) -> Figure:
     axes.set(xlabel="share c = s / T [%]", ylabel=literal(run.summary.problem.heading))
     if shares.max() > 30 * shares.min():
         axes.set_xscale("log")
-        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        _plain_log_ticks(axes.xaxis)
     else:
         axes.set_xlim(0, 1.08 * shares.max())
     return figure

@@ -28,6 +28,7 @@ def styled() -> Iterator[None]:
         "legend.frameon": False,
         "axes.spines.top": False,
         "axes.spines.right": False,
+        "figure.constrained_layout.h_pad": 0.07,
         "savefig.dpi": 170,
         "svg.hashsalt": "msls",
         "pdf.fonttype": 42,
