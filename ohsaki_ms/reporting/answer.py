@@ -42,7 +42,7 @@ def best_table(run: StoredRun, problem: Problem | None) -> Table:
         if isinstance(problem, StructureProblem):
             return best_designs_table(problem, optima[:4])
     described = run.summary.problem
-    table = Table("", "The best optima", ["rank", described.heading, "trials", "at"], labels=0)
+    table = Table("", "The best optima", ["rank", described.heading, "times found", "at"], labels=0)
     for optimum in optima:
         values = zip(described.variables, optimum.values, strict=True)
         at = ", ".join(f"{name}={_short(value)}" for name, value in values)
