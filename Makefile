@@ -18,7 +18,7 @@ reproduce: .venv/plot.installed
 	$(BIN)/msls table results/paper --compare
 
 test: lint
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/test.installed
 	$(BIN)/ruff check .

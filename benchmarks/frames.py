@@ -90,12 +90,12 @@ def _tower(storeys: int) -> dict[str, Any]:
 
 def large_frames() -> Iterator[Finding]:
     """Four times the storeys at the same bandwidth: a dense solver would need 64 times as long."""
-    heights, count = (10, 20, 40), 500
+    heights, count = (20, 40, 80), 300
     problems = [structure(**_tower(storeys)) for storeys in heights]
     times = side_by_side(*(partial(p.ratios, _designs(p, count)) for p in problems), rounds=3)
     for storeys, seconds in zip(heights, times, strict=True):
         yield Finding(f"10 bays, {storeys} storeys: a design", amount(1e3 * seconds / count, " ms"))
-    yield at_most("40 storeys over 10", times[-1] / times[0], 6, "x")
+    yield at_most("80 storeys over 20", times[-1] / times[0], 6, "x")
     with tempfile.TemporaryDirectory() as folder:
         config = Path(folder, "tower.yaml")
         config.write_text(json.dumps({"problem": _tower(20), "trials": 20}))

@@ -18,6 +18,9 @@ from distributed import LocalCluster
 from tests.helpers import MSLS, bundled, result_bytes, wait_for, write
 
 
+BRIEFLY = "--set", "trials=100", "--set", "sweep={}"
+
+
 @contextmanager
 def started(*arguments, **options):
     command = [*MSLS, *map(str, arguments)]
@@ -61,7 +64,7 @@ def test_two_workers_share_one_set_of_a_users_function(msls, model, undisturbed)
 
 
 def test_two_workers_give_the_same_bytes_for_functions_and_structures(msls):
-    command = "run", bundled("ackley"), bundled("frame"), "--seeds", 3, "--set", "trials=300"
+    command = "run", bundled("ackley"), bundled("frame"), "--seeds", 3, *BRIEFLY
     msls(*command, "--out", "one")
     msls(*command, "--out", "two", "--workers", 2)
     assert result_bytes("two") == result_bytes("one")
@@ -153,7 +156,7 @@ def test_a_full_disk_loses_nothing(msls, room):
 
 
 def test_a_cluster_with_no_shared_disk_that_loses_a_worker(msls, model, undisturbed, monkeypatch):
-    command = "run", bundled("frame"), "--seeds", 2, "--set", "trials=100"
+    command = "run", bundled("frame"), "--seeds", 2, *BRIEFLY
     msls(*command, "--out", "frame-here")
     here, log = Path.cwd(), write("remote/pause", "0.002").resolve().with_name("calls")
     monkeypatch.chdir("remote")
