@@ -96,7 +96,8 @@ class Landscape(Descent):
 
     def positions(self, points: Ints) -> Ints:
         """The position in `optima` of the optimum that each point leads to."""
-        return self.basin_of[np.ravel_multi_index(tuple(points.T), self.problem.space.shape)]
+        positions: Ints = self.basin_of[points @ self.problem.space.strides]
+        return positions
 
 
 def _chunks(numbers: Ints) -> Iterator[tuple[float, Ints]]:

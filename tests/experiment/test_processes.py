@@ -17,7 +17,6 @@ from distributed import LocalCluster
 
 from tests.helpers import MSLS, bundled, result_bytes, wait_for, write
 
-
 BRIEFLY = "--set", "trials=100", "--set", "sweep={}"
 
 
