@@ -2,7 +2,7 @@
 
 import os
 
-from ohsaki_ms.workers import THREAD_VARIABLES
+from ohsaki_ms.workers.local import THREAD_VARIABLES
 
 # One core for each contestant. This must come before NumPy is imported.
 os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))

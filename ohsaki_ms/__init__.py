@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from ohsaki_ms.errors import InputError, ObjectiveError, RunError
 
 if TYPE_CHECKING:
-    from ohsaki_ms.experiment.api import Optimum, Progress, Result, minimize
+    from ohsaki_ms.experiment.api import minimize
+    from ohsaki_ms.experiment.result import Optimum, Progress, Result
     from ohsaki_ms.stopping.rules import Counts
 
 __all__ = [
@@ -28,7 +29,7 @@ def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `msls --help` does not wait for NumPy.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = "stopping.rules" if name == "Counts" else "experiment.api"
+    home = {"Counts": "stopping.rules", "minimize": "experiment.api"}.get(name, "experiment.result")
     return getattr(importlib.import_module(f"{__name__}.{home}"), name)
 
 

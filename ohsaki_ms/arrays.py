@@ -13,7 +13,7 @@ Bools = NDArray[np.bool_]
 TIE = 1e-12
 
 # glibc returns freed blocks to the system unless it has already freed a larger one. This block is
-# never touched, and saves the page faults on temporary arrays: up to a third of an analysis.
+# never touched, and saves the page faults on temporary arrays: up to a quarter of an analysis.
 np.empty(30_000_000, dtype=np.uint8)
 
 

@@ -1,6 +1,5 @@
 """Commands and options. Each command imports what it needs, so that --help is instant."""
 
-import contextlib
 import signal
 import sys
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 
 import click
 
+from ohsaki_ms.cli.streams import stdout_for_data
 from ohsaki_ms.errors import InputError, RunError
 
 File = click.Path(dir_okay=False, path_type=Path)
@@ -28,13 +28,8 @@ format_option = click.option(
 class _Command(click.Command):
     def invoke(self, ctx: click.Context) -> Any:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        for stream in (sys.stdout, sys.stderr):
-            if hasattr(stream, "reconfigure"):
-                stream.reconfigure(errors="backslashreplace")
-        ctx.obj = sys.stdout
         try:
-            # Standard output is for results, not for whatever a user's function prints.
-            with contextlib.redirect_stdout(sys.stderr):
+            with stdout_for_data() as ctx.obj:
                 return super().invoke(ctx)
         except InputError as error:
             _fail(f"Error: {error}", 2)

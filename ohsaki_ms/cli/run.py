@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ohsaki_ms.cli.output import show, show_tables, warn
 from ohsaki_ms.cli.progress import RunDisplay
-from ohsaki_ms.errors import InputError
+from ohsaki_ms.errors import InputError, ObjectiveError
 from ohsaki_ms.experiment.plan import Plan, load_plans
 from ohsaki_ms.experiment.runner import Runner
 from ohsaki_ms.experiment.verdict import ENDLESS
@@ -13,7 +13,8 @@ from ohsaki_ms.reporting.answer import best_table, headline, sets_table, stateme
 from ohsaki_ms.reporting.formats import paragraph
 from ohsaki_ms.store.folder import refuse_changes, storage_errors
 from ohsaki_ms.store.reading import StoredRun
-from ohsaki_ms.workers import Pool, open_pool
+from ohsaki_ms.workers.choice import open_pool
+from ohsaki_ms.workers.pool import Pool
 
 
 def run_configs(
@@ -49,8 +50,12 @@ def _run(plan: Plan, path: Path, pool: Pool, overwrite: bool, quiet: bool) -> No
         warn(f"Warning: {warning}")
     display = RunDisplay(plan.title, plan.experiment.seeds, plan.goal.rules, quiet)
     runner = Runner(plan, pool, display)
-    with display.bars:
-        runner.run(path, overwrite=overwrite)
+    try:
+        with display.bars:
+            runner.run(path, overwrite=overwrite)
+    except ObjectiveError as error:
+        cure = "To go on without such points, add --set problem.on_error=skip."
+        raise ObjectiveError(f"{error}\nFinished work is kept. {cure}") from error
     for warning in runner.summary.all_warnings:
         if warning not in early and not (display.warned_endless and warning.startswith(ENDLESS)):
             warn(f"Warning: {warning}")

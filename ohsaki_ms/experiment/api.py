@@ -1,77 +1,26 @@
-"""`minimize`, and what it returns."""
+"""`minimize`: from Python arguments to the same plan that a config gives."""
 
-import math
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
-from dataclasses import dataclass, field
 from itertools import islice
 from numbers import Real
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ohsaki_ms.arrays import best_first, ranks
 from ohsaki_ms.config.document import Document
 from ohsaki_ms.config.fields import MAX_VALUES
 from ohsaki_ms.config.loading import located
 from ohsaki_ms.config.schema import Experiment
 from ohsaki_ms.errors import InputError, NoFeasibleStartError, ObjectiveError
-from ohsaki_ms.experiment.plan import Function, Plan, Planner
+from ohsaki_ms.experiment.plan import Function, Planner
+from ohsaki_ms.experiment.result import Collector, Progress, Result
 from ohsaki_ms.experiment.runner import Runner
-from ohsaki_ms.experiment.sets import Observer, SetRun
-from ohsaki_ms.experiment.verdict import endless_warning
-from ohsaki_ms.search.descent import Paths
-from ohsaki_ms.stopping.monitor import Columns, Row
-from ohsaki_ms.store.records import Summary
-from ohsaki_ms.workers import open_pool
+from ohsaki_ms.workers.choice import open_pool
 
 Values = Iterable[Any] | Mapping[str, Any]
-
-
-@dataclass(frozen=True)
-class Optimum:
-    x: NDArray[Any]
-    fun: float
-    n: int  # trials that ended here
-    s: int  # distinct points on the paths to here
-    rank: int
-    first_trial: int
-    number: int  # in order of discovery, as in the history's `optimum`
-
-
-@dataclass(frozen=True)
-class Progress:
-    """What a callback sees after each trial."""
-
-    trials: int
-    optima: int
-    x: NDArray[Any]  # the best so far
-    fun: float
-    nfev: int
-    unseen: float
-    better: float
-    warnings: list[str]
-
-
-@dataclass(frozen=True)
-class Result:
-    x: NDArray[Any] | None  # None if no trial finished
-    fun: float
-    nfev: int
-    success: bool  # whether the rules ended the search, and not a budget
-    message: str
-    outcome: str
-    trials: int
-    unseen: float  # bound on the chance that one more trial finds a new optimum
-    better: float  # and on the chance that it finds a better one
-    warnings: list[str]
-    optima: list[Optimum] = field(repr=False)  # best first
-    history: dict[str, NDArray[Any]] = field(repr=False)  # one entry for each trial
 
 
 def minimize(
@@ -145,7 +94,7 @@ def minimize(
             "start_draws": start_draws,
         }
         plan = Planner(functions=functions, values=values).plan(Experiment.parse(config))
-    collector = _Collector(plan, callback)
+    collector = Collector(plan, callback)
     with open_pool(workers, executor=executor) as pool:
         runner = Runner(plan, pool, collector)
         try:
@@ -184,68 +133,3 @@ def _variables(variables: Any) -> tuple[dict[str, list[Any]], dict[str, Any]]:
             listed = values[str(name)] = list(islice(given, MAX_VALUES + 1))
             written[str(name)] = [float(v) if isinstance(v, Real) else repr(v) for v in listed]
     return values, written
-
-
-class _Collector(Observer):
-    def __init__(self, plan: Plan, callback: Callable[[Progress], object] | None) -> None:
-        self._plan, self._callback = plan, callback
-        self._batches: list[Columns] = []
-        self._run: SetRun | None = None
-        self.halts = self._call_back if callback else None
-
-    def advanced(self, run: SetRun, columns: Columns, paths: Paths) -> None:
-        self._run = run
-        shown = {name: columns[name] for name in columns if name not in ("best", "singletons")}
-        self._batches.append(
-            shown | {"f": self._plan.problem.sign * paths.values[: len(shown["t"])]}
-        )
-
-    def _call_back(self, run: SetRun, row: Row) -> bool:
-        goal, problem = self._plan.goal, self._plan.problem
-        best = problem.space.points([run.monitor.tally.keys[row["best"] - 1]])
-        progress = Progress(
-            trials=row["t"],
-            optima=row["w"],
-            x=problem.space.values_at(best)[0],
-            fun=run.value(row["best"]),
-            nfev=problem.evaluations,
-            unseen=row[goal.guarantee("coverage").column],
-            better=row[goal.guarantee("incumbent").column],
-            warnings=endless_warning(row, goal),
-        )
-        try:
-            answer = self._callback and self._callback(progress)
-        except StopIteration:  # SciPy's way to stop.
-            return True
-        return isinstance(answer, bool | np.bool_) and bool(answer)
-
-    def result(self, summary: Summary) -> Result:
-        record, optima = summary.sets[0], self._optima()
-        names = self._batches[0] if self._batches else ()
-        return Result(
-            x=optima[0].x if optima else None,
-            fun=optima[0].fun if optima else math.nan,
-            nfev=summary.evaluations,
-            success=record.outcome == "rules",
-            message=" ".join([record.message, *(summary.all_warnings if optima else [])]),
-            outcome=record.outcome,
-            trials=record.trials,
-            unseen=record.unseen.chance if record.unseen else 1.0,
-            better=record.better.chance if record.better else 1.0,
-            warnings=summary.all_warnings,
-            optima=optima,
-            history={
-                n: np.concatenate([batch.pop(n) for batch in self._batches]) for n in [*names]
-            },
-        )
-
-    def _optima(self) -> list[Optimum]:
-        if self._run is None:
-            return []
-        found = self._run.monitor.optima()
-        x, places = self._plan.problem.space.values_at(found.points), ranks(found.values)
-        counts = np.transpose([found.n, found.s, places, found.first_trial, np.arange(len(x)) + 1])
-        return [
-            Optimum(x[i], self._run.value(i + 1), *counts[i].tolist())
-            for i in best_first(found.values, found.points).tolist()
-        ]

@@ -8,7 +8,7 @@ from ohsaki_ms.errors import RunError
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.problems.meter import Meter, OutOfBudgetError
 from ohsaki_ms.search.descent import Descent, Paths
-from ohsaki_ms.workers import Parcel
+from ohsaki_ms.workers.parcel import Parcel
 
 BATCH_SECONDS = 3.0
 # Workers that share a costly function's calls wait for each other after every step of a batch.

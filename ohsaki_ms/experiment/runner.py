@@ -16,7 +16,8 @@ from ohsaki_ms.problems.user import UserProblem
 from ohsaki_ms.search.descent import Descent, Paths
 from ohsaki_ms.store.folder import RunFolder, open_folder
 from ohsaki_ms.store.records import NO_FEASIBLE_START
-from ohsaki_ms.workers import Parcel, Pool, Task
+from ohsaki_ms.workers.parcel import Parcel
+from ohsaki_ms.workers.pool import Pool, Task
 
 SAVE_SECONDS = 1.0
 

@@ -11,7 +11,8 @@ from ohsaki_ms.errors import ObjectiveError
 from ohsaki_ms.problems.guard import Answers, GuardedFunction
 from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.problems.space import Space
-from ohsaki_ms.workers import Parcel, Pool, Task
+from ohsaki_ms.workers.parcel import Parcel
+from ohsaki_ms.workers.pool import Pool, Task
 
 PLAIN_CHUNK = 4096
 

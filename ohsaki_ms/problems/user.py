@@ -13,7 +13,7 @@ from ohsaki_ms.problems.calls import Calls, Ledger
 from ohsaki_ms.problems.guard import GuardedFunction
 from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.problems.space import Space
-from ohsaki_ms.workers import Pool
+from ohsaki_ms.workers.pool import Pool
 
 
 class UserProblem(Problem):

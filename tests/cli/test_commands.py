@@ -63,6 +63,15 @@ def test_what_a_function_prints_stays_out_of_the_data(msls):
     assert "chatter" in shown.stderr
 
 
+def test_so_does_what_its_programs_print():
+    write("m.py", "import os\ndef f(x): return os.system('echo chatter')")
+    config = write("c.yaml", "problem: {objective: 'm.py:f', variables: {a: [1, 2]}}")
+    command = [*MSLS, "analyze", config, "--design", "2", "--format", "json"]
+    shown = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert json.loads(shown.stdout)["tables"][0]["rows"][0] == ["f", 0]
+    assert "chatter" in shown.stderr
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
