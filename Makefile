@@ -18,7 +18,7 @@ reproduce: .venv/plot.installed
 	$(BIN)/msls table results/paper --compare
 
 test: lint
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: .venv/test.installed
 	$(BIN)/ruff check .

@@ -35,7 +35,12 @@ def test_a_wheel_works_outside_the_checkout(tmp_path):
     options = {"env": os.environ | {"PYTHONPATH": "site"}, "text": True}
     where = [sys.executable, "-c", "import ohsaki_ms; print(ohsaki_ms.__file__)"]
     assert str(tmp_path / "site") in subprocess.check_output(where, **options)
-    for command in ("example ackley", "run ackley.yaml --seeds 1", "report", "table --compare"):
+    for command in (
+        "example ackley",
+        "run ackley.yaml --seeds 1 --set rules={}",
+        "report",
+        "table --compare",
+    ):
         shown = subprocess.check_output([*MSLS, *command.split()], **options)
     assert "paper" in shown
 

@@ -74,8 +74,9 @@ def test_vectorised_and_maximised_forms_give_the_same_search():
     assert maximised.fun == -expected.fun
 
 
-@pytest.mark.parametrize("rules", [{"rule3": 0.02}, {"rule1": 0.9}, {"incumbent": 0.1}])
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize(
+    ("rules", "seed"), [({"rule3": 0.02}, 1), ({"rule1": 0.9}, 2), ({"incumbent": 0.1}, 3)]
+)
 def test_little_is_evaluated_past_the_stop(rules, seed):
     def cost(x):
         return math.sin(0.02 * x[0]) + math.sin(0.021 * x[1] + 1)

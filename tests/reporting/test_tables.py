@@ -10,6 +10,7 @@ from tests import plain
 from tests.helpers import ROOT, bundled, read_csv, write
 
 HOSTILE = ["=1+1", "<b>x</b>", "[red]", "a_b%", "../x"]
+pytestmark = pytest.mark.xdist_group("tables")  # On one worker, so that `paper` is made once.
 
 
 @pytest.fixture(scope="module")

@@ -15,7 +15,7 @@ from tests.helpers import Tabulated, plan_of
 
 # Basin sizes, worst optimum first, built against a promise of 5%.
 FOOLING = {
-    "one huge basin, many tiny ones": [930] + [1] * 70,
+    "one huge basin, many tiny ones": [928] + [3] * 24,
     "an unseen share just above the threshold": [949, 51],
     "several shares just above it": [796] + [51] * 4,
     "halving basins": [512 >> i for i in range(10)],
@@ -46,7 +46,7 @@ def test_promises_hold_on_landscapes_built_to_fool_them(name):
 
 def test_the_audit_sees_a_rule_being_fooled():
     rules = built_in_rule("rule3", 0.02), built_in_rule("coverage", 0.05, 0.5)
-    rows = audited(landscape_with([949, 51]), 1000, *rules)
+    rows = audited(landscape_with([949, 51]), 1000, *rules, built_in_rule("incumbent", 0.5))
     # Rule 3 stops at six trials if all of them fall into the large basin.
     assert rows["rule3 0.02"].early == pytest.approx(0.949**6, abs=0.04)
     assert rows["rule3 0.02"].missed_best == pytest.approx(0.949**6, abs=0.04)
