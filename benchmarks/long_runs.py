@@ -2,6 +2,7 @@
 
 import json
 import math
+import statistics
 import tempfile
 import time
 from collections.abc import Iterator
@@ -10,7 +11,16 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
-from benchmarks.measure import Finding, amount, at_least, at_most, command, side_by_side, stored_run
+from benchmarks.measure import (
+    Finding,
+    amount,
+    at_least,
+    at_most,
+    command,
+    seconds,
+    side_by_side,
+    stored_run,
+)
 from ohsaki_ms import minimize
 from tests.helpers import bundled, plan_of
 
@@ -73,5 +83,6 @@ def cost_of_the_journal() -> Iterator[Finding]:
         stored_run(plan_of("ackley"))
 
     without = mock.patch("ohsaki_ms.store.folder.Journal", _NoJournal)(resumable)
-    kept, not_kept = side_by_side(resumable, without, rounds=15)
-    yield at_most("Ackley: time added by the journal", 100 * (kept / not_kept - 1), 10, "%")
+    # The difference is smaller than a machine's drift, so neighbouring runs are compared.
+    ratio = statistics.median(seconds(resumable) / seconds(without) for _ in range(31))
+    yield at_most("Ackley: time added by the journal", 100 * (ratio - 1), 10, "%")

@@ -49,6 +49,7 @@ class Pace:
         # Under a budget of evaluations, a later trial must not spend what an earlier one needs.
         self.largest = MAX_BATCH if plan.experiment.max_evaluations is None else 1
         shared = self._costly and workers > 1
+        self._side_by_side = 1 if self._costly else workers  # batches of one set
         self._smallest = 8 * workers if shared else 1
         seconds = SHARED_BATCH_SECONDS if shared else BATCH_SECONDS
         # The batch that a time limit cuts short is lost.
@@ -65,11 +66,12 @@ class Pace:
             worth = max(counted, evaluations / self._recent_cost if self._recent_cost else 0)
             ahead = 1 + int(OVERSHOOT * worth)
         else:
-            ahead = 1 + max(counted, self._size) // 8
+            ahead = (1 + max(counted, self._size) // 8) * self._side_by_side
         ahead = min(ahead, 16 + counted // 2)
         horizon = min(max(self._certain, counted + ahead), self._goal.max_trials)
         size = max(self._size, min(self._smallest, 16 * counted))
-        return max(0, min(size, self.largest, horizon - claimed))
+        fair_share = math.ceil((horizon - counted) / self._side_by_side)
+        return max(0, min(size, fair_share, self.largest, horizon - claimed))
 
     def learn(self, count: int, batch: Batch) -> None:
         self._trials += count

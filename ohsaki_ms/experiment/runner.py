@@ -20,6 +20,7 @@ from ohsaki_ms.workers.parcel import Parcel
 from ohsaki_ms.workers.pool import Pool, Task
 
 SAVE_SECONDS = 1.0
+MOST_WINDOWS = 4
 
 
 @dataclass(eq=False)
@@ -91,9 +92,18 @@ class Runner:
             with suppress(OSError):
                 lane.run.close()
 
+    def _under_way(self) -> list[Task[Batch]]:
+        return [task for _, _, task in self._tasks if not task.future.done()]
+
+    def _has_room(self) -> bool:
+        """Batches that wait behind a slow one hold no worker up, unless they are many."""
+        most = MOST_WINDOWS if self._pool.parallel else 1
+        window = self._pool.window
+        return len(self._under_way()) < window and len(self._tasks) < most * window
+
     def _submit(self) -> None:
         """Keep the workers busy: with the earliest set that can use them, or else a new one."""
-        while len(self._tasks) < self._pool.window:
+        while self._has_room():
             for lane in self._lanes.values():
                 run = lane.run
                 count = self._pace.next_count(run.monitor.trials, lane.claimed, run.evaluations)
@@ -124,7 +134,9 @@ class Runner:
         if not self._tasks:
             return
         lane, count, task = self._tasks[0]
-        if self._pool.finished([task]):
+        if not task.future.done():
+            self._pool.finished(self._under_way())
+        if task.future.done():
             self._tasks.popleft()
             self._take(lane, count, self._pool.result(task))
         elif lane.run.seconds_left < 0:
