@@ -1,5 +1,7 @@
-"""Array types, and the one definition of equal values."""
+"""Array types and helpers, with the one definition of equal values."""
 
+from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,12 @@ TIE = 1e-12
 # glibc returns freed blocks to the system unless it has already freed a larger one. This block is
 # never touched, and saves the page faults on temporary arrays: up to a quarter of an analysis.
 np.empty(30_000_000, dtype=np.uint8)
+
+
+def broadcast_sum(terms: Sequence[Floats]) -> Floats:
+    """One term for each variable, added from the last so that large sums run over whole rows."""
+    total: Floats = reduce(np.add, reversed(terms))
+    return total
 
 
 def tie_width(values: Floats | float) -> Floats:

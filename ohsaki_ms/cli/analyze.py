@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ohsaki_ms.cli.output import show_tables, warn
+from ohsaki_ms.cli.output import show_tables, show_warnings, warn
 from ohsaki_ms.errors import InputError, import_extra
 from ohsaki_ms.experiment.plan import load_plans
 from ohsaki_ms.problems.base import Problem
@@ -29,8 +29,7 @@ def analyze_design(
     tables = []
     for plan in plans:
         problem = plan.problem
-        for warning in problem.warnings():
-            warn(f"Warning: {warning}")
+        show_warnings(problem.warnings())
         if isinstance(problem, StructureProblem):
             found = design_tables(problem, parse_design(problem, design))
         else:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ohsaki_ms.cli.output import show, show_tables, warn
+from ohsaki_ms.cli.output import show, show_tables, show_warnings
 from ohsaki_ms.cli.progress import share_bar
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.experiment.audit import audit
@@ -24,8 +24,7 @@ def _landscapes(config: Path, overrides: Sequence[str]) -> Iterator[tuple[Plan, 
     for plan in plans:
         with share_bar(f"{plan.title}: enumerating") as advance:
             landscape = Landscape(plan.problem, plan.neighborhood, advance)
-        for warning in plan.problem.warnings():
-            warn(f"Warning: {warning}")
+        show_warnings(plan.problem.warnings())
         yield plan, landscape
 
 

@@ -1,6 +1,6 @@
 """Data goes to stdout; progress and warnings go to stderr."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import click
 
@@ -19,3 +19,8 @@ def show_tables(tables: Sequence[Table], form: str = "text") -> None:
 
 def warn(text: str) -> None:
     click.echo(printable(text), err=True)
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        warn(f"Warning: {warning}")

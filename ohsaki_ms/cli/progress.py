@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from ohsaki_ms.cli.output import warn
+from ohsaki_ms.cli.output import show_warnings
 from ohsaki_ms.experiment.sets import Observer, SetRun
 from ohsaki_ms.experiment.verdict import endless_warning
 from ohsaki_ms.reporting.formats import printable
@@ -62,9 +62,9 @@ class RunDisplay(Observer):
     def advanced(self, run: SetRun, columns: Columns, paths: Paths) -> None:
         latest, held = run.monitor.latest, run.monitor.held
         if not self.warned_endless:
-            for warning in endless_warning(latest, run.plan.goal):
-                warn(f"Warning: {warning}")
-                self.warned_endless = True
+            warnings = endless_warning(latest, run.plan.goal)
+            show_warnings(warnings)
+            self.warned_endless = bool(warnings)
         if self.bars.disable:
             return
         state = f"seed {run.seed}: {latest['t']:,} trials, {latest['w']:,} optima"

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ohsaki_ms.cli.output import show, show_tables, warn
+from ohsaki_ms.cli.output import show, show_tables, show_warnings, warn
 from ohsaki_ms.cli.progress import RunDisplay
 from ohsaki_ms.errors import InputError, ObjectiveError
 from ohsaki_ms.experiment.plan import Plan, load_plans
@@ -46,8 +46,7 @@ def run_configs(
 
 def _run(plan: Plan, path: Path, pool: Pool, overwrite: bool, quiet: bool) -> None:
     early = plan.problem.warnings()
-    for warning in early:
-        warn(f"Warning: {warning}")
+    show_warnings(early)
     display = RunDisplay(plan.title, plan.experiment.seeds, plan.goal.rules, quiet)
     runner = Runner(plan, pool, display)
     try:
@@ -56,9 +55,11 @@ def _run(plan: Plan, path: Path, pool: Pool, overwrite: bool, quiet: bool) -> No
     except ObjectiveError as error:
         cure = "To go on without such points, add --set problem.on_error=skip."
         raise ObjectiveError(f"{error}\nFinished work is kept. {cure}") from error
-    for warning in runner.summary.all_warnings:
-        if warning not in early and not (display.warned_endless and warning.startswith(ENDLESS)):
-            warn(f"Warning: {warning}")
+    show_warnings(
+        warning
+        for warning in runner.summary.all_warnings
+        if warning not in early and not (display.warned_endless and warning.startswith(ENDLESS))
+    )
     if quiet:
         return
     run = StoredRun(path, runner.summary)

@@ -1,7 +1,7 @@
 """Measuring stopping rules against an exact landscape."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -96,7 +96,7 @@ def audit(
     for label, rule in rules.items():
         stops = [replay.held.get(label, replay.trials) for replay in replays]
         never_held = sum(label not in replay.held for replay in replays)
-        rows.append(replace(_row(label, rule, replays, stops), never_held=never_held))
+        rows.append(_row(label, rule, replays, stops, never_held))
         if rule.confidence is None:
             continue
         needed = [each.first_within(GUARANTEES[rule.name][0], rule.threshold) for each in replays]
@@ -114,7 +114,9 @@ def _quantile(trials: Sequence[int], share: float) -> int:
     return int(np.quantile(trials, share, method="inverted_cdf"))
 
 
-def _row(label: str, rule: Rule, replays: list[_Replay], stops: list[int]) -> AuditRow:
+def _row(
+    label: str, rule: Rule, replays: list[_Replay], stops: list[int], never_held: int = 0
+) -> AuditRow:
     pairs = list(zip(replays, stops, strict=True))
     at_stop = {
         name: np.array([replay.chance(name, stop) for replay, stop in pairs])
@@ -132,5 +134,5 @@ def _row(label: str, rule: Rule, replays: list[_Replay], stops: list[int]) -> Au
         unseen=float(at_stop["unseen"].mean()),
         early=float(np.mean(np.array(stops) <= EARLY_TRIALS)),
         broken=broken,
-        never_held=0,
+        never_held=never_held,
     )

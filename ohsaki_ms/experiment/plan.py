@@ -41,7 +41,7 @@ from ohsaki_ms.stopping.rules import (
     custom_rule,
 )
 from ohsaki_ms.store.folder import folder_name
-from ohsaki_ms.store.records import ProblemRecord, SetRecord, Summary, swept_labels
+from ohsaki_ms.store.records import ProblemRecord, SetRecord, Summary, run_title, swept_labels
 
 if TYPE_CHECKING:
     from ohsaki_ms.structures.problem import StructureProblem
@@ -64,7 +64,7 @@ class Plan:
 
     @property
     def title(self) -> str:
-        return " ".join([self.name, *swept_labels(self.swept)])
+        return run_title(self.name, self.swept)
 
     def folder(self, out: Path | None, *, named: bool = False) -> Path:
         """results/<name>/, or `out` (with `named`, out/<name>/), and below it a sweep's point."""

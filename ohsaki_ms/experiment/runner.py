@@ -168,7 +168,6 @@ class Runner:
             for entry in [entry for entry in self._tasks if entry[0] is lane]:
                 entry[2].future.cancel()
                 self._tasks.remove(entry)
-            self._observer.ended(lane.run)
 
     def _save(self) -> None:
         began, summary, problem = time.monotonic(), self.summary, self._plan.problem

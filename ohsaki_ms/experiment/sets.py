@@ -26,9 +26,6 @@ class Observer:
     def advanced(self, run: "SetRun", columns: Columns, paths: Paths) -> None:
         """`columns` describe the leading trials of `paths`, which have just been counted."""
 
-    def ended(self, run: "SetRun") -> None:
-        """The set is over."""
-
 
 class SetRun:
     def __init__(

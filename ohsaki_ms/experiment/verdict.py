@@ -14,6 +14,10 @@ def counted(count: int, one: str, many: str | None = None) -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
+def counted_optima(count: int) -> str:
+    return counted(count, "local optimum", "local optima")
+
+
 def percent_at_most(chance: float) -> str:
     """Two digits, rounded up, so that a quoted bound still holds."""
     step = 10.0 ** (math.floor(math.log10(chance)) - 1)
@@ -24,7 +28,7 @@ def verdict(record: SetRecord, goal: Goal, problem: ProblemRecord) -> str:
     reason = _reason(record, goal)
     if record.best is None or record.unseen is None or record.better is None:
         return f"{reason} No trial finished, so nothing is known."
-    found = counted(record.optima, "local optimum", "local optima")
+    found = counted_optima(record.optima)
     eq4 = "no estimate yet" if record.h_est is None else f"{record.h_est:,.0f}"
     return (
         f"{reason} It found {found}; the best has {problem.amount(record.best)}. "

@@ -9,6 +9,7 @@ import numpy as np
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.errors import ObjectiveError
 from ohsaki_ms.problems.guard import Answers, GuardedFunction
+from ohsaki_ms.problems.memo import new_keys
 from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.workers.parcel import Parcel
@@ -47,7 +48,7 @@ class Calls:
 
     def __call__(self, keys: list[bytes], meter: Meter) -> Floats:
         known = self.known
-        missing = list({key: None for key in keys if key not in known})
+        missing = new_keys(keys, known)
         if missing:
             self._raise_for(missing)
             self._evaluate(missing, meter)

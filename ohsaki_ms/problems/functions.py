@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 from numpy import cos, exp, pi, sin, sqrt
 
-from ohsaki_ms.arrays import Floats
+from ohsaki_ms.arrays import Floats, broadcast_sum
 from ohsaki_ms.errors import InputError, unknown
 from ohsaki_ms.problems.base import Axes, Problem, rows_of
 from ohsaki_ms.problems.meter import Meter
@@ -25,22 +24,16 @@ class TestFunction:
     any_dimension: bool = False
 
 
-def _total(terms: Sequence[Floats]) -> Floats:
-    # From the last variable, so that the large broadcast sums run over contiguous memory.
-    total: Floats = reduce(np.add, reversed(terms))
-    return total
-
-
 def ackley(x: Sequence[Floats]) -> Floats:
     # The paper has 1/3 under the root for two variables, where 1/2 is usual: 1/(m + 1) here.
-    radius = sqrt(_total([xi**2 for xi in x]) / (len(x) + 1))
-    ripple = _total([cos(2 * pi * xi) for xi in x]) / len(x)
+    radius = sqrt(broadcast_sum([xi**2 for xi in x]) / (len(x) + 1))
+    ripple = broadcast_sum([cos(2 * pi * xi) for xi in x]) / len(x)
     value: Floats = 20 * (1 - exp(-0.2 * radius)) + (np.e - exp(ripple))
     return value
 
 
 def guillin(x: Sequence[Floats]) -> Floats:
-    return 3 + _total([2 * (xi + 9) / (xi + 10) * sin(pi / (1.1 - xi)) for xi in x])
+    return 3 + broadcast_sum([2 * (xi + 9) / (xi + 10) * sin(pi / (1.1 - xi)) for xi in x])
 
 
 def holder(x: Sequence[Floats]) -> Floats:
@@ -66,7 +59,7 @@ def m0(x: Sequence[Floats]) -> Floats:
 
 
 def test2n(x: Sequence[Floats]) -> Floats:
-    return _total([((xi**2 - 16) * xi**2 + 5 * xi) / len(x) for xi in x])
+    return broadcast_sum([((xi**2 - 16) * xi**2 + 5 * xi) / len(x) for xi in x])
 
 
 FUNCTIONS = {

@@ -1,12 +1,17 @@
 """Remembering what has been computed for a point."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from itertools import filterfalse
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
 
 CAPACITY = 1_000_000
+
+
+def new_keys(keys: list[bytes], known: Container[bytes]) -> list[bytes]:
+    """The distinct keys that are not known, in order."""
+    return list(dict.fromkeys(filterfalse(known.__contains__, keys)))
 
 
 class Memo(Generic[T]):
@@ -20,7 +25,7 @@ class Memo(Generic[T]):
         known = self._known
         if len(known) > CAPACITY:
             known.clear()
-        missing = list(dict.fromkeys(filterfalse(known.__contains__, keys)))
+        missing = new_keys(keys, known)
         if missing:
             known.update(zip(missing, compute(missing), strict=True))
         return list(map(known.__getitem__, keys))

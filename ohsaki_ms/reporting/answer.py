@@ -1,6 +1,6 @@
 """The answer of a run: its best optima, and why it stopped."""
 
-from ohsaki_ms.experiment.verdict import counted, percent_at_most
+from ohsaki_ms.experiment.verdict import counted, counted_optima, percent_at_most
 from ohsaki_ms.problems.base import Problem
 from ohsaki_ms.reporting.table import Number, Table, number
 from ohsaki_ms.store.reading import StoredRun
@@ -18,7 +18,7 @@ def headline(run: StoredRun) -> str:
     effort += f" and {counted(summary.evaluations, *unit)}"
     if not run.pooled:
         return f"No optimum after {effort}."
-    found = counted(len(run.pooled), "local optimum", "local optima")
+    found = counted_optima(len(run.pooled))
     return f"Best {summary.problem.amount(run.pooled[0].f)}, of {found} found with {effort}."
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ohsaki_ms.experiment.audit import EARLY_TRIALS, AuditRow
-from ohsaki_ms.experiment.verdict import counted
+from ohsaki_ms.experiment.verdict import counted, counted_optima
 from ohsaki_ms.problems.base import Problem
 from ohsaki_ms.reporting.table import Table, number
 from ohsaki_ms.search.landscape import Landscape
@@ -13,7 +13,7 @@ MOST_LISTED = 20
 
 
 def _extent(landscape: Landscape) -> str:
-    optima = counted(len(landscape.optima), "local optimum", "local optima")
+    optima = counted_optima(len(landscape.optima))
     return (
         f"{optima}, {landscape.basins.sum():,} feasible points of {landscape.problem.space.size:,}"
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ohsaki_ms.reporting.published import paper_key, paper_rows, standard_errors
+from ohsaki_ms.reporting.published import as_printed, paper_key, paper_rows, standard_errors
 from ohsaki_ms.reporting.table import Cell, Number, Table, number
 from ohsaki_ms.store.reading import StoredRun
 from ohsaki_ms.store.records import Moment, RuleRecord
@@ -66,7 +66,7 @@ def _add(
     key = paper_key(run.summary)
     for paper in paper_rows(paper_table, key) if paper_table else []:
         printed = [paper.get(sample.cell) if sample else None for sample in samples]
-        table.rows.append([*labels, "paper", *(Number(float(p), p) if p else "" for p in printed)])
+        table.rows.append([*labels, "paper", *map(as_printed, printed)])
         if run.summary.problem.kind == "structure":
             table.note("The paper's frame is another one, so no difference is given.")
             continue

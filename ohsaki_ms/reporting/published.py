@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ohsaki_ms.problems.functions import FUNCTIONS
+from ohsaki_ms.reporting.table import Cell, Number
 from ohsaki_ms.store.records import Summary
 
 PAPER_SETS = 10
@@ -39,6 +40,11 @@ def paper_rows(table: int, key: str | None) -> list[dict[str, str]]:
     if table == 6:  # It has no key column, and belongs to the strictest drift limit.
         return _rows("table6") if key == "0.010" else []
     return [row for row in _rows(f"table{table}") if next(iter(row.values())) == key]
+
+
+def as_printed(figure: str | None) -> Cell:
+    """A figure with the paper's own digits, or an empty cell where it gives none."""
+    return Number(float(figure), figure) if figure else ""
 
 
 def standard_errors(key: str | None, cell: str, ours: Sequence[float], paper: str) -> float | None:

@@ -15,8 +15,8 @@ class Number:
 Cell = str | Number
 
 
-def number(value: float | None, spec: str = ".7g", missing: str = "-") -> Number:
-    return Number(value, missing if value is None else format(value, spec))
+def number(value: float | None, spec: str = ".7g") -> Number:
+    return Number(value, "-" if value is None else format(value, spec))
 
 
 @dataclass
@@ -48,5 +48,6 @@ class Table:
             above = texts
         return shown
 
-    def note(self, *notes: str) -> None:
-        self.notes += [note for note in notes if note not in self.notes]
+    def note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)

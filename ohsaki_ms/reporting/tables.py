@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ohsaki_ms.problems.functions import FUNCTIONS
 from ohsaki_ms.reporting.mean_tables import all_found_table, rule_tables, run_label, shares_table
-from ohsaki_ms.reporting.published import paper_key, paper_rows
-from ohsaki_ms.reporting.table import Cell, Number, Table, number
+from ohsaki_ms.reporting.published import as_printed, paper_key, paper_rows
+from ohsaki_ms.reporting.table import Cell, Table, number
 from ohsaki_ms.store.reading import StoredRun
 
 BEST_FEW = 3
@@ -55,9 +55,7 @@ def _optima_table(
             rows.append([name, *["ours"] * compare, o.J, number(o.rank), number(o.f), *counts])
         for paper in paper_rows(paper_table, paper_key(run.summary)) if compare else []:
             figures = (paper.get(key) for key in ("rank", "F", "n", "s", "first_trial"))
-            rows.append(
-                [name, "paper", paper["J"], *(Number(float(p), p) if p else "" for p in figures)]
-            )
+            rows.append([name, "paper", paper["J"], *map(as_printed, figures)])
             if paper_table == 6:
                 table.note(
                     "The paper's rows are as printed: its second s is 1040 in Table 5, and the "

@@ -32,7 +32,6 @@ class Surroundings:
     A slot with no neighbour in it repeats a point that is evaluated anyway.
     """
 
-    centres: Ints
     axes: Axes  # broadcast to (..., n), which flattens to (slots, n)
     absent: Bools  # (slots, n)
     points: Callable[[Ints, Ints], Ints]  # from slot and centre numbers
@@ -87,7 +86,6 @@ class Stencil:
         absent = absent.reshape(-1, len(centres))
         absent[self._centre] = True
         return Surroundings(
-            centres,
             axes[::-1],
             absent,
             lambda slots, owners: centres[owners] + self._offsets[slots],
@@ -162,7 +160,6 @@ class CustomNeighborhood:
         for owner, listed in enumerate(lists):
             table[: len(listed), owner] = listed
         return Surroundings(
-            centres,
             list(np.moveaxis(table, 2, 0)),
             np.all(table == centres, axis=2),
             lambda slots, owners: table[slots, owners],

@@ -44,7 +44,7 @@ def _successors(
     np.copyto(values, np.inf, where=near.absent)
     bar = np.nextafter(current - tie_width(current), -np.inf)  # The worst value that is better.
     if problem.constrained:
-        _strike_infeasible(problem, near, values, bar, meter)
+        _strike_infeasible(problem, points, near, values, bar, meter)
     best = values.min(axis=0)
     moving = np.flatnonzero(best <= bar)
     slots = (values <= _tied_up_to(best, bar)).argmax(axis=0)
@@ -58,7 +58,7 @@ def _tied_up_to(best: Floats, bar: Floats) -> Floats:
 
 
 def _strike_infeasible(
-    problem: Problem, near: Surroundings, values: Floats, bar: Floats, meter: Meter
+    problem: Problem, centres: Ints, near: Surroundings, values: Floats, bar: Floats, meter: Meter
 ) -> None:
     """Set to infinity every infeasible neighbour that would otherwise be chosen.
 
@@ -70,6 +70,15 @@ def _strike_infeasible(
         feasible = problem.satisfies(near.points(slots, owners), meter)
         values[slots[~feasible], owners[~feasible]] = np.inf
         return feasible
+
+    def screen(owner: int, checked: int) -> None:
+        """Drop the candidates that are proved infeasible, and close up the order."""
+        meter.check_clock()
+        rest = order[owner, checked : candidates[owner]]
+        out = problem.rules_out(centres[owner], near.points(rest, np.full(len(rest), owner)), meter)
+        values[rest[out], owner] = np.inf
+        candidates[owner] -= out.sum()
+        order[owner, checked : candidates[owner]] = rest[~out]
 
     np.copyto(values, np.inf, where=values > bar)
     candidates = np.isfinite(values).sum(axis=0)
@@ -84,14 +93,8 @@ def _strike_infeasible(
         searching[owners[check(order[owners, places[columns]], owners)]] = False
         checked += len(places)
         if problem.screens and checked == SCREEN_AFTER:
-            for owner in np.flatnonzero(searching & (candidates > WORTH_SCREENING)):
-                meter.check_clock()
-                rest = order[owner, checked : candidates[owner]]
-                points = near.points(rest, np.full(len(rest), owner))
-                out = problem.rules_out(near.centres[owner], points, meter)
-                values[rest[out], owner] = np.inf
-                candidates[owner] -= out.sum()
-                order[owner, checked : candidates[owner]] = rest[~out]
+            for owner in np.flatnonzero(searching & (candidates > WORTH_SCREENING)).tolist():
+                screen(owner, checked)
         searching &= candidates > checked
 
     # The sort leaves ties in any order, and the first feasible slot among them must win.

@@ -150,6 +150,7 @@ def open_folder(
     path: Path, planned: Summary, space: Space, *, overwrite: bool
 ) -> Iterator[RunFolder]:
     with storage_errors(path):
+        # Before anything is created; RunFolder asks again once it holds the lock.
         refuse_changes(path, planned, overwrite=overwrite)
         path.mkdir(parents=True, exist_ok=True)
         journal = Journal(path / JOURNAL, space)

@@ -100,7 +100,11 @@ class Summary(BaseModel):
 
     @property
     def title(self) -> str:
-        return " ".join([self.name, *swept_labels(self.swept)])
+        return run_title(self.name, self.swept)
+
+
+def run_title(name: str, swept: dict[str, str]) -> str:
+    return " ".join([name, *swept_labels(swept)])
 
 
 def swept_labels(swept: dict[str, str]) -> list[str]:

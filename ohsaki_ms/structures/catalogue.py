@@ -22,6 +22,7 @@ HEADINGS = {
 _HEADING = re.compile(
     r"(?P<name>.*?)[\s_,/]*(?:[\[(](?P<enclosed>[^\])]*)[\])]|(?<=[\s_,/])(?P<bare>\w+\^?[234²³⁴]))?"
 )
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,234: decimals, or thousands
 _SCALED = re.compile(r"[x\N{MULTIPLICATION SIGN}*]?\s*(?:10\^|1e)(\d{1,2})\s*\*?\s*(.+)")
 
 Row = tuple[int, list[str]]  # line number, cells
@@ -136,11 +137,10 @@ def _factor(unit: str, kind: str, units: UnitSystem) -> float:
 
 def _decimal_mark(cells: list[str]) -> str | None:
     """The mark that the table's unambiguous numbers use; None if 1,234 could mean either."""
-    grouped = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
     marks = set()
     for cell in cells:
         found = re.findall(r"[.,]", cell)
-        if found and not grouped.fullmatch(cell):
+        if found and not _AMBIGUOUS.fullmatch(cell):
             repeated = found.count(found[-1]) > 1
             marks.add({".": ",", ",": "."}[found[-1]] if repeated else found[-1])
     if not marks and not any("," in cell for cell in cells):
@@ -149,7 +149,7 @@ def _decimal_mark(cells: list[str]) -> str | None:
 
 
 def _cell(text: str, decimal: str | None, where: str) -> float:
-    if decimal is None and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+    if decimal is None and _AMBIGUOUS.fullmatch(text):
         raise InputError(f"{where}: {text!r} could be decimals or thousands; use decimal points")
     if decimal is None:
         decimal = "," if text.rfind(",") > text.rfind(".") else "."

@@ -2,11 +2,11 @@
 
 import hashlib
 from collections.abc import Iterator
-from functools import reduce
+from functools import cached_property
 
 import numpy as np
 
-from ohsaki_ms.arrays import Bools, Floats, Ints
+from ohsaki_ms.arrays import Bools, Floats, Ints, broadcast_sum
 from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.errors import under, unknown
 from ohsaki_ms.problems.base import Axes, Problem
@@ -56,9 +56,6 @@ class StructureProblem(Problem):
         per_area = self.group_lengths * (model.density if model.density and by_weight else 1)
         self._costs = [factor * table[0] for factor, table in zip(per_area, tables, strict=True)]
         self._verdicts: Memo[bool] = Memo()
-        self._screen = Screen(
-            self.solver, [(self.checks[name], self.cases[name]) for name in cases]
-        )
         self.screens = not (geometry.is_frame or self.solver.loads.unit_weight.any())
         self.start_draws = min(200_000, 10_000_000 // geometry.held.size)
 
@@ -77,11 +74,7 @@ class StructureProblem(Problem):
         return checks, cases
 
     def objective(self, axes: Axes, meter: Meter) -> Floats:
-        terms = (
-            costs[indices] for costs, indices in zip(self._costs[::-1], axes[::-1], strict=True)
-        )
-        total: Floats = reduce(np.add, terms)
-        return total
+        return broadcast_sum([costs[j] for costs, j in zip(self._costs, axes, strict=True)])
 
     def respond(self, points: Ints) -> Response:
         return Response(self.solver, self._properties[:, (points + self._first_section).T])
@@ -117,6 +110,10 @@ class StructureProblem(Problem):
             keys, lambda new: self._holds(self.space.points(new), meter).tolist()
         )
         return np.array(verdicts, dtype=bool)
+
+    @cached_property
+    def _screen(self) -> Screen:
+        return Screen(self.solver, [(self.checks[name], self.cases[name]) for name in self.checks])
 
     def rules_out(self, known: Ints, points: Ints, meter: Meter) -> Bools:
         meter.charge([b"screen" + self.space.pack(known)])

@@ -1,6 +1,6 @@
 """Displacements, forces and stresses of a batch of designs."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
@@ -71,15 +71,11 @@ class Response:
         return [segments.start[:, None, None], segments.end[:, None, None]]
 
     def _worst_of_member(self, values: list[Floats]) -> Floats:
-        worst = values[0]
-        for more in values[1:]:
-            worst = np.maximum(worst, more)
+        worst: Floats = reduce(np.maximum, values)
         segments = self._solver.segments
         result = worst[segments.first]
-        counts = np.diff(segments.first, append=len(worst))
-        for later in range(1, counts.max()):  # Far quicker than maximum.reduceat on this axis.
-            split = np.flatnonzero(counts > later)
-            result[split] = np.maximum(result[split], worst[segments.first[split] + later])
+        for members, later in segments.later:  # Far quicker than maximum.reduceat on this axis.
+            result[members] = np.maximum(result[members], worst[later])
         return result
 
     @cached_property

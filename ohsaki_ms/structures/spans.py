@@ -6,6 +6,7 @@ positive anticlockwise.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +21,13 @@ class Segments:
     start: Floats
     end: Floats
     first: Ints  # for each member, its first segment
+
+    @cached_property
+    def later(self) -> list[tuple[Ints, Ints]]:
+        """The members that have a second segment, with those segments; then a third; and so on."""
+        place = np.arange(len(self.member)) - self.first[self.member]
+        chosen = (np.flatnonzero(place == k) for k in range(1, place.max() + 1))
+        return [(self.member[segments], segments) for segments in chosen]
 
 
 def cut_segments(geometry: Geometry, loads: Loads) -> Segments:

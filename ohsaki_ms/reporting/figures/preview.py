@@ -24,8 +24,8 @@ def draw_config(config: Path, overrides: Sequence[str], design: str | None, out:
     if not isinstance(structure, StructureConfig):
         raise InputError(f"{config}: --plot draws frames and trusses; see `msls report` for others")
     with located(variant.document), under("problem"):
-        model = build_model(structure)
         problem = Planner(variant.folder).structure(structure) if design else None
+        model = problem.model if problem else build_model(structure)
     with styled():
         if problem and design:
             figure = designs_figure(problem, parse_design(problem, design)[None])
