@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.measure import Finding, amount, at_least, at_most, command, side_by_side, stored_run
-from ohsaki_ms.structures.problem import StructureProblem
+from ohsaki_ms.structures.sizing import StructureProblem
 from tests import pynite
 from tests.helpers import plan_of, structure
 

@@ -15,7 +15,7 @@ from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.search.descent import Paths
 from ohsaki_ms.stopping.monitor import Columns
 from ohsaki_ms.store.records import SetRecord
-from ohsaki_ms.structures.problem import HOLDS_UP_TO
+from ohsaki_ms.structures.sizing import HOLDS_UP_TO
 from tests.helpers import plan_of
 
 # name -> the reference weight, and the seconds allowed for a seed

@@ -2,6 +2,7 @@
 
 import difflib
 import importlib
+import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
@@ -64,3 +65,16 @@ def import_extra(module: str, extra: str) -> ModuleType:
             f"this needs {module.partition('.')[0]}: install msls with its '{extra}' extra, "
             f'as in pip install ".[{extra}]"'
         ) from error
+
+
+def users_traceback(error: BaseException) -> str:
+    """The traceback of a call into a user's code, without the package's own frames."""
+    report = traceback.TracebackException.from_exception(error)
+    package = __name__.partition(".")[0]
+    frames = traceback.walk_tb(error.__traceback__)
+    report.stack[:] = [
+        summary
+        for summary, (frame, _) in zip(report.stack, frames, strict=False)
+        if frame.f_globals.get("__name__", "").partition(".")[0] not in (package, "importlib")
+    ]
+    return "".join(report.format()).rstrip()

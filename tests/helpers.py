@@ -12,7 +12,7 @@ from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.experiment.plan import load_plans
 from ohsaki_ms.problems.base import Problem
 from ohsaki_ms.problems.space import Space, Variable
-from ohsaki_ms.structures.problem import StructureProblem
+from ohsaki_ms.structures.sizing import StructureProblem
 
 ROOT = Path(__file__).parents[1]
 MSLS = [sys.executable, "-m", "ohsaki_ms"]

@@ -13,7 +13,7 @@ from ohsaki_ms.reporting.designs import design_tables
 from ohsaki_ms.reporting.table import Table, number
 from ohsaki_ms.store.folder import storage_errors
 from ohsaki_ms.structures.assessment import parse_design
-from ohsaki_ms.structures.problem import StructureProblem
+from ohsaki_ms.structures.sizing import StructureProblem
 
 
 def analyze_design(

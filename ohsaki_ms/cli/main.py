@@ -90,7 +90,7 @@ def run(seeds: str | None, overrides: tuple[str, ...], **options: Any) -> None:
 def table(path: Path, form: str, compare: bool) -> None:
     """Print the tables of the runs under PATH."""
     from ohsaki_ms.cli.output import show_tables
-    from ohsaki_ms.reporting.tables import result_tables
+    from ohsaki_ms.reporting.run_tables import result_tables
     from ohsaki_ms.store.reading import find_runs
 
     show_tables(result_tables(find_runs(path), compare=compare), form)
@@ -115,7 +115,7 @@ def analyze(**options: Any) -> None:
 @set_option
 def landscape(**options: Any) -> None:
     """List every local optimum with its exact basin."""
-    from ohsaki_ms.cli.exact import write_landscapes
+    from ohsaki_ms.cli.landscape import write_landscapes
 
     write_landscapes(**options)
 
@@ -127,7 +127,7 @@ def landscape(**options: Any) -> None:
 @format_option
 def audit(**options: Any) -> None:
     """Measure the stopping rules against the exact landscape."""
-    from ohsaki_ms.cli.exact import audit_rules
+    from ohsaki_ms.cli.landscape import audit_rules
 
     audit_rules(**options)
 

@@ -20,10 +20,8 @@ from ohsaki_ms.config.schema import (
 from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.errors import InputError, RunError, under, unknown
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.code import NamedFunction, anchored, fingerprint, split_reference
 from ohsaki_ms.problems.functions import FunctionProblem
 from ohsaki_ms.problems.space import Space, Variable
-from ohsaki_ms.problems.user import UserProblem
 from ohsaki_ms.search.neighborhoods import (
     NAMED,
     CustomNeighborhood,
@@ -42,9 +40,11 @@ from ohsaki_ms.stopping.rules import (
 )
 from ohsaki_ms.store.folder import folder_name
 from ohsaki_ms.store.records import ProblemRecord, SetRecord, Summary, run_title, swept_labels
+from ohsaki_ms.usercode.loading import NamedFunction, anchored, fingerprint, split_reference
+from ohsaki_ms.usercode.problem import UserProblem
 
 if TYPE_CHECKING:
-    from ohsaki_ms.structures.problem import StructureProblem
+    from ohsaki_ms.structures.sizing import StructureProblem
 
 Function = Callable[..., Any]
 
@@ -152,7 +152,7 @@ class Planner:
 
     def structure(self, config: StructureConfig) -> "StructureProblem":
         # SciPy and pint take half a second to load, which other problems need not pay.
-        from ohsaki_ms.structures.problem import StructureProblem
+        from ohsaki_ms.structures.sizing import StructureProblem
 
         for sections in (config.sections, *config.groups.values()):
             if sections and sections.catalogue:

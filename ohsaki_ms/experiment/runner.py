@@ -12,10 +12,10 @@ from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.sets import Observer, SetRun
 from ohsaki_ms.experiment.signals import uninterrupted
 from ohsaki_ms.problems.meter import Meter, OutOfBudgetError
-from ohsaki_ms.problems.user import UserProblem
 from ohsaki_ms.search.descent import Descent, Paths
 from ohsaki_ms.store.folder import RunFolder, open_folder
 from ohsaki_ms.store.records import NO_FEASIBLE_START
+from ohsaki_ms.usercode.problem import UserProblem
 from ohsaki_ms.workers.parcel import Parcel
 from ohsaki_ms.workers.pool import Pool, Task
 

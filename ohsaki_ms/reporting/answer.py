@@ -37,7 +37,7 @@ def best_table(run: StoredRun, problem: Problem | None) -> Table:
     optima = run.pooled[:BEST_FEW]
     if problem is not None and run.summary.problem.kind == "structure":
         from ohsaki_ms.reporting.designs import best_designs_table
-        from ohsaki_ms.structures.problem import StructureProblem
+        from ohsaki_ms.structures.sizing import StructureProblem
 
         if isinstance(problem, StructureProblem):
             return best_designs_table(problem, optima[:4])

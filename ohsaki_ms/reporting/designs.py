@@ -9,8 +9,8 @@ from ohsaki_ms.reporting.table import Cell, Number, Table, number
 from ohsaki_ms.store.csvfiles import format_points
 from ohsaki_ms.store.reading import StoredOptimum
 from ohsaki_ms.structures.assessment import assess
-from ohsaki_ms.structures.problem import StructureProblem
-from ohsaki_ms.structures.section import area_name
+from ohsaki_ms.structures.sections.section import area_name
+from ohsaki_ms.structures.sizing import StructureProblem
 
 
 def _area_unit(problem: StructureProblem, group: int) -> str:

@@ -11,8 +11,8 @@ from ohsaki_ms.reporting.figures.gallery import Exhibit, exhibits, rebuilt_plan
 from ohsaki_ms.reporting.figures.plane import neighborhoods_figure
 from ohsaki_ms.reporting.figures.style import PANEL, rendered, styled
 from ohsaki_ms.reporting.published import paper_key
+from ohsaki_ms.reporting.run_tables import in_paper_order, result_tables
 from ohsaki_ms.reporting.table import Table
-from ohsaki_ms.reporting.tables import in_paper_order, result_tables
 from ohsaki_ms.store.folder import config_yaml, folder_name, storage_errors, write_whole
 from ohsaki_ms.store.reading import StoredRun, find_runs
 from ohsaki_ms.store.records import Summary

@@ -9,9 +9,8 @@ from typing import Protocol
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Ints
-from ohsaki_ms.errors import InputError, RunError, unknown
+from ohsaki_ms.errors import InputError, RunError, unknown, users_traceback
 from ohsaki_ms.problems.base import Axes
-from ohsaki_ms.problems.guard import users_traceback
 
 MAX_NEIGHBORS = 1_000_000
 MAX_ENTRIES = 20_000_000  # neighbours times variables

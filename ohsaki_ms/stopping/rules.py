@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
-from ohsaki_ms.errors import InputError, RunError
-from ohsaki_ms.problems.guard import users_traceback
+from ohsaki_ms.errors import InputError, RunError, users_traceback
 from ohsaki_ms.stopping import statistics
 from ohsaki_ms.stopping.bounds import BetterBound, SurpriseBound, UnseenBound
 from ohsaki_ms.stopping.tally import History

@@ -8,10 +8,10 @@ from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.config.text import parse_number
 from ohsaki_ms.errors import InputError, unknown
 from ohsaki_ms.problems.meter import Meter
-from ohsaki_ms.structures.limits import DriftAngles
-from ohsaki_ms.structures.problem import HOLDS_UP_TO, StructureProblem
-from ohsaki_ms.structures.response import Response
-from ohsaki_ms.structures.shapes import usual_spelling
+from ohsaki_ms.structures.analysis.response import Response
+from ohsaki_ms.structures.checks.elastic import DriftAngles
+from ohsaki_ms.structures.sections.shapes import usual_spelling
+from ohsaki_ms.structures.sizing import HOLDS_UP_TO, StructureProblem
 
 
 @dataclass(frozen=True)

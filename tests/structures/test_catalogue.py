@@ -4,8 +4,8 @@ import pytest
 
 from ohsaki_ms.config.structure import Units
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.structures.catalogue import read_catalogue
-from ohsaki_ms.structures.units import UnitSystem
+from ohsaki_ms.structures.model.units import UnitSystem
+from ohsaki_ms.structures.sections.catalogue import read_catalogue
 from tests.helpers import plan_of
 
 CLEAN = "name,A [cm2],I [cm4],Z [cm3]\nTräger 200,28.5,1943,194.3\nIPE300,53.8,8356.5,557.1\n"

@@ -13,8 +13,8 @@ from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.reporting.figures.drawing import Drawing, project, proportions
 from ohsaki_ms.reporting.figures.style import COLOURS, SCALE, literal, new_figure
 from ohsaki_ms.structures.assessment import Assessment, assess
-from ohsaki_ms.structures.limits import Drift
-from ohsaki_ms.structures.problem import StructureProblem
+from ohsaki_ms.structures.checks.elastic import Drift
+from ohsaki_ms.structures.sizing import StructureProblem
 
 STATIONS = 9
 LARGEST_MOVEMENT = 0.05  # of the drawing's size

@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.reporting.figures.style import literal
-from ohsaki_ms.structures.model import Model
+from ohsaki_ms.structures.model.structure import Model
 
 _TURN, _TILT = np.radians([24, 20])
 _VIEW = np.array(

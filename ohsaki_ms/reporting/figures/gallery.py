@@ -17,7 +17,7 @@ from ohsaki_ms.search.descent import Paths
 from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.store.journal import stored_paths
 from ohsaki_ms.store.reading import StoredRun
-from ohsaki_ms.structures.problem import StructureProblem
+from ohsaki_ms.structures.sizing import StructureProblem
 
 MOST_CELLS = 1_100_000
 PATHS_SHOWN = 14

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.reporting.figures.drawing import Drawing, project, proportions
 from ohsaki_ms.reporting.figures.style import COLOURS, GREY, PANEL, literal, new_figure
-from ohsaki_ms.structures.model import Model
+from ohsaki_ms.structures.model.structure import Model
 
 MOST_CASES = 7
 MOST_LABELS = 80

@@ -11,7 +11,7 @@ from ohsaki_ms.reporting.figures.designs import designs_figure
 from ohsaki_ms.reporting.figures.model import model_figure
 from ohsaki_ms.reporting.figures.style import rendered, styled
 from ohsaki_ms.structures.assessment import parse_design
-from ohsaki_ms.structures.model import build_model
+from ohsaki_ms.structures.model.structure import build_model
 
 
 def draw_config(config: Path, overrides: Sequence[str], design: str | None, out: Path) -> None:

@@ -8,7 +8,7 @@ from ohsaki_ms.cli.progress import share_bar
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.experiment.audit import audit
 from ohsaki_ms.experiment.plan import Plan, load_plans
-from ohsaki_ms.reporting.exact import audit_table, landscape_table
+from ohsaki_ms.reporting.landscape_tables import audit_table, landscape_table
 from ohsaki_ms.search.landscape import Landscape, check_enumerable
 from ohsaki_ms.store.csvfiles import landscape_csv
 from ohsaki_ms.store.folder import storage_errors, write_whole

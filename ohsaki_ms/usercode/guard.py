@@ -1,7 +1,6 @@
 """Calling a user's function, which may raise, return anything or change its argument."""
 
 import time
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from numbers import Number
@@ -10,21 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ohsaki_ms.errors import users_traceback
+
 # Results return this often, so that they reach the disk and clocks are checked.
 SLICE_SECONDS = 0.1
-
-
-def users_traceback(error: BaseException) -> str:
-    """The traceback of a call into a user's code, without the package's own frames."""
-    report = traceback.TracebackException.from_exception(error)
-    package = __name__.partition(".")[0]
-    frames = traceback.walk_tb(error.__traceback__)
-    report.stack[:] = [
-        summary
-        for summary, (frame, _) in zip(report.stack, frames, strict=False)
-        if frame.f_globals.get("__name__", "").partition(".")[0] not in (package, "importlib")
-    ]
-    return "".join(report.format()).rstrip()
 
 
 class _UnusableError(Exception):

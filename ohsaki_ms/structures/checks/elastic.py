@@ -10,11 +10,11 @@ from scipy import sparse
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.config import structure as schema
 from ohsaki_ms.errors import InputError, unknown
-from ohsaki_ms.structures.geometry import Geometry
-from ohsaki_ms.structures.response import Response
-from ohsaki_ms.structures.section import Section
-from ohsaki_ms.structures.solver import Solver
-from ohsaki_ms.structures.units import UnitSystem, unit_of
+from ohsaki_ms.structures.analysis.response import Response
+from ohsaki_ms.structures.analysis.solver import Solver
+from ohsaki_ms.structures.model.geometry import Geometry
+from ohsaki_ms.structures.model.units import UnitSystem, unit_of
+from ohsaki_ms.structures.sections.section import Section
 
 
 @dataclass(frozen=True)

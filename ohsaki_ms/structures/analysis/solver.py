@@ -8,10 +8,10 @@ from scipy.linalg.lapack import dpbtrf, dpbtrs
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.errors import InputError, RunError
-from ohsaki_ms.structures import kinematics
-from ohsaki_ms.structures.geometry import Geometry
-from ohsaki_ms.structures.loads import Loads
-from ohsaki_ms.structures.spans import SpanLoading, cut_segments, span_loading
+from ohsaki_ms.structures.analysis import kinematics
+from ohsaki_ms.structures.analysis.span_loads import SpanLoading, cut_segments, span_loading
+from ohsaki_ms.structures.model.geometry import Geometry
+from ohsaki_ms.structures.model.loads import Loads
 
 MAX_BAND_ENTRIES = 5_000_000
 BATCH_ENTRIES = 1 << 18

@@ -4,8 +4,8 @@ import functools
 import re
 
 from ohsaki_ms.errors import InputError, import_extra, unknown
-from ohsaki_ms.structures.section import Section
-from ohsaki_ms.structures.units import UnitSystem
+from ohsaki_ms.structures.model.units import UnitSystem
+from ohsaki_ms.structures.sections.section import Section
 
 Properties = tuple[float, float, float, float]  # A, strong I, elastic modulus, weak I
 

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from ohsaki_ms.arrays import Bools, Floats
-from ohsaki_ms.structures.limits import Check
-from ohsaki_ms.structures.solver import Solver
+from ohsaki_ms.structures.analysis.solver import Solver
+from ohsaki_ms.structures.checks.elastic import Check
 
 WATCHED = 12  # the most stressed items, for which the bound is worked out
 MARGIN = 1e-5  # far above the rounding of an analysis

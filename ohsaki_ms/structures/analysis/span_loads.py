@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from ohsaki_ms.arrays import Floats, Ints
-from ohsaki_ms.structures.geometry import Geometry
-from ohsaki_ms.structures.loads import Loads
+from ohsaki_ms.structures.model.geometry import Geometry
+from ohsaki_ms.structures.model.loads import Loads
 
 
 @dataclass(frozen=True)

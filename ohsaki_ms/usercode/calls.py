@@ -8,10 +8,10 @@ import numpy as np
 
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.errors import ObjectiveError
-from ohsaki_ms.problems.guard import Answers, GuardedFunction
 from ohsaki_ms.problems.memo import new_keys
 from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.problems.space import Space
+from ohsaki_ms.usercode.guard import Answers, GuardedFunction
 from ohsaki_ms.workers.parcel import Parcel
 from ohsaki_ms.workers.pool import Pool, Task
 

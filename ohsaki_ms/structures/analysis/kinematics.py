@@ -7,7 +7,7 @@ from scipy.sparse.linalg import splu
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.structures.geometry import Geometry
+from ohsaki_ms.structures.model.geometry import Geometry
 
 # The least strain of a unit movement. A cantilever of 2,000 members still has 1e-7.
 MECHANISM_STRAIN = 1e-9

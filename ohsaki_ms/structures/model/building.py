@@ -4,7 +4,7 @@ from itertools import accumulate
 
 from ohsaki_ms.config.structure import Building, Member, StructureConfig
 from ohsaki_ms.errors import InputError, under
-from ohsaki_ms.structures.units import UnitSystem
+from ohsaki_ms.structures.model.units import UnitSystem
 
 
 def _node(line: int, level: int) -> str:

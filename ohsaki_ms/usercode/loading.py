@@ -14,8 +14,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ohsaki_ms.errors import InputError, unknown
-from ohsaki_ms.problems.guard import users_traceback
+from ohsaki_ms.errors import InputError, unknown, users_traceback
 
 _modules: dict[tuple[Path, str], ModuleType] = {}
 _copies: list[tempfile.TemporaryDirectory[str]] = []

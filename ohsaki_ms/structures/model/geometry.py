@@ -8,7 +8,7 @@ import numpy as np
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.config.structure import Selection, StructureConfig
 from ohsaki_ms.errors import InputError, under, unknown
-from ohsaki_ms.structures.units import UnitSystem
+from ohsaki_ms.structures.model.units import UnitSystem
 
 MAX_SIZES = {"nodes": 2000, "members": 5000, "groups": 500}
 # Members within this angle of the vertical are columns, and of the horizontal beams.

@@ -9,10 +9,10 @@ import numpy as np
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.problems.base import Axes, Problem, rows_of
-from ohsaki_ms.problems.calls import Calls, Ledger
-from ohsaki_ms.problems.guard import GuardedFunction
 from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.problems.space import Space
+from ohsaki_ms.usercode.calls import Calls, Ledger
+from ohsaki_ms.usercode.guard import GuardedFunction
 from ohsaki_ms.workers.pool import Pool
 
 

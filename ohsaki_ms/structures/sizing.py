@@ -13,12 +13,12 @@ from ohsaki_ms.problems.base import Axes, Problem
 from ohsaki_ms.problems.memo import Memo
 from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.problems.space import Space, Variable
-from ohsaki_ms.structures.limits import CHECKS, Check, Setting
-from ohsaki_ms.structures.model import build_model
-from ohsaki_ms.structures.response import Response
-from ohsaki_ms.structures.screen import Screen
-from ohsaki_ms.structures.sections import sections_by_group
-from ohsaki_ms.structures.solver import Solver
+from ohsaki_ms.structures.analysis.response import Response
+from ohsaki_ms.structures.analysis.screen import Screen
+from ohsaki_ms.structures.analysis.solver import Solver
+from ohsaki_ms.structures.checks.elastic import CHECKS, Check, Setting
+from ohsaki_ms.structures.model.structure import build_model
+from ohsaki_ms.structures.sections.lists import sections_by_group
 
 # A limit holds up to this ratio, so that rounding does not decide a design that is exactly at it.
 HOLDS_UP_TO = 1 + 1e-9

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ohsaki_ms.config.text import parse_number, read_text
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.structures.section import Section
-from ohsaki_ms.structures.units import UnitSystem
+from ohsaki_ms.structures.model.units import UnitSystem
+from ohsaki_ms.structures.sections.section import Section
 
 AREA, INERTIA, MODULUS = "area", "second moment of area", "section modulus"
 # Headings, without case or punctuation. European and American tables name the axes the other

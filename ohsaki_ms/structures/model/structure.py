@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.structures.building import written_out
-from ohsaki_ms.structures.geometry import Geometry, build_geometry
-from ohsaki_ms.structures.loads import Loads, build_loads
-from ohsaki_ms.structures.units import UnitSystem
+from ohsaki_ms.structures.model.building import written_out
+from ohsaki_ms.structures.model.geometry import Geometry, build_geometry
+from ohsaki_ms.structures.model.loads import Loads, build_loads
+from ohsaki_ms.structures.model.units import UnitSystem
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from pathlib import Path
 from ohsaki_ms.config.fields import evenly_spaced
 from ohsaki_ms.config.structure import AreaRange, Sections, StructureConfig
 from ohsaki_ms.errors import InputError, Key, under
-from ohsaki_ms.structures.catalogue import read_catalogue
-from ohsaki_ms.structures.section import Section, area_name
-from ohsaki_ms.structures.shapes import standard_shapes
-from ohsaki_ms.structures.units import UnitSystem
+from ohsaki_ms.structures.model.units import UnitSystem
+from ohsaki_ms.structures.sections.catalogue import read_catalogue
+from ohsaki_ms.structures.sections.section import Section, area_name
+from ohsaki_ms.structures.sections.shapes import standard_shapes
 
 MAX_SECTIONS = 10_000
 

@@ -7,9 +7,9 @@ import numpy as np
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.config.structure import LoadCase, MemberLoad, StructureConfig
 from ohsaki_ms.errors import InputError, under, unknown
-from ohsaki_ms.structures.building import left_joints
-from ohsaki_ms.structures.geometry import Geometry
-from ohsaki_ms.structures.units import UnitSystem
+from ohsaki_ms.structures.model.building import left_joints
+from ohsaki_ms.structures.model.geometry import Geometry
+from ohsaki_ms.structures.model.units import UnitSystem
 
 MAX_CASES = 100
 

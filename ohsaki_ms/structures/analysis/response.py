@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
 
 from ohsaki_ms.arrays import Floats, Ints
-from ohsaki_ms.structures.solver import Solver
+from ohsaki_ms.structures.analysis.solver import Solver
 
 DEFLECTION_SAMPLES = 9
 

@@ -1,0 +1,1 @@
+"""What the engineer describes: geometry, supports, materials and loads."""

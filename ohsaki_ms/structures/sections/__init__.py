@@ -1,0 +1,1 @@
+"""Cross-sections, and the lists that groups choose from."""
