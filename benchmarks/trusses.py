@@ -12,7 +12,7 @@ from scipy.optimize import NonlinearConstraint, differential_evolution
 from benchmarks.measure import Finding, amount, at_least, at_most, stored_run
 from ohsaki_ms.experiment.sets import Observer, SetRun
 from ohsaki_ms.problems.meter import Meter
-from ohsaki_ms.search.descent import Paths
+from ohsaki_ms.search.base import Paths
 from ohsaki_ms.stopping.monitor import Columns
 from ohsaki_ms.store.records import SetRecord
 from ohsaki_ms.structures.sizing import HOLDS_UP_TO

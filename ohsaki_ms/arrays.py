@@ -14,10 +14,6 @@ Bools = NDArray[np.bool_]
 # Values this close, relatively, differ by rounding alone.
 TIE = 1e-12
 
-# glibc returns freed blocks to the system unless it has already freed a larger one. This block is
-# never touched, and saves the page faults on temporary arrays: up to a quarter of an analysis.
-np.empty(30_000_000, dtype=np.uint8)
-
 
 def broadcast_sum(terms: Sequence[Floats]) -> Floats:
     """One term for each variable, added from the last so that large sums run over whole rows."""
@@ -39,3 +35,12 @@ def ranks(values: Floats) -> Ints:
 def best_first(values: Floats, points: Ints) -> Ints:
     """The order of rising value, with ties in lexicographic order of the points."""
     return np.lexsort((*points.T[::-1], ranks(values)))
+
+
+def keep_freed_memory() -> None:
+    """For processes that are ours alone: the command and its workers.
+
+    glibc returns freed blocks to the system unless it has already freed a larger one. This block
+    is never touched, and saves the page faults on temporary arrays: up to a quarter of an analysis.
+    """
+    np.empty(30_000_000, dtype=np.uint8)

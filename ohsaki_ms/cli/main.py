@@ -27,6 +27,9 @@ format_option = click.option(
 
 class _Command(click.Command):
     def invoke(self, ctx: click.Context) -> Any:
+        from ohsaki_ms.arrays import keep_freed_memory
+
+        keep_freed_memory()
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             with stdout_for_data() as ctx.obj:

@@ -11,7 +11,7 @@ from ohsaki_ms.cli.output import show_warnings
 from ohsaki_ms.experiment.sets import Observer, SetRun
 from ohsaki_ms.experiment.verdict import endless_warning
 from ohsaki_ms.reporting.formats import printable
-from ohsaki_ms.search.descent import Paths
+from ohsaki_ms.search.base import Paths
 from ohsaki_ms.stopping.monitor import Columns, Row
 from ohsaki_ms.stopping.rules import Rule
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ohsaki_ms.errors import RunError
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.problems.meter import Meter, OutOfBudgetError
-from ohsaki_ms.search.descent import Descent, Paths
+from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.workers.parcel import Parcel
 
 BATCH_SECONDS = 3.0
@@ -26,18 +26,18 @@ class Batch:
 
 
 def trace(
-    parcel: Parcel[Descent], meter: Meter, seconds: float, seed: int, first: int, count: int
+    parcel: Parcel[Search], meter: Meter, seconds: float, seed: int, first: int, count: int
 ) -> Batch:
     """The one task of a run, wherever it is executed."""
-    descent = parcel.open()
-    began, evaluations = time.monotonic(), descent.problem.evaluations
+    search = parcel.open()
+    began, evaluations = time.monotonic(), search.problem.evaluations
     meter.allow(seconds)
     result: Paths | OutOfBudgetError | RunError
     try:
-        result = descent.run(seed, first, count, meter)
+        result = search.run(seed, first, count, meter)
     except (OutOfBudgetError, RunError) as error:
         result = error
-    return Batch(result, descent.problem.evaluations - evaluations, time.monotonic() - began)
+    return Batch(result, search.problem.evaluations - evaluations, time.monotonic() - began)
 
 
 class Pace:

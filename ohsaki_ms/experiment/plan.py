@@ -22,6 +22,8 @@ from ohsaki_ms.errors import InputError, RunError, under, unknown
 from ohsaki_ms.problems.base import Problem
 from ohsaki_ms.problems.functions import FunctionProblem
 from ohsaki_ms.problems.space import Space, Variable
+from ohsaki_ms.search.base import Search
+from ohsaki_ms.search.descent import Descent
 from ohsaki_ms.search.neighborhoods import (
     NAMED,
     CustomNeighborhood,
@@ -57,6 +59,9 @@ class Plan:
     goal: Goal
     sources: dict[str, str]
     swept: dict[str, str]
+
+    def new_search(self) -> Search:
+        return Descent(self.problem, self.neighborhood)
 
     @property
     def name(self) -> str:

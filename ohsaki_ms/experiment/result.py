@@ -12,7 +12,7 @@ from ohsaki_ms.arrays import best_first, ranks
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.sets import Observer, SetRun
 from ohsaki_ms.experiment.verdict import endless_warning
-from ohsaki_ms.search.descent import Paths
+from ohsaki_ms.search.base import Paths
 from ohsaki_ms.stopping.monitor import Columns, Row
 from ohsaki_ms.store.records import Summary
 

@@ -12,7 +12,7 @@ from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.sets import Observer, SetRun
 from ohsaki_ms.experiment.signals import uninterrupted
 from ohsaki_ms.problems.meter import Meter, OutOfBudgetError
-from ohsaki_ms.search.descent import Descent, Paths
+from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.store.folder import RunFolder, open_folder
 from ohsaki_ms.store.records import NO_FEASIBLE_START
 from ohsaki_ms.usercode.problem import UserProblem
@@ -28,7 +28,7 @@ class _Lane:
     """A set that is under way."""
 
     run: SetRun
-    descent: Parcel[Descent]
+    search: Parcel[Search]
     meter: Meter
     claimed: int  # trials counted or being computed
 
@@ -44,7 +44,7 @@ class Runner:
         here = plan.problem.costly or plan.experiment.max_evaluations is not None
         self._pool = Pool() if here else pool
         self._pace = Pace(plan, pool.size, may_halt=observer.halts is not None)
-        self._descent = Parcel(Descent(plan.problem, plan.neighborhood))
+        self._search = Parcel(plan.new_search())
         self._folder: RunFolder | None = None
         self._lanes: dict[int, _Lane] = {}  # by position in the summary
         self._waiting: deque[int] = deque()
@@ -109,7 +109,7 @@ class Runner:
                 count = self._pace.next_count(run.monitor.trials, lane.claimed, run.evaluations)
                 if count:
                     arguments = run.seconds_left, run.seed, lane.claimed + 1, count
-                    task = self._pool.submit(trace, lane.descent, lane.meter, *arguments)
+                    task = self._pool.submit(trace, lane.search, lane.meter, *arguments)
                     self._tasks.append((lane, count, task))
                     lane.claimed += count
                     break
@@ -124,8 +124,8 @@ class Runner:
         plan, budget = self._plan, self._plan.experiment.max_evaluations
         run = SetRun(plan, self.summary.sets[position], self._folder, self._observer)
         # Under a budget, successors remembered from another set would come free of charge.
-        descent = Parcel(Descent(plan.problem, plan.neighborhood)) if budget else self._descent
-        lane = self._lanes[position] = _Lane(run, descent, Meter(budget), 0)
+        search = Parcel(plan.new_search()) if budget else self._search
+        lane = self._lanes[position] = _Lane(run, search, Meter(budget), 0)
         run.replay()
         lane.claimed = run.monitor.trials
         self._retire()

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.signals import uninterrupted
 from ohsaki_ms.experiment.verdict import endless_warning, plateau_warning, verdict
-from ohsaki_ms.search.descent import Paths
+from ohsaki_ms.search.base import Paths
 from ohsaki_ms.stopping.monitor import Columns, Monitor, Row
 from ohsaki_ms.stopping.rules import PAPER_STATISTICS
 from ohsaki_ms.stopping.statistics import chao1

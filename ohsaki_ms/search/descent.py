@@ -1,39 +1,15 @@
 """Whole trials: from starts to local optima, a batch at a time."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from ohsaki_ms.arrays import Bools, Floats, Ints
+from ohsaki_ms.arrays import Ints
 from ohsaki_ms.problems.base import Problem
 from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.search.memory import Step, memory_for
 from ohsaki_ms.search.neighborhoods import Neighborhood
 from ohsaki_ms.search.starts import feasible_starts
 from ohsaki_ms.search.step import successors
-
-
-@dataclass(frozen=True)
-class Paths:
-    """Consecutive trials."""
-
-    points: Ints  # every path from its start to its optimum, one after the other
-    lengths: Ints  # points on each path
-    values: Floats  # at each optimum
-    level: Bools  # whether the optimum has a neighbour of equal value
-
-    def __len__(self) -> int:
-        return len(self.lengths)
-
-    @property
-    def starts(self) -> Ints:
-        starts: Ints = self.points[np.cumsum(self.lengths) - self.lengths]
-        return starts
-
-    @property
-    def optima(self) -> Ints:
-        optima: Ints = self.points[np.cumsum(self.lengths) - 1]
-        return optima
 
 
 def follow(starts: Ints, step: Step) -> tuple[Ints, Ints]:
@@ -54,17 +30,16 @@ def follow(starts: Ints, step: Step) -> tuple[Ints, Ints]:
     return joined, lengths
 
 
-class Descent:
+class Descent(Search):
     """Runs trials, and remembers each point's successor for later trials and sets."""
 
     def __init__(self, problem: Problem, neighborhood: Neighborhood) -> None:
-        self.problem = problem
+        super().__init__(problem)
         self.neighborhood = neighborhood
         self._memory = memory_for(problem.space)
         self._level: set[bytes] = set()
 
     def run(self, seed: int, first: int, count: int, meter: Meter) -> Paths:
-        """Trials `first` to `first + count - 1` of a seed."""
         problem = self.problem
         starts = feasible_starts(problem, seed, np.arange(first, first + count), meter)
         points, lengths = follow(starts, lambda points: self._step(points, meter))

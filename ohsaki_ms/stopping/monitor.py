@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ohsaki_ms.arrays import Bools
 from ohsaki_ms.problems.space import Space
-from ohsaki_ms.search.descent import Paths
+from ohsaki_ms.search.base import Paths
 from ohsaki_ms.stopping.rules import (
     DEFAULT_CHANCE,
     GUARANTEES,

@@ -8,7 +8,7 @@ import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints, tie_width
 from ohsaki_ms.problems.space import Space
-from ohsaki_ms.search.descent import Paths
+from ohsaki_ms.search.base import Paths
 
 SPECTRUM_TRIALS = 128
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ohsaki_ms.problems.space import Space
-from ohsaki_ms.search.descent import Paths
+from ohsaki_ms.search.base import Paths
 from ohsaki_ms.store.records import FORMAT, check_format
 
 JOURNAL = "journal.sqlite"

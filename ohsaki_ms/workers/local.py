@@ -9,6 +9,7 @@ from concurrent import futures
 from contextlib import suppress
 from typing import Any
 
+from ohsaki_ms.arrays import keep_freed_memory
 from ohsaki_ms.errors import RunError
 from ohsaki_ms.workers.pool import Pool, T, Task
 
@@ -59,6 +60,7 @@ class LocalPool(Pool):
 
 
 def _prepare_worker(parent: int) -> None:
+    keep_freed_memory()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides when to stop.
     os.dup2(2, 1)  # Standard output is for results, not for a model's chatter.
     threading.Thread(target=_die_with, args=(parent,), daemon=True).start()

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ohsaki_ms.problems.space import Space, Variable
-from ohsaki_ms.search.descent import Paths
+from ohsaki_ms.search.base import Paths
 from ohsaki_ms.stopping.monitor import Goal, Monitor
 from ohsaki_ms.stopping.rules import built_in_rule
 from ohsaki_ms.stopping.statistics import chao1

@@ -13,7 +13,7 @@ from ohsaki_ms.experiment.plan import Plan, Planner
 from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.reporting.figures import designs, model, plane, progress
-from ohsaki_ms.search.descent import Paths
+from ohsaki_ms.search.base import Paths
 from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.store.journal import stored_paths
 from ohsaki_ms.store.reading import StoredRun
