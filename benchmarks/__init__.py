@@ -2,7 +2,7 @@
 
 import os
 
-from ohsaki_ms.workers.local import THREAD_VARIABLES
-
 # One core for each contestant. This must come before NumPy is imported.
-os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+os.environ.update(
+    dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+)

@@ -72,7 +72,7 @@ def _attempt(search: Search, seed: int, landscape: Landscape) -> tuple[float, in
 
 def on_ackley() -> Iterator[Finding]:
     plan = plan_of("ackley")
-    landscape = Landscape(plan.problem, plan.neighborhood)
+    landscape = Landscape(plan.search)
     for name, search in SEARCHES.items():
         *figures, hits = zip(*(_attempt(search, seed, landscape) for seed in SEEDS), strict=True)
         seconds, calls, optima = map(statistics.median, figures)

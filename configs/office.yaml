@@ -40,6 +40,4 @@ problem:
     buckling: {members: columns, safety: 2, cases: [gravity, storm]}
     drift: {max: 1/400, cases: wind}
     deflection: {max: 1/300, cases: service}
-neighborhood: {order: 2, reach: 2}
-rules:
-  incumbent: {better: 0.01, confidence: 0.95}
+search: guided

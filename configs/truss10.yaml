@@ -34,7 +34,4 @@ problem:
   limits:
     stress: 25
     displacement: {max: 2.0, nodes: [1, 2, 3, 4], directions: [x, y]}
-neighborhood: {order: 2, reach: 4}
-rules:
-  incumbent: {better: 0.05, confidence: 0.95}
-trials: {max: 1000}
+search: guided

@@ -54,7 +54,4 @@ problem:
   limits:
     stress: 40
     displacement: {max: 0.35, nodes: [1, 2, 3, 4, 5, 6], directions: [x, y, z]}
-neighborhood: {order: 3, reach: 2}
-rules:
-  incumbent: {better: 0.05, confidence: 0.95}
-trials: {max: 1000}
+search: guided

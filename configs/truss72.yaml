@@ -113,7 +113,4 @@ problem:
   limits:
     stress: 25
     displacement: {max: 0.25, nodes: [17, 18, 19, 20], directions: [x, y]}
-neighborhood: {order: 2, reach: 5}
-rules:
-  incumbent: {better: 0.05, confidence: 0.95}
-trials: {max: 1000}
+search: guided

@@ -9,11 +9,14 @@ from typing import TYPE_CHECKING, Any
 from ohsaki_ms.errors import InputError, ObjectiveError, RunError
 
 if TYPE_CHECKING:
-    from ohsaki_ms.experiment.api import minimize
-    from ohsaki_ms.experiment.result import Optimum, Progress, Result
+    from ohsaki_ms.api.analysing import Analysis, analyze
+    from ohsaki_ms.api.minimizing import minimize
+    from ohsaki_ms.api.result import Optimum, Progress, Result
+    from ohsaki_ms.api.running import run
     from ohsaki_ms.stopping.rules import Counts
 
 __all__ = [
+    "Analysis",
     "Counts",
     "InputError",
     "ObjectiveError",
@@ -21,16 +24,24 @@ __all__ = [
     "Progress",
     "Result",
     "RunError",
+    "analyze",
     "minimize",
+    "run",
 ]
+_HOMES = {
+    "Analysis": "api.analysing",
+    "Counts": "stopping.rules",
+    "analyze": "api.analysing",
+    "minimize": "api.minimizing",
+    "run": "api.running",
+}
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `msls --help` does not wait for NumPy.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = {"Counts": "stopping.rules", "minimize": "experiment.api"}.get(name, "experiment.result")
-    return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES.get(name, 'api.result')}"), name)
 
 
 def __dir__() -> list[str]:

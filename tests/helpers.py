@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ohsaki_ms.config.structure import StructureConfig
-from ohsaki_ms.experiment.plan import load_plans
+from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.problems.base import Problem
 from ohsaki_ms.problems.space import Space, Variable
 from ohsaki_ms.structures.sizing import StructureProblem
@@ -28,6 +28,11 @@ def plan_of(name, *overrides):
 
 def structure(**config):
     return StructureProblem(StructureConfig.parse(config))
+
+
+def forces_of(problem, points):
+    (forces,) = problem.analyse(np.array(points)).values()
+    return forces
 
 
 def write(name, text):

@@ -17,7 +17,7 @@ def _examples() -> dict[str, Path]:
 def list_examples() -> None:
     for name, file in _examples().items():
         first_line = file.read_text(encoding="utf-8").partition("\n")[0]
-        show(f"{name:<9} {first_line.lstrip('# ')}")
+        show(f"{name:<10} {first_line.lstrip('# ')}")
 
 
 def write_example(name: str) -> None:

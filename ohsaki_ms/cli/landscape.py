@@ -4,26 +4,28 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ohsaki_ms.cli.output import show, show_tables, show_warnings
-from ohsaki_ms.cli.progress import share_bar
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.experiment.audit import audit
-from ohsaki_ms.experiment.plan import Plan, load_plans
+from ohsaki_ms.experiment.plan import Plan
+from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.reporting.landscape_tables import audit_table, landscape_table
+from ohsaki_ms.reporting.progress import share_bar
 from ohsaki_ms.search.landscape import Landscape, check_enumerable
 from ohsaki_ms.store.csvfiles import landscape_csv
 from ohsaki_ms.store.folder import storage_errors, write_whole
+from ohsaki_ms.workers.pool import Pool
 
 
 def _landscapes(config: Path, overrides: Sequence[str]) -> Iterator[tuple[Plan, Landscape]]:
     plans = load_plans(config, overrides)
     try:
         for plan in plans:
-            check_enumerable(plan.problem, plan.neighborhood)
+            check_enumerable(plan.search)
     except InputError as error:
         raise InputError(f"{config}: {error}") from error
     for plan in plans:
-        with share_bar(f"{plan.title}: enumerating") as advance:
-            landscape = Landscape(plan.problem, plan.neighborhood, advance)
+        with share_bar(f"{plan.title}: enumerating") as advance, plan.problem.connected(Pool()):
+            landscape = Landscape(plan.search, advance)
         show_warnings(plan.problem.warnings())
         yield plan, landscape
 

@@ -78,6 +78,7 @@ def msls() -> None:
 @click.option("--workers", type=int, metavar="N", help="Local processes: 1 by default, -1 for all.")
 @click.option("--scheduler", metavar="ADDRESS", help="Use the workers of a Dask scheduler.")
 @click.option("--overwrite", is_flag=True, help="Replace a stored run.")
+@click.option("--retry-skipped", is_flag=True, help="Try again the points that failed.")
 @click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
 def run(seeds: str | None, overrides: tuple[str, ...], **options: Any) -> None:
     """Run experiments, or resume them, in results/<name>/."""
@@ -101,12 +102,22 @@ def table(path: Path, form: str, compare: bool) -> None:
 
 @msls.command()
 @config_argument
-@click.option("--design", metavar="J1,J2,...", help="An index or a section name for each group.")
+@click.option(
+    "--design",
+    metavar="best|J1,J2,...|@FILE",
+    help="A run's best, or an index or a section name for each group.",
+)
+@click.option("--results", type=Folder, help="The run's folder, if it was given as --out.")
 @click.option("--plot", type=File, help="Draw the model, or the design, as SVG, PDF or PNG.")
+@click.option("--diagrams", type=File, help="Draw N, V, M and the deflected shape.")
+@click.option("--case", metavar="NAME", help="The load case for --diagrams; by default all.")
+@click.option("--sheets", type=File, help="Write calculation sheets, as HTML.")
+@click.option("--workbook", type=File, help="Write the schedule and the forces, as XLSX.")
+@click.option("--brief", is_flag=True, help="Print the checks without the forces.")
 @set_option
 @format_option
 def analyze(**options: Any) -> None:
-    """Check one design against every limit."""
+    """Check one design against every limit, and give its forces."""
     from ohsaki_ms.cli.analyze import analyze_design
 
     analyze_design(**options)

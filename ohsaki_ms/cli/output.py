@@ -14,6 +14,9 @@ def show(text: str) -> None:
 
 
 def show_tables(tables: Sequence[Table], form: str = "text") -> None:
+    stream = click.get_current_context().obj
+    if form != "text" and hasattr(stream, "reconfigure"):  # These are files, not a terminal's text.
+        stream.reconfigure(encoding="utf-8")
     show(FORMATS[form](tables))
 
 

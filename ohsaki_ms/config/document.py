@@ -18,7 +18,7 @@ MAX_ITEMS = 200_000
 
 # Keys whose lists, or whose entries' lists, hold numbers that may have decimals.
 _NUMBER_LISTS = {"areas", "values", "variables", "spans", "storeys"}
-_NUMBER_LISTS |= {"nodes", "joints", "lateral", "uniform", "point"}
+_NUMBER_LISTS |= {"nodes", "joints", "lateral", "uniform", "point", "pressure", "settlements"}
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -26,6 +26,10 @@ def canonical_key(key: str) -> str:
     """A config key with its case, its hyphens and its British spelling taken away."""
     key = key.strip().casefold().replace("-", "_").replace("bourhood", "borhood")
     return re.sub(r"is(ed?)$", r"iz\1", key)
+
+
+class Quoted(str):
+    """A variable's value that was written in quotes."""
 
 
 @dataclass
@@ -138,6 +142,8 @@ class _Builder:
         if isinstance(event, yaml.ScalarEvent):
             null = not event.style and event.value in ("", "~", "null")
             value = None if null else event.value.strip()
+            if event.style and "variables" in key and isinstance(key[-1], int):
+                value = Quoted(value)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = self._sequence(key)
         else:

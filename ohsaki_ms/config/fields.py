@@ -18,7 +18,7 @@ from pydantic import (
 
 from ohsaki_ms.config.document import canonical_key
 from ohsaki_ms.config.text import parse_number, refuse_comma
-from ohsaki_ms.errors import InputError, unknown
+from ohsaki_ms.errors import InputError, under, unknown
 
 MAX_VALUES = 1_000_000
 
@@ -29,7 +29,11 @@ class Block(BaseModel):
     """A mapping with fixed keys, in any case and in either spelling."""
 
     model_config = ConfigDict(
-        extra="forbid", use_attribute_docstrings=True, defer_build=True, serialize_by_alias=True
+        extra="forbid",
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+        defer_build=True,
+        serialize_by_alias=True,
     )
 
     @classmethod
@@ -137,6 +141,22 @@ def one_or_many(item: Any) -> BeforeValidator:
     return accepting(_to_list, item | list[item])
 
 
+def list_or_single(block: type[Block], bare: Any) -> BeforeValidator:
+    """One block or a list of them. Each keeps its form, so a stored config still matches."""
+
+    def parse(value: Any) -> Any:
+        if not isinstance(value, list):
+            return block.parse(value)
+        parsed = []
+        for position, item in enumerate(value):
+            with under(position):
+                parsed.append(block.parse(item))
+        return parsed
+
+    listed: Any = list.__class_getitem__(block | bare)
+    return accepting(parse, block | bare | listed)
+
+
 Number = Annotated[float, Field(allow_inf_nan=False), accepting(to_number, float | str)]
 Positive = Annotated[Number, Field(gt=0)]
 Whole = Annotated[int, accepting(_to_whole, int | str)]
@@ -144,6 +164,7 @@ Count = Annotated[Whole, Field(ge=1)]
 Quantity = Annotated[float | str, PlainValidator(_to_quantity, json_schema_input_type=float | str)]
 Name = Annotated[str, Field(min_length=1), also_written_as(str | float)]
 Names = Annotated[list[Name], Field(min_length=1), one_or_many(Name)]
+Vector = Annotated[list[Quantity], Field(min_length=2, max_length=3)]
 Word = Annotated[T, BeforeValidator(lowered)]
 
 
@@ -163,5 +184,5 @@ def evenly_spaced(
     if not math.isclose(exact, round(exact), rel_tol=1e-9):
         raise InputError(f"must divide upper - lower = {upper - lower:g} evenly", "step")
     count = round(exact)
-    # Fifteen digits give 0.3 and not 0.30000000000000004.
+    # Fifteen digits give 0.3 and not 0.30000000000000004. Stored runs depend on these values.
     return [float(f"{lower + j * (upper - lower) / count:.15g}") for j in range(count + 1)]

@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,8 @@ from ohsaki_ms.config.text import read_text
 from ohsaki_ms.errors import InputError
 
 MAX_SWEEP = 1000
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,25 @@ def located(document: Document) -> Iterator[None]:
         raise document.locate(error) from error
 
 
-def load_variants(path: Path, overrides: Sequence[str] = ()) -> list[Variant]:
-    document = parse_yaml(read_text(path), str(path))
+def _plain(data: Any) -> Any:
+    """A copy of a Python mapping in the types that YAML gives."""
+    if isinstance(data, Mapping):
+        return {str(key): _plain(value) for key, value in data.items()}
+    if isinstance(data, list | tuple | range):
+        return list(map(_plain, data))
+    if isinstance(data, os.PathLike):
+        return os.fspath(data)
+    return data.tolist() if hasattr(data, "tolist") else data
+
+
+def load_variants(config: Source, overrides: Sequence[str] = ()) -> list[Variant]:
+    if isinstance(config, Mapping):
+        path, document = Path("run"), Document("config", _plain(config))
+    elif isinstance(config, str | os.PathLike):
+        path = Path(config)
+        document = parse_yaml(read_text(path), str(path))
+    else:
+        raise InputError(f"a config is a path or a mapping, not {config!r:.60}")
     if not isinstance(document.data, dict):
         state = "is empty" if document.data is None else "must be a mapping of keys to values"
         raise InputError(f"{path}, line 1: the config {state}; it needs at least the key 'problem'")

@@ -18,19 +18,28 @@ from ohsaki_ms.config.fields import (
     Word,
     accepting,
     also_written_as,
-    evenly_spaced,
     one_or_many,
     to_number,
 )
 from ohsaki_ms.config.structure import StructureConfig
-from ohsaki_ms.config.text import parse_number, refuse_comma
+from ohsaki_ms.config.text import parse_number
+from ohsaki_ms.config.variables import VariableConfig
 from ohsaki_ms.errors import InputError, unknown
 
 MAX_VARIABLES = 1000
 MAX_SETS = 10_000
 MAX_TRIALS = 100_000_000
 DEFAULT_MAX_TRIALS = 100_000
-DEFAULT_RULES = {"rule3": 0.02, "coverage": {"unseen": 0.01, "confidence": 0.95}}
+
+
+def _seconds(value: Any) -> Any:
+    for unit, seconds in (("s", 1), ("min", 60), ("h", 3600), ("d", 86400)):
+        if isinstance(value, str) and (number := parse_number(value.removesuffix(unit))):
+            return number * (seconds if value.endswith(unit) else 1)
+    return value
+
+
+Seconds = Annotated[Positive | None, accepting(_seconds, float | str)]
 
 
 class FunctionConfig(Block):
@@ -41,53 +50,18 @@ class FunctionConfig(Block):
     dimension: Annotated[Count, Field(le=MAX_VARIABLES)] | None = None
 
 
-class VariableConfig(Block):
-    """A list of values, or a range."""
-
-    values: Annotated[list[Any], Field(min_length=1, max_length=MAX_VALUES)] | None = None
-    lower: Number | None = None
-    upper: Number | None = None
-    intervals: Count | None = None
-    step: Positive | None = None
-
-    @classmethod
-    def expand(cls, data: Any) -> Any:
-        return {"values": data} if isinstance(data, list) else data
-
-    @model_validator(mode="after")
-    def _tidy_values(self) -> Self:
-        if self.values is not None:
-            if self.given("lower", "upper", "intervals", "step"):
-                raise InputError("give values or a range, not both")
-            self.values = [_variable_value(value) for value in self.values]
-        self.listed()
-        return self
-
-    def listed(self) -> list[Any]:
-        if self.values is not None:
-            return self.values
-        if self.lower is None or self.upper is None:
-            raise InputError("give values, or lower and upper with intervals or step")
-        return evenly_spaced(self.lower, self.upper, self.intervals, self.step)
-
-
-def _variable_value(value: Any) -> Any:
-    """A number if it reads as one, and otherwise text: `1/2` is a label as often as not."""
-    if value is None or isinstance(value, dict | list):
-        raise InputError("each value must be a number or a word", "values")
-    if not isinstance(value, str):
-        return value
-    refuse_comma(value)
-    number = None if set(value) & set("/%") else parse_number(value)
-    return {"true": True, "false": False}.get(value.casefold(), value) if number is None else number
-
-
 class ObjectiveConfig(Block):
     """Your own function. Running the config runs the Python that it names."""
 
     objective: str
     """file.py:name, relative to the config, or package.module:name."""
     feasible: str | None = None
+    constraints: str | None = None
+    """It returns one number or several. A point is feasible where all are at most 0."""
+    named: bool | None = None
+    """Call the functions with one keyword argument for each variable."""
+    call_timeout: Seconds = None
+    """The longest that one call may take."""
     vectorized: bool = False
     maximize: bool = False
     on_error: Word[Literal["raise", "skip"]] = "raise"
@@ -171,13 +145,6 @@ def _seed_list(value: Any) -> Any:
     return list(range(1, int(count) + 1))
 
 
-def _seconds(value: Any) -> Any:
-    for unit, seconds in (("s", 1), ("min", 60), ("h", 3600), ("d", 86400)):
-        if isinstance(value, str) and (number := parse_number(value.removesuffix(unit))):
-            return number * (seconds if value.endswith(unit) else 1)
-    return value
-
-
 Seed = Annotated[Whole, Field(ge=0, lt=2**64)]
 
 
@@ -199,14 +166,19 @@ class Experiment(Block):
         ),
         accepting(_check_problem_keys, FunctionConfig | ObjectiveConfig | StructureConfig),
     ]
-    neighborhood: Annotated[
-        Annotated[str, Tag("<plain>")] | Annotated[StencilConfig, Tag("<mapping>")],
-        Discriminator(_mapping_or_plain),
-    ] = "moore"
-    """moore, neumann, grid, {order, reach}, or file.py:name."""
+    search: str | None = None
+    """descent, first, pattern, guided, or file.py:name."""
+    neighborhood: (
+        Annotated[
+            Annotated[str, Tag("<plain>")] | Annotated[StencilConfig, Tag("<mapping>")],
+            Discriminator(_mapping_or_plain),
+        ]
+        | None
+    ) = None
+    """For the descent: moore (the default), neumann, grid, {order, reach}, or file.py:name."""
     axis: Count | None = None
     """With grid: the one variable, counted from 1, that may change."""
-    rules: dict[str, Thresholds] = Field(default=DEFAULT_RULES, validate_default=True)
+    rules: dict[str, Thresholds] | None = None
     """For each rule, one threshold or a list."""
     seeds: Annotated[list[Seed], accepting(_seed_list, int | list[int])] = Field(default=[1])
     """A number of sets, or their seeds."""
@@ -215,12 +187,16 @@ class Experiment(Block):
     known_optima: Count | None = None
     trials: Annotated[Trials, also_written_as(Trials | int)] = Field(default_factory=Trials)
     """min and max, or max alone."""
-    time_limit: Annotated[Positive | None, accepting(_seconds, float | str)] = None
+    time_limit: Seconds = None
     """For each set: seconds, or a number with s, min, h or d."""
     max_evaluations: Count | None = None
     """For each set."""
     start_draws: Count | None = None
     """How many random points to try for the first feasible start."""
+    x0: list[Any] | dict[Name, Any] | None = None
+    """With an objective: a start of your own, tried first. It is no trial."""
+    recheck: Annotated[Whole, Field(ge=0, le=1000)] | None = None
+    """How many stored calls of your function to repeat before a run is reused; 5 by default."""
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = None
     """For each key.path, the values to run."""
 
@@ -237,10 +213,13 @@ class Experiment(Block):
             raise InputError(f"seed {seed} is given twice; each must be different", "seeds")
         if isinstance(self.neighborhood, str) and ":" not in self.neighborhood:
             self.neighborhood = self.neighborhood.casefold()
-        rules = {name if ":" in name else name.casefold(): v for name, v in self.rules.items()}
-        if len(rules) < len(self.rules):
-            raise InputError("a rule is given twice; list its thresholds together", "rules")
-        self.rules = rules
+        if self.search and ":" not in self.search:
+            self.search = self.search.casefold()
+        if self.rules:
+            rules = {name if ":" in name else name.casefold(): v for name, v in self.rules.items()}
+            if len(rules) < len(self.rules):
+                raise InputError("a rule is given twice; list its thresholds together", "rules")
+            self.rules = rules
         return self
 
     def resolved(self) -> dict[str, Any]:

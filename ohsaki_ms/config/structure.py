@@ -9,19 +9,20 @@ from ohsaki_ms.config.fields import (
     Count,
     Name,
     Names,
-    Number,
     Positive,
     Quantity,
+    Vector,
     Word,
     accepting,
+    also_written_as,
     lowered,
     one_or_many,
 )
+from ohsaki_ms.config.limits import Limits, Selection
+from ohsaki_ms.config.loads import Combination, Fraction, LoadCase
 from ohsaki_ms.errors import InputError
 
-Vector = Annotated[list[Quantity], Field(min_length=2, max_length=3)]
 Lengths = Annotated[list[Quantity], Field(min_length=1, max_length=200), one_or_many(Quantity)]
-Direction = Word[Literal["x", "y", "z"]]
 Hold = Word[Literal["fixed", "pinned", "roller", "x", "y", "z", "rz"]]
 Support = Annotated[list[Hold], Field(min_length=1), one_or_many(Hold)]
 
@@ -35,9 +36,29 @@ class Units(Block):
 
 
 class Material(Block):
-    E: Quantity
+    E: Quantity | None = None
     density: Quantity | None = None
     """Mass per volume; needed for weight and self-weight."""
+    fy: Quantity | None = None
+    fu: Quantity | None = None
+    grade: Name | None = None
+    """Such as S355 or A992. It gives whatever else is left out."""
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return {"grade": data} if isinstance(data, str) else data
+
+
+MaterialOrGrade = Annotated[Material, also_written_as(Material | str)]
+
+
+class Bounds(Block):
+    min: Quantity | None = None
+    max: Quantity | None = None
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return data if isinstance(data, dict | Block) else {"max": data}
 
 
 class AreaRange(Block):
@@ -66,15 +87,28 @@ class Sections(Block):
     """A CSV file with the columns name, A, I and Z."""
     shapes: Names | None = None
     """Standard shapes: IPE300, a family such as HEB or W14, or a range IPE200..IPE500."""
+    depth: Annotated[Bounds, also_written_as(Bounds | Quantity)] | None = None
+    width: Annotated[Bounds, also_written_as(Bounds | Quantity)] | None = None
+    finish: Word[Literal["hot", "cold"]] | None = None
+    """Of SHS, RHS and CHS: hot-finished, which is the default, or cold-formed."""
+    material: MaterialOrGrade | None = None
 
     @classmethod
     def expand(cls, data: Any) -> Any:
-        return data["sections"] if isinstance(data, dict) and list(data) == ["sections"] else data
+        if isinstance(data, dict) and isinstance(data.get("sections"), dict):
+            return data["sections"] | {key: v for key, v in data.items() if key != "sections"}
+        return data
+
+    @property
+    def has_list(self) -> bool:
+        return bool(self.given("areas", "catalogue", "shapes"))
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        self.require_one_of("areas", "catalogue", "shapes")
+        if self.has_list or not self.given("depth", "width", "finish", "material"):
+            self.require_one_of("areas", "catalogue", "shapes")
         if self.given("sandwich", "inertia_factor"):
+            self.require_one_of("areas", "catalogue", "shapes")
             self.require_one_of("sandwich", "inertia_factor", "catalogue", "shapes")
         return self
 
@@ -86,6 +120,13 @@ class Member(Block):
     hinges: Word[Literal["start", "end", "both"]] | None = None
     name: Name | None = None
     """By default from-to."""
+    through: Names | None = None
+    """The nodes that it passes, in order. It is joined to them, and checked as one."""
+    tension_only: bool | None = None
+
+    @property
+    def nodes(self) -> list[str]:
+        return [self.start, *(self.through or []), self.end]
 
 
 def _member_mapping(value: Any) -> Any:
@@ -94,6 +135,17 @@ def _member_mapping(value: Any) -> Any:
     if len(value) not in (3, 4):
         raise InputError("a member is [from, to, group] or [from, to, group, hinges]")
     return dict(zip(("from", "to", "group", "hinges"), value, strict=False))
+
+
+class Braces(Block):
+    kind: Word[Literal["diagonal", "x", "chevron"]]
+    group: Names
+    """One group, or one for each braced storey."""
+    bays: Annotated[list[Count], Field(min_length=1), one_or_many(Count)]
+    """Counted from 1, from the left."""
+    storeys: Names | None = None
+    """By default all."""
+    tension_only: bool | None = None
 
 
 class Building(Block):
@@ -107,104 +159,72 @@ class Building(Block):
     columns: Annotated[list[Names], one_or_many(Names)]
     """For each storey, one group or one for each column."""
     base: Word[Literal["fixed", "pinned"]] = "fixed"
+    pinned_beams: Names | None = None
+    """all, or the floors whose beams are hinged at both ends."""
+    braces: Annotated[list[Braces], one_or_many(Braces)] | None = None
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        if isinstance(data, dict) and lowered(data.get("pinned_beams")) in ("true", True):
+            return data | {"pinned_beams": "all"}
+        if isinstance(data, dict) and lowered(data.get("pinned_beams")) in ("false", False):
+            return data | {"pinned_beams": None}
+        return data
 
 
-class Selection(Block):
-    members: Names | None = None
-    """Names of members, or beams, columns or all."""
-    groups: Names | None = None
+class Holding(Block):
+    """Where a member is held, or the length that follows from that."""
 
+    held: Word[Literal["ends", "nodes", "continuous"]] | None = None
+    spacing: Quantity | None = None
+    at: Annotated[list[Fraction], Field(max_length=200), one_or_many(Fraction)] | None = None
+    length: Quantity | None = None
+    factor: Positive | None = None
 
-class MemberLoad(Selection):
-    uniform: Vector | None = None
-    """Force per length of the member."""
-    point: Vector | None = None
-    at: Annotated[Number, Field(ge=0, le=1)] = 0.5
-    """Where the point load acts, as a fraction of the length."""
-    axes: Word[Literal["global", "local"]] = "global"
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return {"held": data} if isinstance(data, str) else data
 
     @model_validator(mode="after")
-    def _complete(self) -> Self:
-        self.require_one_of("uniform", "point")
-        if not self.given("members", "groups"):
-            raise InputError("say which members or groups carry the load")
+    def _one_form(self) -> Self:
+        self.require_one_of(*type(self).model_fields)
         return self
 
 
-class LoadCase(Block):
-    name: Name | None = None
-    """By default its number."""
-    nodes: dict[Name, Vector] = Field(default={})
-    """[Fx, Fy], with Fz in a space truss and an optional moment in a frame."""
-    joints: Vector | None = None
-    """The same load on every node that is not a support."""
-    lateral: list[Quantity] | None = None
-    """For a building: a force along x at the left end of each floor, from the first up."""
-    members: Annotated[list[MemberLoad], one_or_many(MemberLoad)] = Field(default=[])
-    self_weight: bool = False
+Held = Annotated[Holding, also_written_as(Holding | Literal["ends", "nodes", "continuous"])]
 
 
-class Limit(Block):
-    cases: Names | None = None
-    """Load cases or combinations. By default all combinations, or if there are none all cases."""
+class Restraint(Selection):
+    strong: Held | None = None
+    """Against buckling about the strong axis, in a frame's plane."""
+    weak: Held | None = None
+    """By default wherever both flanges are held."""
+    flanges: Held | None = None
+    """Both flanges, and so twist."""
+    top: Held | None = None
+    bottom: Held | None = None
+    left: Held | None = None
+    right: Held | None = None
 
 
-class StressLimit(Limit):
-    max: Quantity | None = None
-    tension: Quantity | None = None
-    compression: Quantity | None = None
+class Order(Block):
+    descending: Annotated[list[Name], Field(min_length=2)] | None = None
+    """Groups, each with no less area than the next."""
+    same_depth: Annotated[list[Name], Field(min_length=2)] | None = None
+    """Groups that take one depth family, such as W14 or HE 300."""
 
     @model_validator(mode="after")
-    def _both_signs(self) -> Self:
-        if self.max is None and len(self.given("tension", "compression")) < 2:
-            raise InputError("give max, or both tension and compression")
+    def _one_form(self) -> Self:
+        self.require_one_of("descending", "same_depth")
         return self
 
 
-class RatioLimit(Limit, Selection):
-    max: Annotated[Positive, Field(lt=1)]
-    """A ratio to the member's height or length, such as 0.004 or 1/250."""
+def _file_or_inline(value: Any) -> str:
+    return "<file>" if isinstance(value, str) else "<inline>"
 
 
-class DisplacementLimit(Limit):
-    max: Quantity
-    nodes: Names | None = None
-    directions: Annotated[list[Direction], Field(min_length=1), one_or_many(Direction)] | None = (
-        None
-    )
-
-
-class BucklingLimit(Limit, Selection):
-    safety: Positive = 1
-    """The Euler load must be this many times the compression."""
-    length_factor: Positive = 1
-    axis: Word[Literal["weak", "strong"]] = "weak"
-
-
-def _max_alone(value: Any) -> Any:
-    return value if value is None or isinstance(value, dict) else {"max": value}
-
-
-def _switch(value: Any) -> Any:
-    if lowered(value) in ("true", "yes", "on", True):
-        return {}
-    return None if lowered(value) in ("false", "no", "off", False) else value
-
-
-class Limits(Block):
-    stress: Annotated[StressLimit | None, accepting(_max_alone, StressLimit | Quantity)] = None
-    drift: Annotated[RatioLimit | None, accepting(_max_alone, RatioLimit | Number)] = None
-    displacement: Annotated[
-        DisplacementLimit | None, accepting(_max_alone, DisplacementLimit | Quantity)
-    ] = None
-    deflection: Annotated[RatioLimit | None, accepting(_max_alone, RatioLimit | Number)] = None
-    buckling: Annotated[BucklingLimit | None, accepting(_switch, BucklingLimit | bool)] = None
-
-    @model_validator(mode="after")
-    def _not_empty(self) -> Self:
-        if not self.given(*type(self).model_fields):
-            raise InputError(f"give at least one of {', '.join(type(self).model_fields)}")
-        return self
+Members = list[Annotated[Member, accepting(_member_mapping, Member | list[Name])]]
+TableFile = Annotated[str, Tag("<file>")]
 
 
 class StructureConfig(Block):
@@ -214,17 +234,45 @@ class StructureConfig(Block):
     minimize: Word[Literal["volume", "weight"]] | None = None
     """By default weight, if the material has a density."""
     units: Units = Field(default_factory=Units)
-    material: Material
+    material: MaterialOrGrade
+    analysis: Word[Literal["first-order", "second-order"]] | None = None
+    """By default first-order, or with a code its own second-order method."""
     building: Building | None = None
-    nodes: dict[Name, Vector] = Field(default={})
+    nodes: Annotated[
+        Annotated[dict[Name, Vector], Tag("<inline>")] | TableFile, Discriminator(_file_or_inline)
+    ] = Field(default={})
+    """Coordinates by name, or a CSV or Excel file."""
     supports: dict[Name, Support] = Field(default={})
-    members: list[Annotated[Member, accepting(_member_mapping, Member | list[Name])]] = Field(
-        default=[]
-    )
+    springs: dict[Name, dict[Word[Literal["x", "y", "z", "rz"]], Quantity]] | None = None
+    """For each node, a stiffness for each direction."""
+    members: Annotated[
+        Annotated[Members, Tag("<inline>")] | TableFile, Discriminator(_file_or_inline)
+    ] = Field(default=[])
+    """A list, or a CSV or Excel file."""
+    restraints: Annotated[list[Restraint], one_or_many(Restraint)] | None = None
     sections: Sections | None = None
     """For every group that has none of its own."""
     groups: dict[Name, Sections] = Field(default={})
+    order: Annotated[list[Order], one_or_many(Order)] | None = None
     load_cases: Annotated[list[LoadCase], Field(min_length=1), one_or_many(LoadCase)]
-    combinations: dict[Name, Annotated[dict[Name, Number], Field(min_length=1)]] = Field(default={})
-    """For each combination, a factor for each load case in it."""
+    combinations: dict[Name, Combination] = Field(default={})
+    """For each combination, a factor for each load case in it, or a sum such as 1.35G + 1.5S."""
+    serviceability: Names | None = None
+    """The combinations for drift, sway, deflection and displacement. The rest are for strength."""
     limits: Limits
+    accept: Names | None = None
+    """Warnings about things that are meant, each as the warning spells it."""
+
+    @property
+    def listed_nodes(self) -> dict[str, list[float | str]]:
+        assert not isinstance(self.nodes, str), "tables are read first"
+        return self.nodes
+
+    @property
+    def listed_members(self) -> list[Member]:
+        assert not isinstance(self.members, str), "tables are read first"
+        return self.members
+
+    @property
+    def second_order(self) -> bool:
+        return self.analysis == "second-order" if self.analysis else self.limits.code is not None

@@ -60,10 +60,10 @@ class _Replayer:
 
     def replay(self, goal: Goal, seed: int) -> _Replay:
         landscape = self._landscape
-        monitor = Monitor(landscape.problem.space, goal)
+        monitor = Monitor(landscape.search, goal)
         while monitor.outcome is None:
             count = min(max(512, monitor.trials // 2), 8192, goal.max_trials - monitor.trials)
-            monitor.accept(landscape.run(seed, monitor.trials + 1, count, Meter()))
+            monitor.accept(landscape.search.run(seed, monitor.trials + 1, count, Meter()))
         optima = monitor.optima()
         found = landscape.positions(optima.points)
         chances = {

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ohsaki_ms.errors import RunError
 from ohsaki_ms.experiment.plan import Plan
-from ohsaki_ms.problems.meter import Meter, OutOfBudgetError
+from ohsaki_ms.problems.meter import Meter, OutOfBudgetError, Sighting
 from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.workers.parcel import Parcel
 
@@ -23,6 +23,7 @@ class Batch:
     result: Paths | OutOfBudgetError | RunError
     evaluations: int
     seconds: float
+    best: Sighting | None
 
 
 def trace(
@@ -37,7 +38,9 @@ def trace(
         result = search.run(seed, first, count, meter)
     except (OutOfBudgetError, RunError) as error:
         result = error
-    return Batch(result, search.problem.evaluations - evaluations, time.monotonic() - began)
+    return Batch(
+        result, search.problem.evaluations - evaluations, time.monotonic() - began, meter.best
+    )
 
 
 class Pace:

@@ -2,25 +2,28 @@
 
 import time
 from collections import deque
-from contextlib import nullcontext, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ohsaki_ms.errors import NoFeasibleStartError, ObjectiveError
+from ohsaki_ms.errors import NoFeasibleStartError, ObjectiveError, RunError
 from ohsaki_ms.experiment.batches import Batch, Pace, trace
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.sets import Observer, SetRun
 from ohsaki_ms.experiment.signals import uninterrupted
-from ohsaki_ms.problems.meter import Meter, OutOfBudgetError
+from ohsaki_ms.problems.meter import OutOfBudgetError
 from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.store.folder import RunFolder, open_folder
-from ohsaki_ms.store.records import NO_FEASIBLE_START
+from ohsaki_ms.store.records import NO_FEASIBLE_START, Summary
 from ohsaki_ms.usercode.problem import UserProblem
 from ohsaki_ms.workers.parcel import Parcel
 from ohsaki_ms.workers.pool import Pool, Task
 
 SAVE_SECONDS = 1.0
 MOST_WINDOWS = 4
+RECHECKS = 5
+# A worker that runs out of time gets this long to send the best that it saw.
+GRACE_SECONDS = 3.0
 
 
 @dataclass(eq=False)
@@ -29,7 +32,6 @@ class _Lane:
 
     run: SetRun
     search: Parcel[Search]
-    meter: Meter
     claimed: int  # trials counted or being computed
 
 
@@ -50,26 +52,40 @@ class Runner:
         self._waiting: deque[int] = deque()
         self._tasks: deque[tuple[_Lane, int, Task[Batch]]] = deque()
         self._next_save = 0.0
+        self._begun = False
+        self._here: Task[Batch] | None = None
 
     def run(
-        self, path: Path | None = None, *, overwrite: bool = False, again: bool = False
+        self,
+        path: Path | None = None,
+        *,
+        overwrite: bool = False,
+        again: bool = False,
+        retry_skipped: bool = False,
     ) -> None:
         """Run, or resume in `path`. With `again`, finished sets are counted once more too."""
-        summary, problem = self.summary, self._plan.problem
-        with (
-            open_folder(path, summary, problem.space, overwrite=overwrite)
-            if path
-            else nullcontext()
-        ) as folder:
-            self._folder = folder
+        summary, problem, experiment = self.summary, self._plan.problem, self._plan.experiment
+        with ExitStack() as stack:
+            if path:
+                opened = open_folder(path, summary, problem.space, overwrite=overwrite)
+                self._folder = stack.enter_context(opened)
+            folder = self._folder
+            if folder and retry_skipped:
+                folder.retry_skipped()
+            self._all_workers.wait_for_workers(experiment.time_limit)
+            if isinstance(problem, UserProblem):
+                stack.enter_context(
+                    problem.connected(self._all_workers, folder.journal if folder else None)
+                )
+                problem.recheck(RECHECKS if experiment.recheck is None else experiment.recheck)
             if folder:
+                folder.adopt(summary)
                 summary.sets = [folder.record(record.seed) for record in summary.sets]
             self._waiting.extend(i for i, s in enumerate(summary.sets) if again or not s.finished)
             if folder and folder.stored and not self._waiting:
-                self.summary, self.idle = folder.stored, True
+                self._leave_finished(folder, folder.stored)
                 return
-            if isinstance(problem, UserProblem):
-                problem.connect(self._all_workers, folder.journal if folder else None)
+            stack.callback(self._release)
             try:
                 self._save()
                 while self._lanes or self._waiting:
@@ -82,8 +98,19 @@ class Runner:
                 with suppress(OSError):  # The first error is the one to report.
                     self._save()
                 raise
-            finally:
-                self._release()
+
+    def _leave_finished(self, folder: RunFolder, stored: Summary) -> None:
+        """Only what a reader sees beside the results is brought up to date."""
+        problem = self._plan.problem
+        config = {key: value for key, value in stored.config.items() if key != "note"}
+        config |= {"note": self._plan.experiment.note} if self._plan.experiment.note else {}
+        warnings = stored.warnings if problem.costly else problem.warnings()
+        self.summary, self.idle = (
+            stored.model_copy(update={"config": config, "warnings": warnings}),
+            True,
+        )
+        if self.summary != stored:
+            folder.write_summary(self.summary)
 
     def _release(self) -> None:
         for _, _, task in self._tasks:
@@ -109,7 +136,11 @@ class Runner:
                 count = self._pace.next_count(run.monitor.trials, lane.claimed, run.evaluations)
                 if count:
                     arguments = run.seconds_left, run.seed, lane.claimed + 1, count
-                    task = self._pool.submit(trace, lane.search, lane.meter, *arguments)
+                    # A structure's first trial may be long, and here its progress can be seen.
+                    here = self._plan.problem.constrained and not (self._begun or lane.claimed)
+                    pool, self._begun = Pool() if here else self._pool, True
+                    task = pool.submit(trace, lane.search, run.meter, *arguments)
+                    self._here = task if here else self._here
                     self._tasks.append((lane, count, task))
                     lane.claimed += count
                     break
@@ -125,8 +156,11 @@ class Runner:
         run = SetRun(plan, self.summary.sets[position], self._folder, self._observer)
         # Under a budget, successors remembered from another set would come free of charge.
         search = Parcel(plan.new_search()) if budget else self._search
-        lane = self._lanes[position] = _Lane(run, search, Meter(budget), 0)
-        run.replay()
+        lane = self._lanes[position] = _Lane(run, search, 0)
+        self._observer.began(run)
+        run.search_from_own_start()
+        if not run.over:
+            run.replay()
         lane.claimed = run.monitor.trials
         self._retire()
 
@@ -138,14 +172,19 @@ class Runner:
             self._pool.finished(self._under_way())
         if task.future.done():
             self._tasks.popleft()
-            self._take(lane, count, self._pool.result(task))
-        elif lane.run.seconds_left < 0:
+            self._take(
+                lane, count, task.future.result() if task is self._here else self._pool.result(task)
+            )
+        elif lane.run.seconds_left < -GRACE_SECONDS:
+            if not lane.run.meter.best and not lane.run.monitor.trials:
+                raise RunError("no worker answered within the time_limit")
             lane.run.monitor.outcome = "time_limit"
         self._retire()
 
     def _take(self, lane: _Lane, count: int, batch: Batch) -> None:
         run, result = lane.run, batch.result
         run.evaluations += batch.evaluations
+        run.meter.see(batch.best)
         if isinstance(result, Paths):
             self._pace.learn(count, batch)
             run.accept(result)
@@ -156,7 +195,8 @@ class Runner:
             self._pace.largest, lane.claimed = 1, run.monitor.trials
         else:
             if isinstance(result, NoFeasibleStartError):
-                run.monitor.outcome, run.failure = NO_FEASIBLE_START, str(result)
+                run.monitor.outcome, run.failure = NO_FEASIBLE_START, str(result).strip()
+                result = NoFeasibleStartError(run.save().message)
             raise result
 
     def _retire(self) -> None:

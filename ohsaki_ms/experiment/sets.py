@@ -1,20 +1,27 @@
 """One set: the trials of one seed, from its first to its stop."""
 
 import math
+import sys
 import time
 from collections.abc import Callable
 
+import numpy as np
+
+from ohsaki_ms.arrays import tie_width
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.signals import uninterrupted
-from ohsaki_ms.experiment.verdict import endless_warning, plateau_warning, verdict
+from ohsaki_ms.experiment.verdict import endless_warning, plateau_warning, sighting, verdict
+from ohsaki_ms.problems.meter import Meter, OutOfBudgetError, Sighting
 from ohsaki_ms.search.base import Paths
+from ohsaki_ms.search.starts import trial_seeds
 from ohsaki_ms.stopping.monitor import Columns, Monitor, Row
 from ohsaki_ms.stopping.rules import PAPER_STATISTICS
 from ohsaki_ms.stopping.statistics import chao1
 from ohsaki_ms.stopping.tally import Optima
-from ohsaki_ms.store.csvfiles import OPTIMA, TRIALS, TrialsWriter, optima_csv
+from ohsaki_ms.store.csvfiles import OPTIMA, TRIALS, TrialsWriter, format_points, optima_csv
 from ohsaki_ms.store.folder import RunFolder, set_folder, write_whole
-from ohsaki_ms.store.records import UNFINISHED, Bound, Moment, RuleRecord, SetRecord
+from ohsaki_ms.store.records import UNFINISHED, Bound, Moment, RuleRecord, Seen, SetRecord
+from ohsaki_ms.usercode.problem import UserProblem
 
 
 class Observer:
@@ -22,6 +29,9 @@ class Observer:
 
     # Sees every trial, and can end the set there.
     halts: Callable[["SetRun", Row], bool] | None = None
+
+    def began(self, run: "SetRun") -> None:
+        pass
 
     def advanced(self, run: "SetRun", columns: Columns, paths: Paths) -> None:
         """`columns` describe the leading trials of `paths`, which have just been counted."""
@@ -32,9 +42,14 @@ class SetRun:
         self, plan: Plan, stored: SetRecord, folder: RunFolder | None, observer: Observer
     ) -> None:
         self.plan, self.seed = plan, stored.seed
-        self.monitor = Monitor(plan.problem.space, plan.goal)
+        self.monitor = Monitor(plan.search, plan.goal)
+        self.meter = Meter(plan.experiment.max_evaluations)
+        self._from_own_start: Sighting | None = None
         self.evaluations = 0
         self.failure: str | None = None
+        # At the least violating point, if none is feasible.
+        self.broken: dict[int | str, float] = {}
+        self._cautions: list[str] = []
         self._stored, self._folder, self._observer = stored, folder, observer
         self._began = time.monotonic() - stored.seconds
         self._writer = None
@@ -53,6 +68,55 @@ class SetRun:
     @property
     def seconds_left(self) -> float:
         return (self.plan.experiment.time_limit or math.inf) - self.seconds
+
+    def search_from_own_start(self) -> None:
+        """That start was not drawn by chance, so its search is no trial and reaches no tally."""
+        start, problem, meter = self.plan.own_start, self.plan.problem, self.meter
+        if start is None:
+            return
+        meter.allow(self.seconds_left)
+        try:
+            if np.isfinite(problem.objective(list(start[:, None]), meter)[0]):
+                end = self.plan.new_search().walk(
+                    start[None], trial_seeds(self.seed, np.zeros(1, int)), meter
+                )
+                self._from_own_start = Sighting(end.optima[0], float(end.values[0]))
+            else:
+                self._cautions.append(
+                    "x0 is not feasible, or has no finite value, so it was not used."
+                )
+        except OutOfBudgetError as error:
+            self.monitor.outcome = str(error)
+
+    @property
+    def best_seen(self) -> Sighting | None:
+        """The best point, if it is no trial's end.
+
+        A set that reached its stop may have evaluated some trials past it. They do not count.
+        """
+        cut_short = self.monitor.outcome not in ("rules", "trials.max", "callback")
+        seen = (self.meter.best if cut_short else None) or self._from_own_start
+        latest = self.monitor.latest
+        best = self.monitor.tally.values[latest["best"] - 1] if latest else math.inf
+        return seen if seen and (not latest or seen.value < best - tie_width(best)) else None
+
+    def _seen_record(self, seen: Sighting) -> Seen:
+        problem, own = self.plan.problem, self._from_own_start
+        feasible = seen.value < problem.infeasible_from
+        if not feasible and isinstance(problem, UserProblem) and self.over and not self.broken:
+            self.broken = problem.broken_at(seen.point)
+        return Seen(
+            origin="x0" if own and own.value == seen.value else UNFINISHED,
+            J=format_points(seen.point[None])[0],
+            f=problem.sign * seen.value + 0.0 if feasible else None,
+            values={
+                name: str(value)
+                for name, value in problem.space.named_at(seen.point[None])[0].items()
+            },
+            broken={
+                str(name): min(value, sys.float_info.max) for name, value in self.broken.items()
+            },
+        )
 
     def replay(self) -> None:
         """Count the journal's trials again, which costs the set none of its time."""
@@ -98,8 +162,15 @@ class SetRun:
             if self.over:
                 self.close()
             path = set_folder(self._folder.path, self.seed) / OPTIMA
-            write_whole(path, optima_csv(self.plan.problem, optima))
-            record.file_sizes = self._folder.file_sizes(self.seed)
+            try:
+                write_whole(path, optima_csv(self.plan.problem, optima))
+                record.file_sizes = self._folder.file_sizes(self.seed)
+            except PermissionError:  # On Windows, while Excel has the file open.
+                if not path.exists():
+                    raise
+                record.warnings.append(
+                    f"{path} is out of date, as it cannot be replaced; close it, and run again."
+                )
         return record
 
     def close(self) -> None:
@@ -138,7 +209,19 @@ class SetRun:
                 Bound.model_validate({"chance": latest[r.column], "confidence": r.confidence})
                 for r in (goal.guarantee("coverage"), goal.guarantee("incumbent"))
             )
-        record.message = self.failure or verdict(record, goal, self.plan.description)
+        problem, seen = self.plan.problem, self.best_seen
+        answer = optima.points[latest["best"] - 1] if latest else None
+        if answer is not None and self.plan.description.kind == "structure":
+            record.design = {
+                name: str(v) for name, v in problem.space.named_at(answer[None])[0].items()
+            }
+        if seen and (seen.value < problem.infeasible_from or isinstance(problem, UserProblem)):
+            record.best_seen, answer = self._seen_record(seen), seen.point
+        record.warnings += self._cautions + (
+            [] if answer is None else problem.warnings_about(answer)
+        )
+        said = self.failure or verdict(record, goal, self.plan.description)
+        record.message = " ".join([said, *sighting(record, self.plan.description)])
         return record
 
     def _moment(self, row: Row | None) -> Moment | None:

@@ -27,7 +27,7 @@ def percent_at_most(chance: float) -> str:
 def verdict(record: SetRecord, goal: Goal, problem: ProblemRecord) -> str:
     reason = _reason(record, goal)
     if record.best is None or record.unseen is None or record.better is None:
-        return f"{reason} No trial finished, so nothing is known."
+        return f"{reason} No trial finished, so no chance is bounded."
     found = counted_optima(record.optima)
     eq4 = "no estimate yet" if record.h_est is None else f"{record.h_est:,.0f}"
     return (
@@ -37,6 +37,26 @@ def verdict(record: SetRecord, goal: Goal, problem: ProblemRecord) -> str:
         f"Estimates of how many optima exist: {eq4} (Eq. 4), {record.chao1:,.0f} (Chao1). "
         "A better optimum with a small basin may remain."
     )
+
+
+def sighting(record: SetRecord, problem: ProblemRecord) -> list[str]:
+    """What there is to say about a best point that is no trial's end."""
+    seen = record.best_seen
+    if seen is None:
+        return []
+    if seen.f is None:
+        point = ", ".join(f"{name}={value}" for name, value in seen.values.items())
+        broken = ", ".join(
+            f"constraint {name} by {value:.4g}" for name, value in seen.broken.items()
+        )
+        breaks = f"; it breaks {broken}" if broken else ""
+        return [f"Nothing feasible was found. The least violating point is {point}{breaks}."]
+    if seen.origin == "x0":
+        return [f"The search from x0, which is no trial, did best: {problem.amount(seen.f)}."]
+    return [
+        f"The best feasible point seen has {problem.amount(seen.f)}. "
+        "It is unfinished: no trial ended there."
+    ]
 
 
 def _bounded(bound: Bound) -> str:
@@ -70,7 +90,7 @@ def _last_condition(record: SetRecord, goal: Goal) -> str:
         return f"{' and '.join(last)}{others} held"
     rules = " and every rule had held" if record.rules else ""
     if record.trials == goal.min_trials:
-        return f"trials.min was reached{rules}"
+        return f"trials.{'max' if record.trials == goal.max_trials else 'min'} was reached{rules}"
     return f"the known optima were found{rules}"
 
 

@@ -1,7 +1,8 @@
 """What the search asks of a problem."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import ClassVar
 
 import numpy as np
@@ -9,10 +10,21 @@ import numpy as np
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.problems.space import Space
+from ohsaki_ms.workers.pool import Pool
 
 # Many points, as one index array for each variable. The arrays broadcast against each other, so
 # a whole Moore neighbourhood needs three entries a variable instead of 3^m.
 Axes = Sequence[Ints]
+
+
+# Where a problem can say how far a point is from feasible, its value is finite but above this.
+INFEASIBLE = 1e300
+
+
+def penalised(violations: Floats) -> Floats:
+    """Values that are worse than any feasible point's, and rise with the violation."""
+    values: Floats = INFEASIBLE * (750 + np.log(violations))
+    return values
 
 
 def rows_of(axes: Axes) -> Ints:
@@ -29,11 +41,18 @@ class Problem(ABC):
     def __init__(self, space: Space) -> None:
         self.space = space
         self.evaluations = 0
+        self.solves = 0  # with a factorisation that is already there, for sensitivities
         self.sign = 1.0  # The search minimises; users see sign * value.
         self.label = "f"
         self.unit = ""
         self.start_draws = 100_000
+        self.infeasible_from = np.inf  # The least value of a point that is not feasible.
         self.screens = False  # Whether `rules_out` is worth asking.
+
+    @contextmanager
+    def connected(self, pool: Pool) -> Iterator[None]:
+        """While it is evaluated. A costly problem makes its calls on the pool."""
+        yield
 
     @abstractmethod
     def objective(self, axes: Axes, meter: Meter) -> Floats:
@@ -62,4 +81,12 @@ class Problem(ABC):
         return "The objective was not finite at any of them."
 
     def warnings(self) -> list[str]:
+        return []
+
+    def warnings_about(self, point: Ints) -> list[str]:
+        """Those that go with one point as the answer."""
+        return []
+
+    def notes(self) -> list[str]:
+        """What a reader of the answer should know, though nothing is wrong."""
         return []

@@ -17,13 +17,25 @@ from ohsaki_ms.arrays import Ints
 class Variable:
     name: str
     values: NDArray[Any]
+    labels: tuple[str, ...] = ()  # a name for each value, if they have names
+    listed: Sequence[Any] = ()  # the values as people write them, each of its own type
+    ordered: bool = True
 
     @classmethod
-    def of(cls, name: str, values: Sequence[Any]) -> "Variable":
+    def of(
+        cls, name: str, values: Sequence[Any], listed: Sequence[Any] = (), *, ordered: bool = True
+    ) -> "Variable":
         """Numbers become floats; anything else is kept as it is."""
-        if all(isinstance(value, Real) for value in values):
-            return cls(name, np.array(values, dtype=float))
-        return cls(name, np.fromiter(values, dtype=object))
+        numeric = all(isinstance(value, Real) for value in values)
+        array = np.array(values, dtype=float) if numeric else np.fromiter(values, dtype=object)
+        return cls(name, array, listed=listed, ordered=ordered)
+
+    def listed_at(self, indices: Ints) -> list[Any]:
+        return (
+            [self.listed[i] for i in indices.tolist()]
+            if self.listed
+            else list(self.values[indices].tolist())
+        )
 
 
 class Space:
@@ -31,6 +43,7 @@ class Space:
         self.variables = tuple(variables)
         self.names = tuple(variable.name for variable in variables)
         self.shape = tuple(len(variable.values) for variable in variables)
+        self.unordered = frozenset(i for i, each in enumerate(variables) if not each.ordered)
         self.size = math.prod(self.shape)
         self.index_type = np.min_scalar_type(max(self.shape) - 1).newbyteorder("<")
         self._key_type = np.dtype((np.void, self.index_type.itemsize * len(self.shape)))
@@ -58,3 +71,21 @@ class Space:
         """The variables' values, one row for each point."""
         columns = zip(self.variables, points.T, strict=True)
         return np.stack([variable.values[indices] for variable, indices in columns], axis=1)
+
+    def listed_at(self, points: Ints) -> NDArray[Any]:
+        """The same as people write them, in an array of objects."""
+        columns = zip(self.variables, points.T, strict=True)
+        return np.stack([np.fromiter(each.listed_at(j), object) for each, j in columns], axis=1)
+
+    def named_at(self, points: Ints) -> list[dict[str, Any]]:
+        """For each point, the name of each variable's value if it has one, or else the value."""
+        columns = [
+            [each.labels[i] for i in j] if each.labels else each.listed_at(j)
+            for each, j in zip(self.variables, points.T, strict=True)
+        ]
+        return [dict(zip(self.names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+    def described(self, point: Ints) -> str:
+        return ", ".join(
+            f"{name}={value!r}" for name, value in self.named_at(point[None])[0].items()
+        )

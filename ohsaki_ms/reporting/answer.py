@@ -1,12 +1,21 @@
 """The answer of a run: its best optima, and why it stopped."""
 
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+
 from ohsaki_ms.experiment.verdict import counted, counted_optima, percent_at_most
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.reporting.table import Number, Table, number
+from ohsaki_ms.reporting.table import Number, Table, number, telling_digits
 from ohsaki_ms.store.reading import StoredRun
 from ohsaki_ms.store.records import Bound
 
+if TYPE_CHECKING:
+    from ohsaki_ms.structures.assessment import Assessment
+
 BEST_FEW = 5
+DESIGNS = 4
 MOST_SETS = 20
 
 
@@ -14,12 +23,17 @@ def headline(run: StoredRun) -> str:
     summary = run.summary
     trials = counted(sum(record.trials for record in run.sets), "trial")
     effort = f"{trials} in {counted(len(run.sets), 'set')}" if len(run.sets) > 1 else trials
-    unit = ("analysis", "analyses") if summary.problem.kind == "structure" else ("evaluation",)
+    units = {"structure": ("analysis", "analyses"), "objective": ("evaluation",)}
+    unit = units.get(summary.problem.kind, ("function value",))
     effort += f" and {counted(summary.evaluations, *unit)}"
-    if not run.pooled:
+    if summary.problem.kind == "function":
+        effort += ", counting a point again each time that it is a neighbour"
+    if not run.answers:
         return f"No optimum after {effort}."
-    found = counted_optima(len(run.pooled))
-    return f"Best {summary.problem.amount(run.pooled[0].f)}, of {found} found with {effort}."
+    best = summary.problem.amount(run.answers[0].f, telling_digits([o.f for o in run.answers[:2]]))
+    if not run.answers[0].n:
+        return f"Best so far {best} (unfinished: no trial ended there), after {effort}."
+    return f"Best {best}, of {counted_optima(len(run.pooled))} found with {effort}."
 
 
 def statement(run: StoredRun) -> str:
@@ -32,36 +46,43 @@ def statement(run: StoredRun) -> str:
     return f"Seed {record.seed}: {record.message}"
 
 
+def best_designs(run: StoredRun, problem: Problem) -> "list[Assessment]":
+    from ohsaki_ms.structures.assessment import Assessment
+    from ohsaki_ms.structures.sizing import StructureProblem
+
+    assert isinstance(problem, StructureProblem)
+    return [Assessment(problem, np.array(each.point)) for each in run.answers[:DESIGNS]]
+
+
 def best_table(run: StoredRun, problem: Problem | None) -> Table:
     """Given the problem, a structure's designs come by section name and with their checks."""
-    optima = run.pooled[:BEST_FEW]
+    optima = run.answers[:BEST_FEW]
     if problem is not None and run.summary.problem.kind == "structure":
-        from ohsaki_ms.reporting.designs import best_designs_table
-        from ohsaki_ms.structures.sizing import StructureProblem
+        from ohsaki_ms.reporting.designs import comparison_table
 
-        if isinstance(problem, StructureProblem):
-            return best_designs_table(problem, optima[:4])
+        return comparison_table(best_designs(run, problem), [each.n for each in optima[:DESIGNS]])
     described = run.summary.problem
     table = Table("", "The best optima", ["rank", described.heading, "times found", "at"], labels=0)
+    spec = f".{telling_digits([optimum.f for optimum in optima])}g"
     for optimum in optima:
         values = zip(described.variables, optimum.values, strict=True)
         at = ", ".join(f"{name}={_short(value)}" for name, value in values)
-        table.rows.append([number(optimum.rank), number(optimum.f), number(optimum.n, ","), at])
+        table.rows.append(
+            [number(optimum.rank), number(optimum.f, spec), number(optimum.n, ","), at]
+        )
     return table
 
 
 def _short(value: str) -> str:
-    try:
-        return f"{float(value):.10g}"
-    except ValueError:
-        return value
+    """Only long decimals are cut: 007 may be a label."""
+    return f"{float(value):.10g}" if re.fullmatch(r"-?\d+\.\d{10,}(e.\d+)?", value) else value
 
 
 def sets_table(run: StoredRun) -> Table:
     columns = ["seed", "ended by", "trials", "optima", "best", "new at most", "better at most"]
     table = Table("", "The sets", columns)
     for record in run.summary.sets[:MOST_SETS]:
-        counts = number(record.trials, ","), number(record.optima, ","), number(record.best)
+        counts = number(record.trials, ","), number(record.optima, ","), number(record.best, ".10g")
         bounds = _bound(record.unseen), _bound(record.better)
         table.rows.append([str(record.seed), record.outcome, *counts, *bounds])
     table.note("new, better: bounds on the chance that one more trial finds such an optimum.")

@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from ohsaki_ms.arrays import Ints
-from ohsaki_ms.reporting.table import Cell, Number, Table, number
+from ohsaki_ms.reporting.table import Cell, Number, Table, number, telling_digits
 from ohsaki_ms.store.csvfiles import format_points
-from ohsaki_ms.store.reading import StoredOptimum
-from ohsaki_ms.structures.assessment import assess
+from ohsaki_ms.structures.assessment import Assessment
+from ohsaki_ms.structures.checks.findings import Finding, ratio_text
 from ohsaki_ms.structures.sections.section import area_name
 from ohsaki_ms.structures.sizing import StructureProblem
+
+MOST_GROUPS = 40
 
 
 def _area_unit(problem: StructureProblem, group: int) -> str:
@@ -19,59 +18,135 @@ def _area_unit(problem: StructureProblem, group: int) -> str:
     return f" [{problem.model.units.length}2]" if section.name == area_name(section.area) else ""
 
 
-def best_designs_table(problem: StructureProblem, optima: Sequence[StoredOptimum]) -> Table:
-    """The designs side by side, one in each column."""
-    designs = [assess(problem, np.array(optimum.point)) for optimum in optima]
-    best = designs[0].value
-    table = Table("", "The best designs", ["", *(f"design {i + 1}" for i in range(len(designs)))])
+def _ratio(ratio: float | None, decimals: int) -> Number:
+    return number(None) if ratio is None else Number(ratio, ratio_text(ratio, decimals))
+
+
+def _place(finding: Finding) -> str:
+    return ", ".join(filter(None, (finding.where, finding.clause)))
+
+
+def verdict_text(design: Assessment) -> str:
+    state = "meets every limit" if design.feasible else "is NOT feasible"
+    return f"The design {state}. It is governed by {design.governing}."
+
+
+def comparison_table(
+    designs: Sequence[Assessment], trials: Sequence[int] = (), *, differences: bool = False
+) -> Table:
+    """The designs side by side. With `differences`, a section shows only where it changes."""
+    problem, best = designs[0].problem, designs[0]
+    title = "How the alternatives differ" if differences else "The best designs"
+    table = Table("", title, ["", *(f"design {i + 1}" for i in range(len(designs)))])
+    spec = f".{telling_digits([design.value for design in designs])}g"
     table.rows = [
-        [f"{problem.label} [{problem.unit}]", *(number(design.value) for design in designs)],
-        ["above the best", *(number(design.value / best - 1, "+z.2%") for design in designs)],
+        [f"{problem.label} [{problem.unit}]", *(number(design.value, spec) for design in designs)],
+        ["above the best", *(number(d.value / best.value - 1, "+z.2%") for d in designs)],
     ]
+    groups: list[list[Cell]] = []
     for i, group in enumerate(problem.model.geometry.groups):
-        label = f"group {group}{_area_unit(problem, i)}"
-        table.rows.append([label, *(design.sections[i] for design in designs)])
+        first, *others = (design.sections[i].name for design in designs)
+        others = [name * (name != first or not differences) for name in others]
+        if any(others) or not differences:
+            groups.append([f"group {group}{_area_unit(problem, i)}", first, *others])
+    if len(groups) > MOST_GROUPS:
+        table.note(f"The first {MOST_GROUPS} of {len(groups)} groups; optima.csv has them all.")
+    worst = [design.governing for design in designs]
+    clauses: list[Cell] = ["clause", *(each.clause for each in worst)]
     table.rows += [
-        ["governed by", *(f"{d.governing.limit} {d.governing.ratio:.3f}" for d in designs)],
-        ["at", *(design.governing.place for design in designs)],
-        ["in load case", *(design.governing.case for design in designs)],
-        ["trials ending here", *(number(optimum.n, ",") for optimum in optima)],
+        *groups[:MOST_GROUPS],
+        ["governed by", *(f"{each.limit} {ratio_text(each.ratio)}" for each in worst)],
+        *([clauses] if any(clauses[1:]) else []),
+        ["at", *(each.place for each in worst)],
+        ["in load case", *(each.case for each in worst)],
     ]
+    if trials:
+        counts = (number(count, ",") if count else "unfinished" for count in trials)
+        table.rows.append(["trials ending here", *counts])
     return table
 
 
-def design_tables(problem: StructureProblem, point: Ints) -> list[Table]:
-    design, units = assess(problem, point), problem.model.units
-    overview = Table("", f"Design J = {format_points(point[None])[0]}", ["", "result"])
-    overview.rows = [
+def alternatives_table(designs: Sequence[Assessment]) -> Table:
+    """One design in each row, with all its sections."""
+    problem = designs[0].problem
+    groups = (f"{g}{_area_unit(problem, i)}" for i, g in enumerate(problem.model.geometry.groups))
+    columns = ["design", f"{problem.label} [{problem.unit}]", "difference [%]", "feasible"]
+    table = Table("", "Alternatives", [*columns, "utilisation", "governing check", *groups])
+    for position, design in enumerate(designs):
+        table.rows.append(
+            [
+                f"alternative {position}" if position else "this design",
+                number(design.value),
+                number(100 * (design.value / designs[0].value - 1), "+.2f"),
+                "yes" if design.feasible else "no",
+                _ratio(design.governing.ratio, 3),
+                design.governing.check,
+                *(section.name for section in design.sections),
+            ]
+        )
+    return table
+
+
+def overview_table(design: Assessment) -> Table:
+    units, indices = design.model.units, format_points(design.point[None])[0]
+    title = f"Design J = {indices}" if len(design.point) <= MOST_GROUPS else "Design"
+    table = Table("", title, ["", "result"])
+    if design.weight is not None:
+        table.rows.append(["weight", Number(design.weight, f"{design.weight:.7g} {units.mass}")])
+    table.rows += [
         ["volume", Number(design.volume, f"{design.volume:.7g} {units.length}3")],
         ["feasible", "yes" if design.feasible else "no"],
         ["governed by", str(design.governing)],
     ]
-    if design.weight is not None:
-        overview.rows.insert(
-            0, ["weight", Number(design.weight, f"{design.weight:.7g} {units.mass}")]
-        )
+    table.notes = [*(f"Warning: {each}" for each in design.warnings), *design.problem.notes()]
+    return table
 
-    limits = Table("", "Limits", ["limit", "ratio", "demand", "allowed", "unit", "at", "load case"])
+
+def limits_table(design: Assessment) -> Table:
+    table = Table("", "Limits", ["limit", "ratio", "demand", "allowed", "unit", "at", "load case"])
     for each in design.limits:
-        amounts = number(each.ratio, ".6f"), number(each.demand), number(each.allowed)
-        limits.rows.append([each.limit, *amounts, each.unit, each.place, each.case])
-    limits.note("These are linear elastic checks, and no design code.")
+        amounts = _ratio(each.ratio, 6), number(each.demand), number(each.allowed)
+        table.rows.append([each.limit, *amounts, each.unit, _place(each), each.case])
+    code = design.problem.limits.code
+    table.note(
+        f"code: {code.code.title}." if code else "These are elastic checks, and no design code."
+    )
+    return table
 
-    columns = ["group", "J", "section", "utilisation", "limit", "at", "load case"]
-    groups = Table("", "Groups", columns)
+
+def groups_table(design: Assessment) -> Table:
+    table = Table(
+        "", "Groups", ["group", "J", "section", "utilisation", "limit", "at", "load case"]
+    )
     for i, (name, worst) in enumerate(
-        zip(problem.model.geometry.groups, design.groups, strict=True)
+        zip(design.model.geometry.groups, design.groups, strict=True)
     ):
         found: list[Cell] = [number(None), "", "", ""]
         if worst:
-            found = [number(worst.ratio, ".4f"), worst.limit, worst.place, worst.case]
-        groups.rows.append([name, number(int(point[i]) + 1), design.sections[i], *found])
+            found = [_ratio(worst.ratio, 4), worst.limit, _place(worst), worst.case]
+        table.rows.append([name, number(int(design.point[i]) + 1), design.sections[i].name, *found])
+    return table
 
-    levels = [f"{end} [{units.length}]" for end in ("from", "to")]
-    storeys = Table("", "Storeys", ["storey", *levels, "drift", "column", "load case"])
+
+def storeys_table(design: Assessment) -> Table:
+    levels = [f"{end} [{design.model.units.length}]" for end in ("from", "to")]
+    table = Table("", "Storeys", ["storey", *levels, "drift", "column", "load case"])
     for i, storey in enumerate(design.storeys, start=1):
         figures = number(storey.bottom), number(storey.top), number(storey.drift, ".8f")
-        storeys.rows.append([str(i), *figures, storey.member, storey.case])
-    return [table for table in (overview, limits, groups, storeys) if table.rows]
+        table.rows.append([str(i), *figures, storey.member, storey.case])
+    return table
+
+
+def schedule_table(design: Assessment) -> Table:
+    units, rows = design.model.units, design.schedule
+    columns = ["group", "section", "grade", "count", f"length [{units.length}]"]
+    columns += [f"weight [{units.mass}]", "utilisation", "governing check", "at", "load case"]
+    table = Table("", "Schedule", columns)
+    for i, row in enumerate(rows):
+        section = row["section"] + _area_unit(design.problem, i)
+        amounts = number(row["count"]), number(row["length"], ".6g"), number(row["weight"], ".6g")
+        found = _ratio(row["utilisation"], 3), row["check"], row["at"], row["case"]
+        table.rows.append([row["group"], section, row["grade"], *amounts, *found])
+    totals = (number(sum(row[key] for row in rows), ".6g") for key in ("count", "length"))
+    table.rows.append(["total", "", "", *totals, number(design.weight), "", "", "", ""])
+    return table

@@ -5,7 +5,9 @@ import json
 import re
 import shutil
 import textwrap
+import unicodedata
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Literal
 
 from rich import box
@@ -21,6 +23,18 @@ _RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"}
 _LATEX |= {"*": "{*}"} | {special: f"\\{special}" for special in "&%$#_{}"}
+_SYMBOLS = (
+    "≤le ≥ge ≠ne ≈approx ±pm \N{MULTIPLICATION SIGN}times ÷div ·cdot ∞infty √surd →rightarrow "
+    "←leftarrow µmu \N{OHM SIGN}Omega ∆Delta ∑sum ∂partial ∅emptyset"
+)
+_LATEX |= {entry[0]: rf"$\{entry[1:]}$" for entry in _SYMBOLS.split()}
+_LATEX |= {raised: f"$^{digit}$" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+_LATEX |= {chr(0x2080 + digit): f"$_{digit}$" for digit in range(10)}
+_LATEX |= {"°": r"$^\circ$", "\N{MINUS SIGN}": "$-$", "\N{EN DASH}": "--", "\N{EM DASH}": "---"}
+_LATEX |= {chr(code): mark for code, mark in enumerate(("`", "'", ",", "`", "``", "''"), 0x2018)}
+_NEEDS_T1 = "ÐðÞþĄąĘęĐđĦħĮįĸĿŀŉŊŋŦŧŲų\N{LATIN SMALL LETTER LONG S}"
+_GREEK_CAPITALS = "gamma delta theta lambda xi pi sigma upsilon phi psi omega"
+LATEX_ROWS = 36
 
 
 def printable(text: str) -> str:
@@ -38,10 +52,12 @@ def paragraph(text: str) -> str:
 
 def _text(table: Table) -> str:
     grid = RichTable(box=_RULED, show_edge=False, pad_edge=False, collapse_padding=True)
-    for column, numeric in zip(table.columns, table.numeric, strict=True):
+    rows = table.shown_rows()
+    for i, (column, numeric) in enumerate(zip(table.columns, table.numeric, strict=True)):
+        short = numeric and all(len(row[i]) <= 18 for row in rows)
         justify: Literal["right", "left"] = "right" if numeric else "left"
-        grid.add_column(Text(printable(column)), justify=justify, overflow="fold", no_wrap=numeric)
-    for row in table.shown_rows():
+        grid.add_column(Text(printable(column)), justify=justify, overflow="fold", no_wrap=short)
+    for row in rows:
         grid.add_row(*(Text(_one_line(cell)) for cell in row))
     buffer = io.StringIO()
     Console(file=buffer, width=WIDTH, color_system=None).print(grid)
@@ -60,26 +76,46 @@ def _markdown(table: Table) -> str:
     return "\n\n".join([f"### {plain(table.heading)}", grid, *map(plain, table.notes)])
 
 
-def _latex(table: Table) -> str:
-    def plain(text: str) -> str:
-        return _one_line(text).translate(str.maketrans(_LATEX))
+def _latex_character(character: str) -> str:
+    """In a form that plain pdfLaTeX can set."""
+    name = unicodedata.name(character, "")
+    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", name)
+    if character in _LATEX:
+        return _LATEX[character]
+    if greek and greek[2] != "OMICRON":
+        letter = greek[2].lower().replace("lamda", "lambda")
+        if greek[1] == "SMALL":
+            return rf"$\{letter}$"
+        if letter in _GREEK_CAPITALS.split():
+            return rf"$\{letter.title()}$"
+    accented = name.startswith("LATIN") and character < "\u0180" and character not in _NEEDS_T1
+    return character if character < "\xa0" or accented else f"(U+{ord(character):04X})"
 
-    header, *rows = (
-        " & ".join(map(plain, row)) + r" \\" for row in [table.columns, *table.shown_rows()]
-    )
+
+def _latex(table: Table) -> str:
+    """A float cannot break across pages, so a long table is several."""
+
+    def plain(text: str) -> str:
+        return "".join(map(_latex_character, _one_line(text)))
+
     alignment = "".join("r" if numeric else "l" for numeric in table.numeric)
-    return "\n".join(
-        [
-            f"% {plain(table.name)}",
+    lines = [f"% {plain(table.name)}"]
+    for first in range(0, len(table.rows) or 1, LATEX_ROWS):
+        part = replace(table, rows=table.rows[first : first + LATEX_ROWS])
+        header, *rows = (
+            " & ".join(map(plain, row)) + r" \\" for row in [table.columns, *part.shown_rows()]
+        )
+        last = first + LATEX_ROWS >= len(table.rows)
+        lines += [
             r"\begin{table}[htbp]\centering\footnotesize",
-            rf"\caption{{{plain(table.title)}}}",
+            rf"\caption{{{plain(table.title)}{' (continued)' * bool(first)}}}",
             rf"\begin{{tabular}}{{{alignment}}}",
             *(r"\hline", header, r"\hline", *rows, r"\hline"),
             r"\end{tabular}",
-            *(rf"\par {plain(note)}" for note in table.notes),
-            r"\end{table}",
+            *(rf"\par {plain(note)}" for note in table.notes if last),
+            r"\end{table}" + r"\clearpage" * (not last),
         ]
-    )
+    return "\n".join(lines)
 
 
 def _value(cell: Cell) -> float | str | None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ohsaki_ms.experiment.audit import EARLY_TRIALS, AuditRow
 from ohsaki_ms.experiment.verdict import counted, counted_optima
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.reporting.table import Table, number
+from ohsaki_ms.reporting.table import Table, number, telling_digits
 from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.store.csvfiles import format_points
 
@@ -21,10 +21,11 @@ def _extent(landscape: Landscape) -> str:
 
 def landscape_table(title: str, problem: Problem, landscape: Landscape) -> Table:
     table = Table("", f"{title}: {_extent(landscape)}", ["J", "f", "basin", "share"])
+    spec = f".{telling_digits(landscape.values[:MOST_LISTED].tolist())}g"
     for i, point in enumerate(format_points(landscape.optima[:MOST_LISTED])):
         basin, value = int(landscape.basins[i]), problem.sign * landscape.values[i] + 0.0
         share = basin / int(landscape.basins.sum())
-        table.rows.append([point, number(value), number(basin, ","), number(share, ".3%")])
+        table.rows.append([point, number(value, spec), number(basin, ","), number(share, ".3%")])
     if len(landscape.optima) > MOST_LISTED:
         table.note(f"The best {MOST_LISTED}; landscape.csv has them all.")
     return table

@@ -24,14 +24,14 @@ def _rows(name: str) -> list[dict[str, str]]:
 def paper_key(summary: Summary) -> str | None:
     """The row of the paper that a run repeats: a function's name, or the frame's drift limit."""
     problem = summary.config["problem"]
-    if summary.config["neighborhood"] != "moore":
+    if summary.config.get("neighborhood") != "moore":
         return None
     if summary.problem.kind == "function":
         usual = FUNCTIONS[problem["function"]].dimension == len(summary.problem.variables)
         return problem["function"] if usual and problem["intervals"] == 100 else None
     building = problem.get("building", {})
     layout = len(building.get("spans", ())), len(building.get("storeys", ()))
-    if (summary.name, layout) == ("frame", (3, 4)) and "drift" in problem["limits"]:
+    if (summary.name, layout) == ("frame", (3, 4)) and "max" in problem["limits"].get("drift", ()):
         return f"{problem['limits']['drift']['max']:.4f}".removesuffix("0")
     return None
 

@@ -1,28 +1,32 @@
 """One HTML file that needs nothing else."""
 
-import base64
 from dataclasses import dataclass
 from pathlib import Path
 
-import jinja2
-
-from ohsaki_ms.reporting.answer import best_table, headline, sets_table, statement
+from ohsaki_ms.reporting.answer import best_designs, best_table, headline, sets_table, statement
+from ohsaki_ms.reporting.designs import comparison_table, limits_table, schedule_table, verdict_text
 from ohsaki_ms.reporting.figures.gallery import Exhibit, exhibits, rebuilt_plan
 from ohsaki_ms.reporting.figures.plane import neighborhoods_figure
 from ohsaki_ms.reporting.figures.style import PANEL, rendered, styled
+from ohsaki_ms.reporting.pages import Picture, page
 from ohsaki_ms.reporting.published import paper_key
 from ohsaki_ms.reporting.run_tables import in_paper_order, result_tables
 from ohsaki_ms.reporting.table import Table
 from ohsaki_ms.store.folder import config_yaml, folder_name, storage_errors, write_whole
 from ohsaki_ms.store.reading import StoredRun, find_runs
 from ohsaki_ms.store.records import Summary
+from ohsaki_ms.structures.assessment import Assessment
+from ohsaki_ms.structures.basis import assumptions, not_checked
 
 
 @dataclass(frozen=True)
-class _Picture:
-    address: str
-    caption: str
-    wide: bool
+class _Design:
+    feasible: bool
+    verdict: str
+    schedule: Table
+    limits: Table
+    assumed: list[str]
+    unchecked: list[str]
 
 
 @dataclass(frozen=True)
@@ -31,9 +35,10 @@ class _Section:
     headline: str
     statement: str
     warnings: list[str]
+    design: _Design | None
     best: Table | None
     sets: Table | None
-    pictures: list[_Picture]
+    pictures: list[Picture]
     config: str
 
 
@@ -44,7 +49,7 @@ class _Pictures:
         self._folder, self._format = folder, file_format
         self._names: set[str] = set()
 
-    def add(self, exhibit: Exhibit, prefix: str = "") -> _Picture:
+    def add(self, exhibit: Exhibit, prefix: str = "") -> Picture:
         svg = rendered(exhibit.figure, "svg")
         if self._folder:
             name = f"{prefix}{exhibit.name}"
@@ -53,8 +58,13 @@ class _Pictures:
             self._folder.mkdir(parents=True, exist_ok=True)
             content = svg if self._format == "svg" else rendered(exhibit.figure, self._format)
             (self._folder / f"{name}.{self._format}").write_bytes(content)
-        address = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-        return _Picture(address, exhibit.caption, exhibit.figure.get_figwidth() > 1.2 * PANEL)
+        return Picture(svg, exhibit.caption, exhibit.figure.get_figwidth() > 1.2 * PANEL)
+
+
+def _described(design: Assessment) -> _Design:
+    tables = schedule_table(design), limits_table(design)
+    basis = assumptions(design.problem), not_checked(design.problem)
+    return _Design(design.feasible, verdict_text(design), *tables, *basis)
 
 
 def _section(run: StoredRun, pictures: _Pictures) -> _Section:
@@ -64,15 +74,25 @@ def _section(run: StoredRun, pictures: _Pictures) -> _Section:
         warnings.insert(0, "This run is unfinished.")
     if plan is None and summary.problem.kind == "structure":
         warnings.append("The section lists are missing or have changed, so nothing is drawn.")
+    designs = (
+        best_designs(run, plan.problem) if plan and summary.problem.kind == "structure" else []
+    )
+    best = best_table(run, None) if run.answers and not designs else None
+    if len(designs) > 1:
+        trials = [each.n for each in run.answers[: len(designs)]]
+        best = comparison_table(designs, trials, differences=True)
+    if designs:
+        warnings += [warning for warning in designs[0].warnings if warning not in warnings]
     prefix = f"{folder_name(summary.title.replace(' ', '-'))}-"
     return _Section(
         summary=summary,
         headline=headline(run),
         statement=statement(run),
         warnings=warnings,
-        best=best_table(run, plan.problem if plan else None) if run.pooled else None,
+        design=_described(designs[0]) if designs else None,
+        best=best,
         sets=sets_table(run) if len(summary.sets) > 1 else None,
-        pictures=[pictures.add(exhibit, prefix) for exhibit in exhibits(run, plan)],
+        pictures=[pictures.add(exhibit, prefix) for exhibit in exhibits(run, plan, designs)],
         config=config_yaml(summary.config),
     )
 
@@ -80,19 +100,17 @@ def _section(run: StoredRun, pictures: _Pictures) -> _Section:
 def write_report(path: Path, out: Path, figures: Path | None, figure_format: str) -> None:
     runs = in_paper_order(find_runs(path))
     pictures = _Pictures(figures, figure_format)
-    templates = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True
-    )
     with styled(), storage_errors(out.parent):
         general = []
         if any(len(run.summary.problem.variables) == 2 for run in runs):
             caption = "The three named neighbourhoods of a point (square), for two variables."
             general.append(pictures.add(Exhibit("neighborhoods", caption, neighborhoods_figure())))
-        page = templates.get_template("report.html").render(
+        html = page(
+            "report.html",
             title=", ".join(dict.fromkeys(run.summary.name for run in runs)),
             sections=[_section(run, pictures) for run in runs],
             tables=result_tables(runs, compare=any(paper_key(run.summary) for run in runs)),
             general=general,
         )
         out.parent.mkdir(parents=True, exist_ok=True)
-        write_whole(out, page)
+        write_whole(out, html)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ohsaki_ms.problems.functions import FUNCTIONS
 from ohsaki_ms.reporting.mean_tables import all_found_table, rule_tables, run_label, shares_table
 from ohsaki_ms.reporting.published import as_printed, paper_key, paper_rows
-from ohsaki_ms.reporting.table import Cell, Table, number
+from ohsaki_ms.reporting.table import Cell, Table, number, telling_digits
 from ohsaki_ms.store.reading import StoredRun
 
 BEST_FEW = 3
@@ -50,9 +50,12 @@ def _optima_table(
         optima = run.snapshot(record)
         trials[run.summary.title] = f"{run.described_trial(record):,}"
         rows: list[list[Cell]] = []
+        spec = f".{telling_digits([optimum.f for optimum in optima[:most]])}g"
         for o in optima[:most]:
             counts = (number(count, "d") for count in (o.n, o.s, o.first_trial))
-            rows.append([name, *["ours"] * compare, o.J, number(o.rank), number(o.f), *counts])
+            rows.append(
+                [name, *["ours"] * compare, o.J, number(o.rank), number(o.f, spec), *counts]
+            )
         for paper in paper_rows(paper_table, paper_key(run.summary)) if compare else []:
             figures = (paper.get(key) for key in ("rank", "F", "n", "s", "first_trial"))
             rows.append([name, "paper", paper["J"], *map(as_printed, figures)])

@@ -19,6 +19,15 @@ def number(value: float | None, spec: str = ".7g") -> Number:
     return Number(value, "-" if value is None else format(value, spec))
 
 
+def telling_digits(values: Sequence[float], least: int = 7) -> int:
+    """How many significant digits show which of the values differ."""
+
+    def distinct(digits: int) -> int:
+        return len({f"{value:.{digits}g}" for value in values})
+
+    return next(digits for digits in range(least, 13) if distinct(digits) >= distinct(12))
+
+
 @dataclass
 class Table:
     """The first `labels` columns name a row; they repeat nothing from the row above when shown."""

@@ -1,13 +1,24 @@
 """What the runner asks of a search."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress
+from typing import Self
 
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
+from ohsaki_ms.errors import NoFeasibleStartError
 from ohsaki_ms.problems.base import Problem
 from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.search.starts import (
+    LATER_PATIENCE,
+    Words,
+    attempt_seed,
+    feasible_starts,
+    trial_seeds,
+)
 
 
 @dataclass(frozen=True)
@@ -32,13 +43,66 @@ class Paths:
         optima: Ints = self.points[np.cumsum(self.lengths) - 1]
         return optima
 
+    @classmethod
+    def of(
+        cls, paths: Sequence[Ints], values: Sequence[float], level: Sequence[bool] = ()
+    ) -> "Paths":
+        lengths = np.array([len(path) for path in paths])
+        return cls(
+            np.concatenate(paths),
+            lengths,
+            np.array(values),
+            np.array(level or [False] * len(paths)),
+        )
+
+    def each(self) -> Iterator[tuple[Ints, float, bool]]:
+        paths = np.split(self.points, np.cumsum(self.lengths)[:-1])
+        return zip(paths, self.values.tolist(), self.level.tolist(), strict=True)
+
 
 class Search(ABC):
     """A trial is a function of the seed and its number alone: never of a clock or a cache."""
 
+    lists_optima = True  # or else it is for the best point, and its default rule says so
+    start_decides = True  # whether a trial's end depends on its start alone
+    paths_merge = True  # whether two paths that meet go on together
+    first_attempts = 100  # after so many ends that are not feasible, trial 1 gives up
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
 
+    def on(self, problem: Problem) -> Self:
+        """The same search with nothing remembered, for a problem in the same space."""
+        return type(self)(problem)
+
     @abstractmethod
+    def walk(self, starts: Ints, seeds: Words, meter: Meter) -> Paths:
+        """One path from each start. Any chance in it comes from that start's seed."""
+
+    def starts(self, seed: int, trials: Ints, meter: Meter) -> Ints:
+        return feasible_starts(self.problem, seed, trials, meter)
+
     def run(self, seed: int, first: int, count: int, meter: Meter) -> Paths:
-        """Trials `first` to `first + count - 1` of a seed."""
+        """Trials `first` to `first + count - 1` of a seed.
+
+        An attempt that ends at an infeasible point is drawn again, so every optimum is feasible.
+        """
+        waiting, ends = np.arange(first, first + count), []
+        done: dict[int, tuple[Ints, float, bool]] = {}
+        for attempt in range(self.first_attempts * (1 if first == 1 else LATER_PATIENCE)):
+            drawn = attempt_seed(seed, attempt)
+            paths = self.walk(
+                self.starts(drawn, waiting, meter), trial_seeds(drawn, waiting), meter
+            )
+            feasible = paths.values < self.problem.infeasible_from
+            if not attempt and feasible.all():
+                return paths
+            done.update(compress(zip(waiting.tolist(), paths.each(), strict=True), feasible))
+            waiting = waiting[~feasible]
+            if not len(waiting):
+                return Paths.of(*zip(*(done[trial] for trial in sorted(done)), strict=True))
+            ends.append(paths.optima[~feasible][0])
+        raise NoFeasibleStartError(
+            f"No feasible point was found in {len(ends):,} searches from random starts. "
+            + self.problem.explain_infeasible(np.array(ends))
+        )

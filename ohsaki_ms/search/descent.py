@@ -1,5 +1,7 @@
 """Whole trials: from starts to local optima, a batch at a time."""
 
+from typing import Self
+
 import numpy as np
 
 from ohsaki_ms.arrays import Ints
@@ -8,7 +10,7 @@ from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.search.memory import Step, memory_for
 from ohsaki_ms.search.neighborhoods import Neighborhood
-from ohsaki_ms.search.starts import feasible_starts
+from ohsaki_ms.search.starts import Words
 from ohsaki_ms.search.step import successors
 
 
@@ -36,24 +38,26 @@ class Descent(Search):
     def __init__(self, problem: Problem, neighborhood: Neighborhood) -> None:
         super().__init__(problem)
         self.neighborhood = neighborhood
-        self._memory = memory_for(problem.space)
+        self.memory = memory_for(problem.space)
         self._level: set[bytes] = set()
 
-    def run(self, seed: int, first: int, count: int, meter: Meter) -> Paths:
+    def on(self, problem: Problem) -> Self:
+        return type(self)(problem, self.neighborhood)
+
+    def walk(self, starts: Ints, seeds: Words, meter: Meter) -> Paths:
         problem = self.problem
-        starts = feasible_starts(problem, seed, np.arange(first, first + count), meter)
-        points, lengths = follow(starts, lambda points: self._step(points, meter))
+        points, lengths = follow(starts, lambda points: self.step(points, meter))
         optima = points[np.cumsum(lengths) - 1]
         values = problem.objective(list(optima.T), meter)
-        level = np.zeros(count, dtype=bool)
+        level = np.zeros(len(starts), dtype=bool)
         if self._level:
             level[:] = [key in self._level for key in problem.space.keys(optima)]
         return Paths(points, lengths, values, level)
 
-    def _step(self, points: Ints, meter: Meter) -> Ints:
+    def step(self, points: Ints, meter: Meter) -> Ints:
         def compute(new: Ints) -> Ints:
             moved, level = successors(self.problem, self.neighborhood, new, meter)
             self._level.update(self.problem.space.keys(new[level]))
             return moved
 
-        return self._memory.lookup(points, compute)
+        return self.memory.lookup(points, compute)

@@ -9,21 +9,28 @@ from ohsaki_ms.arrays import Floats, Ints, best_first
 from ohsaki_ms.errors import InputError, NoFeasibleStartError
 from ohsaki_ms.problems.base import Axes, Problem
 from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.search.base import Search
 from ohsaki_ms.search.descent import Descent
 from ohsaki_ms.search.memory import ArrayMemory
-from ohsaki_ms.search.neighborhoods import Neighborhood
-from ohsaki_ms.search.step import successors
 
 MAX_POINTS = 20_000_000
 MAX_COMPARISONS = 100_000_000_000  # points times neighbours
+MAX_WALKS = 1_000_000
 CHUNK = 1 << 14
 
 
-def check_enumerable(problem: Problem, neighborhood: Neighborhood) -> None:
-    limit = min(MAX_POINTS, MAX_COMPARISONS // max(1, neighborhood.size))
-    if problem.space.size > limit:
+def check_enumerable(search: Search) -> None:
+    if not search.start_decides:
         raise InputError(
-            f"the space has {Decimal(problem.space.size):.3g} points, and the limit for "
+            "this search uses chance within a trial, so a point has no one optimum and there are "
+            "no basins; use search: descent, first or pattern"
+        )
+    size, limit = search.problem.space.size, MAX_WALKS
+    if isinstance(search, Descent):
+        limit = min(MAX_POINTS, MAX_COMPARISONS // max(1, search.neighborhood.size))
+    if size > limit:
+        raise InputError(
+            f"the space has {Decimal(size):.3g} points, and the limit for "
             f"enumeration is {limit:,}; use fewer values or variables, or `msls run`"
         )
 
@@ -33,6 +40,7 @@ class _Table(Problem):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem.space)
+        self.infeasible_from = problem.infeasible_from
         self.values = np.empty(problem.space.size)
 
     def points(self, numbers: Ints) -> Ints:
@@ -46,58 +54,66 @@ class _Table(Problem):
         return self.values.take(numbers)
 
 
-class Landscape(Descent):
-    """A descent with every successor known in advance.
+class Landscape:
+    """Where a search ends from every point, and that search on the known values.
 
     `optima`, `values` and `basins` run best first. `basin_of` has, for each point in
-    lexicographic order, the position of its optimum, or -1 where it is infeasible.
+    lexicographic order, the position of its optimum, or -1 where it leads to none.
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        neighborhood: Neighborhood,
-        on_progress: Callable[[float], None] = lambda share: None,
+        self, search: Search, on_progress: Callable[[float], None] = lambda share: None
     ) -> None:
-        check_enumerable(problem, neighborhood)
-        table = _Table(problem)
-        super().__init__(table, neighborhood)
+        check_enumerable(search)
+        problem = search.problem
+        self.problem = table = _Table(problem)
+        self.search = search = search.on(table)
         everything = np.arange(problem.space.size)
         for done, numbers in _chunks(everything):
             table.values[numbers] = problem.survey(table.points(numbers))
             on_progress(done / 2)
-        feasible = np.flatnonzero(np.isfinite(table.values))
-        if not len(feasible):
+        if table.values.min() >= table.infeasible_from:
             sample = table.points(everything[:: max(1, len(everything) // 1000)])
             raise NoFeasibleStartError(
                 f"No point is feasible. {problem.explain_infeasible(sample)}"
             )
-        table.start_draws = 50 * len(everything) // len(feasible)
+        starts = np.flatnonzero(np.isfinite(table.values))
+        table.start_draws = 50 * len(everything) // len(starts)
 
-        def step(points: Ints) -> Ints:
-            return successors(table, neighborhood, points, Meter())[0]
-
-        self._memory = ArrayMemory(problem.space)
         ends = everything.copy()
-        for done, numbers in _chunks(feasible):
-            ends[numbers] = self._memory.lookup(table.points(numbers), step) @ problem.space.strides
+        if isinstance(search, Descent):
+            search.memory = ArrayMemory(problem.space)
+        for done, numbers in _chunks(starts):
+            ends[numbers] = _onward(search, table.points(numbers)) @ problem.space.strides
             on_progress((1 + done) / 2)
-
-        while not np.array_equal(further := ends[ends], ends):
+        while search.paths_merge and not np.array_equal(further := ends[ends], ends):
             ends = further
-        roots = feasible[ends[feasible] == feasible]
+
+        starts = starts[table.values[ends[starts]] < table.infeasible_from]
+        roots = np.flatnonzero(np.bincount(ends[starts]))
         roots = roots[best_first(table.values[roots], table.points(roots))]
         positions = np.full(len(everything), -1)
         positions[roots] = np.arange(len(roots))
         self.optima = table.points(roots)
         self.values = table.values[roots]
         self.basin_of = positions[ends]
-        self.basins = np.bincount(self.basin_of[feasible])
+        self.basins = np.bincount(self.basin_of[starts])
+        self._positions = positions
 
     def positions(self, points: Ints) -> Ints:
-        """The position in `optima` of the optimum that each point leads to."""
-        positions: Ints = self.basin_of[points @ self.problem.space.strides]
+        """The position in `optima` of each point, or else of the optimum that it leads to."""
+        numbers = points @ self.problem.space.strides
+        positions: Ints = np.where(
+            self._positions[numbers] < 0, self.basin_of[numbers], self._positions[numbers]
+        )
         return positions
+
+
+def _onward(search: Search, points: Ints) -> Ints:
+    """For the descent one step, as its paths merge; for other searches the end."""
+    if isinstance(search, Descent):
+        return search.step(points, Meter())
+    return search.walk(points, np.zeros(len(points), dtype=np.uint64), Meter()).optima
 
 
 def _chunks(numbers: Ints) -> Iterator[tuple[float, Ints]]:

@@ -1,7 +1,7 @@
 """Which points are next to a point."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Protocol
@@ -47,11 +47,17 @@ class Stencil:
     """At most `order` indices change, each by at most `reach`; `axis` restricts it to one."""
 
     def __init__(
-        self, shape: Shape, order: int | None, reach: int | None, axis: int | None = None
+        self,
+        shape: Shape,
+        order: int | None,
+        reach: int | None,
+        axis: int | None = None,
+        unordered: Container[int] = (),
     ) -> None:
+        """Any two values of an unordered variable are next to each other."""
         self._shape = shape
         self._reaches = [
-            min(reach or count, count - 1) if axis in (None, i) else 0
+            min(count if i in unordered else reach or count, count - 1) if axis in (None, i) else 0
             for i, count in enumerate(shape)
         ]
         movable = [i for i, limit in enumerate(self._reaches) if limit]
@@ -59,9 +65,12 @@ class Stencil:
         self.size = _count_offsets(self._reaches, order) - 1
         limit = min(MAX_NEIGHBORS, MAX_ENTRIES // len(shape))
         if self.size > limit:
+            pairs_fit = order > 2 and 2 * len(shape) ** 2 <= limit and not unordered
+            fewer = "{order: 2, reach: 1}" if pairs_fit else "neumann"
             raise InputError(
                 f"each point would have {Decimal(self.size):.3g} neighbours, and the limit is "
-                f"{limit:,}; change fewer variables at once, as with {{order: 2, reach: 1}}"
+                f"{limit:,}; name no neighbourhood and no search, to get one that suits, "
+                f"or write {fewer}"
             )
         self._offsets = _list_offsets(self._reaches, order)
         self._centre = self.size // 2
@@ -119,10 +128,10 @@ def _list_offsets(reaches: Sequence[int], order: int) -> Ints:
     return offsets
 
 
-def named_neighborhood(name: str, shape: Shape) -> Stencil:
+def named_neighborhood(name: str, shape: Shape, unordered: Container[int] = ()) -> Stencil:
     if name not in NAMED:
         raise unknown("neighbourhood", name, NAMED)
-    return Stencil(shape, *NAMED[name])
+    return Stencil(shape, *NAMED[name], unordered=unordered)
 
 
 class CustomNeighborhood:

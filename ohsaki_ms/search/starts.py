@@ -23,14 +23,22 @@ def _splitmix(state: Words, counter: Ints) -> Words:
     return word ^ (word >> np.uint64(31))
 
 
+def trial_seeds(seed: int, trials: Ints) -> Words:
+    return _splitmix(_splitmix(np.array([seed], dtype=np.uint64), np.zeros(1, dtype=int)), trials)
+
+
+def attempt_seed(seed: int, attempt: int) -> int:
+    """The seed under which the trials that must be drawn again are drawn."""
+    return int(_splitmix(np.array([seed], np.uint64), np.array([attempt]))[0]) if attempt else seed
+
+
 def draw_points(shape: tuple[int, ...], seed: int, trials: Ints, attempts: Ints) -> Ints:
     """Uniform points, of shape (trials, attempts, variables).
 
     A counter-based generator, as NumPy's cannot jump to many positions in one call. Stored runs
     are resumed with it, so it must never change.
     """
-    root = _splitmix(np.array([seed], dtype=np.uint64), np.zeros(1, dtype=int))
-    states = _splitmix(_splitmix(root, trials)[:, None], attempts)
+    states = _splitmix(trial_seeds(seed, trials)[:, None], attempts)
     words = _splitmix(states[:, :, None], np.arange(len(shape)))
     return (words % np.array(shape, dtype=np.uint64)).astype(np.intp)
 

@@ -34,11 +34,13 @@ def successors(
     return np.concatenate(moved), np.concatenate(level)
 
 
+@np.errstate(over="ignore")  # Some functions mark a bad point with the largest float.
 def _successors(
     problem: Problem, neighborhood: Neighborhood, points: Ints, meter: Meter
 ) -> tuple[Ints, Bools]:
     meter.check_clock()
     current = problem.objective(list(points.T), meter)
+    meter.note(points, current)
     near = neighborhood.around(points)
     values = problem.objective(near.axes, meter).reshape(near.absent.shape)
     np.copyto(values, np.inf, where=near.absent)
@@ -50,6 +52,7 @@ def _successors(
     slots = (values <= _tied_up_to(best, bar)).argmax(axis=0)
     moved = points.copy()
     moved[moving] = near.points(slots[moving], moving)
+    meter.note(moved[moving], best[moving])
     return moved, (best > bar) & (best <= current + tie_width(current))
 
 

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ohsaki_ms.arrays import Bools
-from ohsaki_ms.problems.space import Space
-from ohsaki_ms.search.base import Paths
+from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.stopping.rules import (
     DEFAULT_CHANCE,
     GUARANTEES,
@@ -45,9 +44,9 @@ class Goal:
 
 
 class Monitor:
-    def __init__(self, space: Space, goal: Goal) -> None:
+    def __init__(self, search: Search, goal: Goal) -> None:
         self.goal = goal
-        self.tally = Tally(space)
+        self.tally = Tally(search.problem.space, paths_merge=search.paths_merge)
         self.trials = 0
         self.outcome: str | None = None
         self.latest: Row = {}

@@ -80,7 +80,9 @@ class Optima:
 
 
 class Tally:
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, *, paths_merge: bool = True) -> None:
+        """Where paths do not merge, a point counts once for each optimum that it has led to."""
+        self._paths_merge = paths_merge
         self._space = space
         self._trials = 0
         self._seen: set[bytes] = set()
@@ -135,7 +137,7 @@ class Tally:
         keys = self._space.keys(paths.points)
         seen, numbers, n, s = self._seen, self._numbers, self._n, self._s
         rows: list[int] = []
-        start, total = 0, len(seen)
+        start, total, merge = 0, len(seen), self._paths_merge
         for end in np.cumsum(paths.lengths).tolist():
             number = numbers.get(keys[end - 1])
             if number is None:
@@ -144,8 +146,10 @@ class Tally:
                 n.append(0)
                 s.append(0)
             n[number] += 1
-            if keys[start] not in seen:  # After a known point, the whole path is known.
-                seen.update(keys[start:end])
+            # Where paths merge, all that follows a known point is known.
+            if not merge or keys[start] not in seen:
+                path = keys[start:end]
+                seen.update(path if merge else (key + path[-1] for key in path))
                 s[number] += len(seen) - total
                 total = len(seen)
             rows += number, n[number], s[number], total

@@ -7,12 +7,16 @@ from typing import Any
 
 BUDGETS = ("trials.min", "trials.max", "time_limit", "max_evaluations")
 # These change no trial that has finished.
-HARMLESS = ("name", "note", "start_draws")
+HARMLESS = ("name", "note", "start_draws", "recheck", "problem.call_timeout", "problem.accept")
+_CAUSES = dict.fromkeys(("problem.sections", "problem.dimensions"), "the catalogue has changed")
+_CAUSES["problem.spans"] = (
+    "its designs were checked piece by piece, which was unsafe for this model"
+)
 
 
 def _flattened(data: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    if not isinstance(data, dict) or not data:
-        yield key, data
+    if not isinstance(data, dict) or not data or key == "neighborhood":
+        yield key, _as_stored(data)
         return
     for name, value in data.items():
         # Files are told apart by their digests, so that a project can move.
@@ -24,10 +28,19 @@ def _flattened(data: Any, key: str = "") -> Iterator[tuple[str, Any]]:
         yield f"the order of {key}", [name.rpartition(":")[2] for name in data]
 
 
+def _as_stored(value: Any) -> Any:
+    """JSON has no infinity."""
+    if isinstance(value, list):
+        return list(map(_as_stored, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
 def conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
     """Why the run with identity `new` cannot continue the one with `old`; None if it can."""
     before, after = dict(_flattened(old["config"])), dict(_flattened(new["config"]))
-    for key in before | after:
+    for flat in (before, after):
+        flat.setdefault("search", "descent")
+    for key in dict.fromkeys(("search", *before, *after)):
         was, now = before.get(key), after.get(key)
         named_code = key in old["sources"] and key in new["sources"]
         if was == now or key in HARMLESS or named_code:
@@ -42,11 +55,9 @@ def conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
             continue
         return f"{key} was {_shown(was)} and is now {_shown(now)}"
     for key, digest in new["sources"].items():
-        if old["sources"].get(key) != digest:
-            what = (
-                "the catalogue" if key == "problem.sections" else f"the code of {_name(after, key)}"
-            )
-            return f"{what} has changed"
+        name, _, sharper = key.partition(" (")
+        if old["sources"].get(key, digest if sharper else None) != digest:
+            return _CAUSES.get(key) or f"the code of {_name(after, name)} has changed"
     return None
 
 

@@ -28,7 +28,9 @@ def as_text(text: str) -> str:
 
 
 def format_value(value: Any) -> str:
-    return f"{value + 0.0:.15g}" if isinstance(value, float) else as_text(str(value))
+    if not isinstance(value, float):
+        return as_text(str(value))
+    return f"{value + 0.0:.{17 if abs(value) > 1e308 else 15}g}"  # Rounding up would give infinity.
 
 
 def format_points(points: Ints) -> list[str]:
@@ -47,13 +49,17 @@ def optima_csv(problem: Problem, optima: Optima) -> str:
     order = best_first(optima.values, optima.points)
     points = optima.points[order]
     names = [f"x_{n}" if n in OPTIMUM_COLUMNS else as_text(n) for n in problem.space.names]
+    variables = list(zip(problem.space.variables, points.T, strict=True))
+    labelled = [(each, indices) for each, indices in variables if each.labels]
+    names += [f"section_{each.name}" for each, _ in labelled]
     columns = (
         (order + 1).tolist(),
         ranks(optima.values)[order].tolist(),
         map(format_value, (problem.sign * optima.values[order]).tolist()),
         format_points(points),
         *(counts[order].tolist() for counts in (optima.n, optima.s, optima.first_trial)),
-        *(map(format_value, values) for values in problem.space.values_at(points).T.tolist()),
+        *(map(format_value, each.listed_at(indices)) for each, indices in variables),
+        *([as_text(each.labels[i]) for i in indices] for each, indices in labelled),
     )
     return csv_text([[*OPTIMUM_COLUMNS, *names], *zip(*columns, strict=True)])
 

@@ -1,10 +1,11 @@
 """A run's folder, opened for writing."""
 
 import hashlib
+import os
 import re
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,13 @@ from ohsaki_ms.errors import InputError, RunError
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.store.changes import conflict, same_budgets
 from ohsaki_ms.store.csvfiles import OPTIMA, TRIALS
-from ohsaki_ms.store.journal import JOURNAL, Journal
+from ohsaki_ms.store.journal import JOURNAL, Journal, is_damaged
+from ohsaki_ms.store.lock import locked
 from ohsaki_ms.store.records import UNFINISHED, SetRecord, Summary, read_summary
 
 CONFIG, SUMMARY = "config.yaml", "summary.json"
 CONFIG_HEADER = "# Written by msls: the config of this run, as resolved.\n"
+WINDOWS = os.name == "nt"
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
@@ -43,14 +46,27 @@ def config_yaml(config: dict[str, Any]) -> str:
     )
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     """A reader, or a kill, sees the old file or the new one and never a part."""
     draft = path.with_name(f".{path.name}.part")
     try:
-        draft.write_bytes(text.encode())
+        # Excel on Windows needs the mark to see that a file is UTF-8.
+        marked = WINDOWS and path.suffix == ".csv" and not content.isascii()
+        encoding = "utf-8-sig" if marked else "utf-8"
+        draft.write_bytes(content.encode(encoding) if isinstance(content, str) else content)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def write_output(path: Path, content: str | bytes) -> None:
+    """A file that a user has asked for by name."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_whole(path, content)
+    except OSError as error:
+        cure = "; if another program has it open, close it" * isinstance(error, PermissionError)
+        raise RunError(f"cannot write {path}: {error.strerror}{cure}") from error
 
 
 @contextmanager
@@ -61,12 +77,14 @@ def storage_errors(path: Path) -> Iterator[None]:
         raise InputError(f"{path} cannot be a folder, as a file is in the way") from error
     except (OSError, sqlite3.Error) as error:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        if code == sqlite3.SQLITE_BUSY:
+        if code == sqlite3.SQLITE_BUSY or isinstance(error, BlockingIOError):
             raise InputError(
                 f"{path} is in use by another msls process; wait, or choose another folder"
             ) from error
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-            raise InputError(f"{path / JOURNAL} is damaged; delete it to recompute") from error
+            raise InputError(
+                f"{path / JOURNAL} is damaged; delete it, or use --overwrite"
+            ) from error
         cause = getattr(error, "strerror", None) or error
         raise RunError(
             f"cannot write to {path}: {cause}. Finished trials are kept: check the disk's free "
@@ -114,7 +132,11 @@ class RunFolder:
         self.stored = stored
         self._settled = stored is not None and same_budgets(stored.config, planned.config)
         self._records = {record.seed: record for record in stored.sets} if stored else {}
-        journal.set_identity(_identity(planned))
+
+    def adopt(self, planned: Summary) -> None:
+        """Make the folder this run's, once nothing stands against that."""
+        path = self.path
+        self.journal.set_identity(_identity(planned))
         config = CONFIG_HEADER + config_yaml(planned.config)
         if not (path / CONFIG).is_file() or (path / CONFIG).read_bytes() != config.encode():
             write_whole(path / CONFIG, config)
@@ -129,6 +151,13 @@ class RunFolder:
                 with suppress(OSError):  # It holds a file of the user's.
                     folder.rmdir()
         self.journal.clear()
+
+    def retry_skipped(self) -> None:
+        """Any trial may have met a failure, so all are made again from the calls that are kept."""
+        if self.journal.has_failures():
+            (self.path / SUMMARY).unlink(missing_ok=True)
+            self.journal.forget_failures()
+            self.stored, self._records = None, {}
 
     def file_sizes(self, seed: int) -> dict[str, int]:
         files = (set_folder(self.path, seed) / name for name in (TRIALS, OPTIMA))
@@ -153,8 +182,16 @@ def open_folder(
         # Before anything is created; RunFolder asks again once it holds the lock.
         refuse_changes(path, planned, overwrite=overwrite)
         path.mkdir(parents=True, exist_ok=True)
-        journal = Journal(path / JOURNAL, space)
-        try:
-            yield RunFolder(path, journal, planned, overwrite=overwrite)
-        finally:
-            journal.close()
+        whole = path.absolute()  # A user's function may change the working directory.
+        with (
+            locked(path),
+            closing(_journal(whole / JOURNAL, space, overwrite=overwrite)) as journal,
+        ):
+            yield RunFolder(whole, journal, planned, overwrite=overwrite)
+
+
+def _journal(path: Path, space: Space, *, overwrite: bool) -> Journal:
+    if overwrite and is_damaged(path):
+        for suffix in ("", "-wal", "-shm"):
+            Path(f"{path}{suffix}").unlink(missing_ok=True)
+    return Journal(path, space)

@@ -2,10 +2,12 @@
 
 import json
 import math
+import shutil
 import sqlite3
+import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -86,6 +88,25 @@ class Journal:
             keys = self._space.keys(self._space.unpack(points))
             yield from zip(keys, np.frombuffer(results, "<f8").tolist(), strict=True)
 
+    def has_failures(self) -> bool:
+        blobs = self._database.execute("SELECT results FROM calls").fetchall()
+        return any(np.isnan(np.frombuffer(results, "<f8")).any() for (results,) in blobs)
+
+    def forget_failures(self) -> None:
+        """Drop every call that gave no number, and all trials."""
+        database = self._database
+        database.execute("BEGIN")
+        for row, points, results in database.execute(
+            "SELECT rowid, points, results FROM calls"
+        ).fetchall():
+            values = np.frombuffer(results, "<f8")
+            kept = self._space.pack(self._space.unpack(points)[~np.isnan(values)])
+            blobs = kept, values[~np.isnan(values)].tobytes()
+            database.execute(
+                "UPDATE calls SET points = ?, results = ? WHERE rowid = ?", (*blobs, row)
+            )
+        database.execute("DELETE FROM trials").execute("COMMIT")
+
     def note(self, role: str, keys: list[bytes], values: list[float]) -> None:
         """Slow calls are written one by one, and quick ones a few at a time."""
         noted_keys, noted_values = self._calls.setdefault(role, ([], []))
@@ -132,13 +153,23 @@ def _paths(space: Space, points: bytes, lengths: bytes, results: bytes, level: b
     )
 
 
-def stored_paths(folder: Path, space: Space, seed: int) -> list[Paths]:
-    """A set's trials, read without a lock; none if the journal is missing or in use."""
-    address = f"{(folder / JOURNAL).resolve().as_uri()}?immutable=1"
-    if not (folder / JOURNAL).is_file():
-        return []
+def is_damaged(path: Path) -> bool:
     try:
-        with closing(sqlite3.connect(address, uri=True)) as database:
+        with closing(sqlite3.connect(path, timeout=0)) as database:
+            database.execute("PRAGMA locking_mode = EXCLUSIVE")
+            return bool(database.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok")
+    except sqlite3.DatabaseError as error:
+        return error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+def stored_paths(folder: Path, space: Space, seed: int) -> list[Paths]:
+    """A set's trials; none if the journal is missing or damaged.
+
+    They are read from a copy, which needs no lock and can take in the log that a kill has left.
+    """
+    with tempfile.TemporaryDirectory() as copy, suppress(OSError, sqlite3.Error):
+        for file in folder.glob(f"{JOURNAL}*"):
+            shutil.copyfile(file, Path(copy, file.name))
+        with closing(sqlite3.connect(Path(copy, JOURNAL))) as database:
             return [_paths(space, *row[2:]) for row in database.execute(_BATCHES, [str(seed)])]
-    except sqlite3.Error:
-        return []
+    return []

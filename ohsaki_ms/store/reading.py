@@ -55,7 +55,7 @@ class StoredRun:
     def optima(self, record: SetRecord) -> list[StoredOptimum]:
         path = set_folder(self.path, record.seed) / OPTIMA
         first, count = len(OPTIMUM_COLUMNS), len(self.summary.problem.variables)
-        with _intact(path), path.open(encoding="utf-8", newline="") as file:
+        with _intact(path), path.open(encoding="utf-8-sig", newline="") as file:
             rows = csv.reader(file)
             next(rows)
             return [
@@ -95,6 +95,18 @@ class StoredRun:
                 earlier = pool.get(optimum.J)
                 pool[optimum.J] = replace(earlier, n=earlier.n + optimum.n) if earlier else optimum
         return self._ranked(list(pool.values()))
+
+    @cached_property
+    def answers(self) -> list[StoredOptimum]:
+        """The optima, led by any better point at which no trial ended. Its n is 0."""
+        seen = [
+            StoredOptimum(0, 1, each.f, each.J, 0, 0, 0, list(each.values.values()))
+            for record in self.summary.sets
+            if (each := record.best_seen) and each.f is not None
+        ]
+        known = {optimum.J for optimum in self.pooled}
+        ranked = self._ranked(self.pooled + self._ranked([s for s in seen if s.J not in known])[:1])
+        return [each for each in ranked if each.n or each is ranked[0]]
 
     def _ranked(self, optima: list[StoredOptimum]) -> list[StoredOptimum]:
         if not optima:

@@ -38,6 +38,20 @@ class Bound(BaseModel):
     confidence: float
 
 
+class Seen(BaseModel):
+    """A point that is better than every optimum of its set, and is no trial's end."""
+
+    origin: str  # "unfinished", or "x0" for the end of the search from a user's start
+    J: str
+    f: float | None  # None if it is not feasible
+    values: dict[str, str]
+    broken: dict[str, float] = {}  # the constraints that it breaks
+
+    @property
+    def point(self) -> list[int]:
+        return [int(index) - 1 for index in self.J.split()]
+
+
 class SetRecord(BaseModel):
     seed: int
     outcome: str = UNFINISHED
@@ -45,6 +59,8 @@ class SetRecord(BaseModel):
     trials: int = 0
     optima: int = 0
     best: float | None = None
+    design: dict[str, str] | None = None  # the best optimum's sections, by group
+    best_seen: Seen | None = None
     evaluations: int = 0
     seconds: float = 0
     rules: list[RuleRecord] = []
@@ -73,8 +89,9 @@ class ProblemRecord(BaseModel):
     def heading(self) -> str:
         return f"{self.label} [{self.unit}]" if self.unit else self.label
 
-    def amount(self, value: float) -> str:
-        return f"{self.label} = {value:.7g} {self.unit}".strip()
+    def amount(self, value: float, digits: int = 7) -> str:
+        digits = 15 if value % 1 == 0 and abs(value) < 1e15 else digits
+        return f"{self.label} = {value:.{digits}g} {self.unit}".strip()
 
 
 class Summary(BaseModel):
@@ -85,6 +102,7 @@ class Summary(BaseModel):
     problem: ProblemRecord
     evaluations: int = 0
     warnings: list[str] = []
+    notes: list[str] = []
     sets: list[SetRecord]
     config: dict[str, Any]
     sources: dict[str, str]  # config key -> digest of the code or catalogue that it names

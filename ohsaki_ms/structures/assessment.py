@@ -1,33 +1,18 @@
 """One design in detail: how near it is to each limit, and what governs."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ohsaki_ms.arrays import Floats, Ints
-from ohsaki_ms.config.text import parse_number
-from ohsaki_ms.errors import InputError, unknown
+from ohsaki_ms.config.limits import RatioLimit
 from ohsaki_ms.problems.meter import Meter
-from ohsaki_ms.structures.analysis.response import Response
-from ohsaki_ms.structures.checks.elastic import DriftAngles
-from ohsaki_ms.structures.sections.shapes import usual_spelling
-from ohsaki_ms.structures.sizing import HOLDS_UP_TO, StructureProblem
-
-
-@dataclass(frozen=True)
-class Finding:
-    """The worst item and load case of a limit."""
-
-    limit: str
-    ratio: float
-    demand: float
-    allowed: float
-    unit: str
-    place: str
-    case: str
-
-    def __str__(self) -> str:
-        return f"{self.limit} {self.ratio:.3f}, {self.place}, case {self.case}"
+from ohsaki_ms.structures.checks.base import HOLDS_UP_TO
+from ohsaki_ms.structures.checks.findings import Finding, Measured, measured
+from ohsaki_ms.structures.checks.movement import Drift
+from ohsaki_ms.structures.sizing import StructureProblem
 
 
 @dataclass(frozen=True)
@@ -39,126 +24,129 @@ class Storey:
     case: str
 
 
-@dataclass(frozen=True)
 class Assessment:
-    value: float
-    volume: float
-    weight: float | None
-    sections: list[str]  # by group
-    limits: list[Finding]
-    groups: list[Finding | None]  # the worst finding among each group's members
-    utilisation: Floats  # by member
-    storeys: list[Storey]
+    def __init__(self, problem: StructureProblem, point: Ints) -> None:
+        self.problem, self.point, self.model = problem, point, problem.model
+        self.sizes = sizes = problem.stock.sizes(point[None])
+        if not problem.accuracy.assured and problem.accuracy.lost(sizes)[0]:
+            raise problem.accuracy.refusal(sizes)
+        self.sections = [problem.stock.sections[row] for row in sizes.rows[:, 0]]
+        self.value = float(problem.objective(list(point[:, None]), Meter())[0])
+        self.volume = float(problem.group_lengths @ sizes.by_group("area")[:, 0])
+        self.group_weights = problem.group_lengths * sizes.by_group("mass")[:, 0]
+        self.weight = float(self.group_weights.sum()) if self.model.has_density else None
+        self.results = problem.analyse(point[None])
+        self.measured = measured(problem.limits, self.results)
+
+    @cached_property
+    def limits(self) -> list[Finding]:
+        """The worst of each limit. Stability and order are listed where they are broken."""
+        findings = [each.finding() for each in self.measured]
+        stability = [each for each in findings if each.limit == "stability"]
+        findings = [each for each in findings if each.limit != "stability"]
+        findings += [max(stability, key=_severity)] if self.unstable_cases else []
+        for precedence in self.problem.order:
+            if (ratio := float(precedence.ratios(self.sizes.rows)[0])) > HOLDS_UP_TO:
+                findings.append(Finding("order", ratio, ratio, 1, "", precedence.text, ""))
+        return findings
+
+    @cached_property
+    def unstable_cases(self) -> list[str]:
+        names = (
+            self.problem.limits.case_name(solver.loads.names[case])
+            for solver, forces in self.results.items()
+            for case in np.flatnonzero(forces.unstable[:, 0])
+        )
+        return list(dict.fromkeys(names))
 
     @property
     def governing(self) -> Finding:
-        return max(self.limits, key=lambda finding: finding.ratio)
+        return max(self.limits, key=lambda finding: (finding.limit == "stability", finding.ratio))
 
     @property
     def feasible(self) -> bool:
-        return self.governing.ratio <= HOLDS_UP_TO
+        return not self.unstable_cases and self.governing.ratio <= HOLDS_UP_TO
 
+    @cached_property
+    def warnings(self) -> list[str]:
+        found = self.problem.warnings() + self.problem.warnings_about(self.point)
+        if self.unstable_cases:
+            cases = ", ".join(self.unstable_cases)
+            found.append(f"This design is unstable under {cases}, for which no forces are given.")
+        return found
 
-def parse_design(problem: StructureProblem, text: str) -> Ints:
-    """A design from indices, counted from 1, or section names, one for each group."""
-    entries = [entry.strip() for entry in (text.split(",") if "," in text else text.split())]
-    groups = problem.model.geometry.groups
-    if len(groups) == 1:
-        entries = [text.strip()]
-    if len(entries) != len(groups):
-        raise InputError(
-            f"--design needs {len(groups)} entries, for the groups {', '.join(groups)}; "
-            f"it has {len(entries)}"
-        )
-    indices = all(entry.isdecimal() for entry in entries)
-    point = []
-    for entry, group, sections in zip(entries, groups, problem.sections, strict=True):
-        names = [_comparable(section.name) for section in sections]
-        if not indices and _comparable(entry) in names:
-            exact = (i for i, section in enumerate(sections) if section.name == entry)
-            point.append(next(exact, names.index(_comparable(entry))))
-        elif not entry.isdecimal():
-            raise unknown(f"section of group {group}:", entry, [s.name for s in sections])
-        elif not indices and isinstance(names[0], float):
-            raise InputError(f"group {group} has no area {entry}; give all areas or all indices")
-        elif 1 <= int(entry) <= len(sections):
-            point.append(int(entry) - 1)
-        else:
-            raise InputError(f"group {group} has the sections 1 to {len(sections)}, not {entry}")
-    return np.array(point)
+    @cached_property
+    def on_members(self) -> list[tuple[Measured, Ints]]:
+        """The limits whose items are members, each with its items' members."""
+        return [
+            (m, m.limit.check.members) for m in self.measured if m.limit.check.members is not None
+        ]
 
+    @cached_property
+    def utilisation(self) -> Floats:
+        """By member."""
+        utilisation = np.zeros(len(self.model.geometry.members))
+        for each, members in self.on_members:
+            np.maximum.at(utilisation, members, each.ratios.max(axis=1))
+        return utilisation
 
-def _comparable(name: str) -> float | str:
-    return parse_number(name) or usual_spelling(name)
+    @cached_property
+    def groups(self) -> list[Finding | None]:
+        """The worst finding among each group's members."""
+        geometry, found = self.model.geometry, []
+        for group in range(len(geometry.groups)):
+            own = (
+                (m, np.flatnonzero(geometry.member_group[i] == group)) for m, i in self.on_members
+            )
+            findings = [each.finding(items) for each, items in own if len(items)]
+            found.append(max(findings, key=_severity, default=None))
+        return found
 
+    @cached_property
+    def schedule(self) -> list[dict[str, Any]]:
+        geometry, rows = self.model.geometry, []
+        for group, (section, worst) in enumerate(zip(self.sections, self.groups, strict=True)):
+            row = {
+                "group": geometry.groups[group],
+                "section": section.name,
+                "grade": self.model.materials[group].grade,
+                "count": int((geometry.member_group == group).sum()),
+                "length": float(self.problem.group_lengths[group]),
+                "weight": float(self.group_weights[group]) if self.weight else None,
+                "utilisation": worst and worst.ratio,
+                "check": worst.check if worst else "",
+                "at": worst.where if worst else "",
+                "case": worst.case if worst else "",
+            }
+            rows.append(row)
+        return rows
 
-def assess(problem: StructureProblem, point: Ints) -> Assessment:
-    geometry, response = problem.model.geometry, problem.respond(point[None])
-    limits = []
-    groups: list[Finding | None] = [None] * len(geometry.groups)
-    utilisation = np.zeros(len(geometry.members))
-    for name, check in problem.checks.items():
-        findings = _findings(problem, name, response)
-        limits.append(max(findings, key=_severity))
-        if check.members is None:
-            continue
-        for member, finding in zip(check.members, findings, strict=True):
-            utilisation[member] = max(utilisation[member], finding.ratio)
-            group = geometry.group_of[member]
-            groups[group] = max(filter(None, (groups[group], finding)), key=_severity)
-    chosen = [sections[index] for sections, index in zip(problem.sections, point, strict=True)]
-    volume = float(problem.group_lengths @ [section.area for section in chosen])
-    return Assessment(
-        value=float(problem.objective(list(point[:, None]), Meter())[0]),
-        volume=volume,
-        weight=problem.model.density and problem.model.density * volume,
-        sections=[section.name for section in chosen],
-        limits=limits,
-        groups=groups,
-        utilisation=utilisation,
-        storeys=_storeys(problem, response),
-    )
+    @cached_property
+    def storeys(self) -> list[Storey]:
+        """Columns that run between the same two levels form a storey."""
+        geometry, limits = self.model.geometry, self.problem.limits
+        drifts = [
+            (m.limit.check, m.forces, m.cases) for m in self.measured if m.limit.kind == "drift"
+        ]
+        forces = self.results[limits.solvers[0]]
+        plain = not (limits.code and limits.code.case_names.keys() & forces.solver.loads.names)
+        if not drifts and plain and geometry.is_frame and geometry.is_column.any():
+            stable = np.flatnonzero(~forces.unstable[:, 0]).tolist()
+            drifts = [(Drift(RatioLimit(max=0.5), limits.setting), forces, stable)]
+        worst: dict[tuple[float, float], Storey] = {}
+        for check, forces, cases in drifts:
+            assert isinstance(check, Drift)
+            assert check.members is not None
+            angles = check.measure(forces, self.sizes)[0][:, :, 0]
+            for item, (bottom, top) in enumerate(check.levels.tolist()):
+                for case in cases:
+                    known = worst.get((bottom, top))
+                    if known is None or angles[item, case] > known.drift:
+                        member = geometry.members[check.members[item]]
+                        angle, name = float(angles[item, case]), forces.solver.loads.names[case]
+                        worst[bottom, top] = Storey(bottom, top, angle, member, name)
+        return [worst[levels] for levels in sorted(worst)]
 
 
 def _severity(finding: Finding) -> float:
-    return round(finding.ratio, 10)  # Of symmetric members the first governs, on any machine.
-
-
-def _findings(problem: StructureProblem, name: str, response: Response) -> list[Finding]:
-    """For each item of a limit, its worst load case."""
-    check, cases = problem.checks[name], problem.cases[name]
-    demand, allowed = (a[:, cases, 0] for a in np.broadcast_arrays(*check.measure(response)))
-    worst = (demand / allowed).argmax(axis=1)
-    return [
-        Finding(
-            name,
-            float(demand[item, case] / allowed[item, case]),
-            float(demand[item, case]),
-            float(allowed[item, case]),
-            check.unit,
-            check.places[item],
-            problem.solver.loads.names[cases[case]],
-        )
-        for item, case in enumerate(worst)
-    ]
-
-
-def _storeys(problem: StructureProblem, response: Response) -> list[Storey]:
-    """Columns that run between the same two levels form a storey."""
-    geometry, names = problem.model.geometry, problem.solver.loads.names
-    columns = problem.checks["drift"].members if "drift" in problem.checks else None
-    if columns is None:
-        columns = np.flatnonzero(geometry.is_column & geometry.is_frame)
-    if not len(columns):
-        return []
-    cases = problem.cases.get("drift", list(range(len(names))))
-    drift = DriftAngles(geometry, columns)
-    angles = drift(response)[:, cases, 0]
-    storeys = []
-    for levels in np.unique(drift.levels, axis=0):
-        inside = np.where((drift.levels == levels).all(axis=1)[:, None], angles, -1)
-        column, case = np.unravel_index(inside.argmax(), inside.shape)
-        member = geometry.members[columns[column]]
-        bottom, top = levels.tolist()
-        storeys.append(Storey(bottom, top, float(inside.max()), member, names[cases[case]]))
-    return storeys
+    return finding.severity

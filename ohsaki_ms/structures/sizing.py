@@ -1,27 +1,35 @@
 """A structure as a problem: weight is cheap, and the analysis is the dear constraint."""
 
 import hashlib
-from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints, broadcast_sum
 from ohsaki_ms.config.structure import StructureConfig
-from ohsaki_ms.errors import under, unknown
-from ohsaki_ms.problems.base import Axes, Problem
+from ohsaki_ms.problems.base import INFEASIBLE, Axes, Problem
+from ohsaki_ms.problems.local_model import LocalModel
 from ohsaki_ms.problems.memo import Memo
 from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.problems.space import Space, Variable
-from ohsaki_ms.structures.analysis.response import Response
-from ohsaki_ms.structures.analysis.screen import Screen
+from ohsaki_ms.structures.analysis.accuracy import Accuracy
+from ohsaki_ms.structures.analysis.first_order import FirstOrder
+from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.segments import cut_segments
 from ohsaki_ms.structures.analysis.solver import Solver
-from ohsaki_ms.structures.checks.elastic import CHECKS, Check, Setting
+from ohsaki_ms.structures.checks.base import HOLDS_UP_TO, UNCHECKED, Setting
+from ohsaki_ms.structures.checks.findings import obstacle
+from ohsaki_ms.structures.checks.limits import Limits
+from ohsaki_ms.structures.checks.order import precedences
+from ohsaki_ms.structures.checks.review import review_limits, review_stability
+from ohsaki_ms.structures.checks.screen import Screen
+from ohsaki_ms.structures.guidance import Guidance
+from ohsaki_ms.structures.model.doubts import unanswered
+from ohsaki_ms.structures.model.review import review
 from ohsaki_ms.structures.model.structure import build_model
 from ohsaki_ms.structures.sections.lists import sections_by_group
-
-# A limit holds up to this ratio, so that rounding does not decide a design that is exactly at it.
-HOLDS_UP_TO = 1 + 1e-9
+from ohsaki_ms.structures.sections.section import Section, area_name
+from ohsaki_ms.structures.sections.sizes import Stock
 
 
 class StructureProblem(Problem):
@@ -30,125 +38,182 @@ class StructureProblem(Problem):
     def __init__(self, config: StructureConfig) -> None:
         self.model = model = build_model(config)
         geometry, units = model.geometry, model.units
-        elasticity = units.positive(config.material.E, "stress", "material", "E")
-        self.sections, self._warnings = sections_by_group(config, geometry.groups, units)
-        setting = Setting(geometry, units, elasticity, self.sections)
-        self.checks, cases = self._build_checks(config, setting)
-        solved = [name for name in self.model.loads.names if any(name in c for c in cases.values())]
-        self.solver = Solver(geometry, self.model.loads.only(solved), elasticity)
-        self.cases = {name: [solved.index(case) for case in cases[name]] for name in cases}
-        self._warnings += _unused_cases(config, model.cases, solved)
+        self.sections, doubts = sections_by_group(model)
+        self.stock = stock = Stock(model, self.sections)
+        self.limits = Limits(Setting(model, cut_segments(model), stock))
+        self.order = precedences(model, stock)
+        extremes = stock.extreme(np.minimum), stock.extreme(np.maximum)
+        self.accuracy = Accuracy(self.limits.linear_solver, *extremes)
+        doubts += [*review(model), *review_limits(self.limits)]
+        self._warnings = unanswered(doubts, config.accept or []) + self._unused_cases()
 
-        tables = [
-            np.array([(s.area, s.inertia, s.modulus, s.weak_inertia) for s in sections]).T
-            for sections in self.sections
+        variables = [
+            Variable(name, stock.of_group("area", group), _names(self.sections[group]))
+            for group, name in enumerate(geometry.groups)
         ]
-        self._properties = np.hstack(tables)
-        self._first_section = np.cumsum([0, *map(len, self.sections[:-1])])
-        areas = zip(geometry.groups, tables, strict=True)
-        super().__init__(Space([Variable(group, table[0]) for group, table in areas]))
-
+        super().__init__(Space(variables))
         self.group_lengths = np.bincount(geometry.group_of, geometry.lengths)
-        by_weight = model.density is not None and config.minimize != "volume"
+        by_weight = model.has_density and config.minimize != "volume"
         self.label, self.unit = (
             ("weight", units.mass) if by_weight else ("volume", f"{units.length}3")
         )
-        per_area = self.group_lengths * (model.density if model.density and by_weight else 1)
-        self._costs = [factor * table[0] for factor, table in zip(per_area, tables, strict=True)]
-        self._verdicts: Memo[bool] = Memo()
-        self.screens = not (geometry.is_frame or self.solver.loads.unit_weight.any())
+        densities = [material.density if by_weight else 1 for material in model.materials]
+        self.costs = [
+            f * v.values for f, v in zip(self.group_lengths * densities, variables, strict=True)
+        ]
+        self.infeasible_from = INFEASIBLE
+        self._excesses: Memo[float] = Memo()
+        self._reviews: Memo[list[str]] = Memo()
+        solver = self.limits.solvers[0]
+        fixed_loads = not (solver.has_weight or solver.settlement.any() or geometry.springs.any())
+        self.screens = isinstance(solver, FirstOrder) and fixed_loads and not geometry.is_frame
+        self.screens &= self.accuracy.assured and self.limits.code is None
         self.start_draws = min(200_000, 10_000_000 // geometry.held.size)
 
-    def _build_checks(
-        self, config: StructureConfig, setting: Setting
-    ) -> tuple[dict[str, Check], dict[str, list[str]]]:
-        checks, cases = {}, {}
-        for name in config.limits.given(*CHECKS):
-            limit = getattr(config.limits, name)
-            with under("limits", name):
-                checks[name] = CHECKS[name](limit, setting)
-                cases[name] = limit.cases or list(config.combinations) or self.model.loads.names
-                for case in cases[name]:
-                    if case not in self.model.loads.names:
-                        raise unknown("load case", case, self.model.loads.names, "cases")
-        return checks, cases
+    def _unused_cases(self) -> list[str]:
+        checked, combinations = self.limits.used_cases, self.model.config.combinations
+        used = {*checked, *(case for name in checked for case in combinations.get(name, ()))}
+        return [
+            f"No limit is checked under load case {n}." for n in self.model.cases if n not in used
+        ]
 
     def objective(self, axes: Axes, meter: Meter) -> Floats:
-        return broadcast_sum([costs[j] for costs, j in zip(self._costs, axes, strict=True)])
+        return broadcast_sum([costs[j] for costs, j in zip(self.costs, axes, strict=True)])
 
-    def respond(self, points: Ints) -> Response:
-        return Response(self.solver, self._properties[:, (points + self._first_section).T])
-
-    def _batches(self, points: Ints) -> Iterator[Ints]:
-        size = self.solver.batch
-        return (points[first : first + size] for first in range(0, len(points), size))
+    def analyse(self, points: Ints) -> dict[Solver, Forces]:
+        sizes = self.stock.sizes(points)
+        return {solver: solver.analyse(sizes) for solver in self.limits.solvers}
 
     def ratios(self, points: Ints, meter: Meter | None = None) -> Floats:
-        """The worst demand over limit, of shape (limits, designs)."""
-        parts = []
-        for batch in self._batches(points):
+        """The worst demand over limit, of shape (limits and orders, designs)."""
+        parts, size = [], min(solver.batch for solver in self.limits.solvers)
+        for first in range(0, len(points), size):
             if meter:
                 meter.check_clock()
-            response = self.respond(batch)
+            batch = points[first : first + size]
+            sizes, results = self.stock.sizes(batch), self.analyse(batch)
             self.evaluations += len(batch)
-            parts.append(
+            ratios = np.array(
                 [
-                    np.divide(*check.measure(response)).max(axis=0)[self.cases[name]].max(axis=0)
-                    for name, check in self.checks.items()
+                    limit.check.ratios(results[limit.solver], sizes)
+                    .max(axis=0)[limit.cases]
+                    .max(axis=0)
+                    for limit in self.limits.listed
                 ]
+                + [precedence.ratios(sizes.rows) for precedence in self.order]
             )
+            if not self.accuracy.assured:
+                ratios[:, self.accuracy.lost(sizes)] = UNCHECKED
+            parts.append(np.nan_to_num(ratios, nan=UNCHECKED, posinf=UNCHECKED))
         return np.concatenate(parts, axis=1)
 
-    def _holds(self, points: Ints, meter: Meter | None = None) -> Bools:
-        holds: Bools = self.ratios(points, meter).max(axis=0) <= HOLDS_UP_TO
-        return holds
+    def _excess(self, points: Ints, meter: Meter | None = None) -> Floats:
+        worst = self.ratios(points, meter).max(axis=0)
+        return np.where(worst <= HOLDS_UP_TO, 0, worst - 1)
 
-    def satisfies(self, points: Ints, meter: Meter) -> Bools:
+    def excess(self, points: Ints, meter: Meter) -> Floats:
         keys = self.space.keys(points)
         meter.charge(keys)
-        verdicts = self._verdicts.lookup(
-            keys, lambda new: self._holds(self.space.points(new), meter).tolist()
+        return np.array(
+            self._excesses.lookup(
+                keys, lambda new: self._excess(self.space.points(new), meter).tolist()
+            )
         )
-        return np.array(verdicts, dtype=bool)
+
+    def satisfies(self, points: Ints, meter: Meter) -> Bools:
+        holds = np.ones(len(points), dtype=bool)
+        for precedence in self.order:
+            holds &= precedence.ratios(self.stock.sizes(points).rows) <= HOLDS_UP_TO
+        holds[holds] = self.excess(points[holds], meter) == 0
+        return holds
+
+    def local_model(self, point: Ints, reach: float, meter: Meter) -> LocalModel:
+        meter.check_clock()
+        meter.charge([b"model" + self.space.pack(point)])
+        guidance = Guidance(self.stock, point, reach)
+        for solver, forces in self.analyse(point[None]).items():
+            guidance.add_limits(
+                forces, [each for each in self.limits.listed if each.solver is solver]
+            )
+        for precedence in self.order:
+            guidance.add_order(precedence)
+        self.evaluations += 1
+        self.solves += guidance.solves
+        return guidance.model()
 
     @cached_property
     def _screen(self) -> Screen:
-        return Screen(self.solver, [(self.checks[name], self.cases[name]) for name in self.checks])
+        solver = self.limits.solvers[0]
+        assert isinstance(solver, FirstOrder)
+        return Screen(solver, self.limits.listed)
 
     def rules_out(self, known: Ints, points: Ints, meter: Meter) -> Bools:
         meter.charge([b"screen" + self.space.pack(known)])
         self.evaluations += 1
-        areas = self._properties[0]
-        return self._screen.rules_out(
-            areas[known + self._first_section], areas[points + self._first_section]
-        )
+        return self._screen.rules_out(self.stock.sizes(known[None]), self.stock.sizes(points))
 
     def survey(self, points: Ints) -> Floats:
-        return np.where(self._holds(points), self.objective(list(points.T), Meter()), np.inf)
+        return np.where(self._excess(points) == 0, self.objective(list(points.T), Meter()), np.inf)
 
     def explain_infeasible(self, sample: Ints) -> str:
         designs = np.vstack([sample, np.subtract(self.space.shape, 1)])
         ratios = self.ratios(designs)
         nearest = int(ratios.max(axis=0).argmin())
-        name, ratio = list(self.checks)[ratios[:, nearest].argmax()], ratios[:, nearest].max()
         design = f"J = {' '.join(map(str, designs[nearest] + 1))}"
-        if ratio <= HOLDS_UP_TO:
-            return f"Feasible designs are rare ({design} is one); drop the smallest sections."
-        return (
-            f"The least violated design tried, {design}, has {ratio:.3g} times the {name} limit; "
-            "relax that limit or add larger sections."
-        )
+        if ratios[:, nearest].max() <= HOLDS_UP_TO:
+            return f"Feasible designs are rare ({design} is one); use search: guided."
+        worst = int(ratios[:, nearest].argmax()) - len(self.limits.listed)
+        least_violated = f"The least violated design tried, {design},"
+        if worst >= 0:
+            return f"{least_violated} breaks the order: {self.order[worst].text}."
+        sizes = self.stock.sizes(designs[[nearest]])
+        if self.accuracy.lost(sizes)[0]:
+            return f"In {design}, {self.accuracy.refusal(sizes)}."
+        return f"{least_violated} {obstacle(self.limits, self.analyse(designs[[nearest]]))}"
 
     def warnings(self) -> list[str]:
         return self._warnings
 
-    def sections_fingerprint(self) -> str:
-        """Changes with the catalogues' content, and not with how their files are saved."""
-        names = [section.name for sections in self.sections for section in sections]
-        numbers = [f"{value:.10g}" for value in self._properties.ravel()]
-        return hashlib.sha256(repr((names, numbers)).encode()).hexdigest()
+    def warnings_about(self, point: Ints) -> list[str]:
+        def review_design(keys: list[bytes]) -> list[list[str]]:
+            doubts = review_stability(self.limits, self.stock.sizes(point[None]))
+            return [unanswered(doubts, self.model.config.accept or [])]
+
+        return self._reviews.lookup([self.space.pack(point)], review_design)[0]
+
+    @cached_property
+    def _notes(self) -> list[str]:
+        code = self.limits.code
+        if code is None:
+            return []
+        sturdy = self.stock.sizes(self.stock.counts[None] * 2 // 3)
+        notes = list(code.left_out(self.limits.code_solver.analyse(sturdy)))
+        if not self.model.config.second_order:
+            notes.insert(
+                0, "The code checks use first-order forces as they are, with no imperfection."
+            )
+        return notes
+
+    def notes(self) -> list[str]:
+        return self._notes
+
+    def fingerprints(self) -> dict[str, str]:
+        """They change with the catalogues' content, and not with how their files are saved."""
+
+        def digest(*columns: str) -> str:
+            names = [section.name for section in self.stock.sections]
+            numbers = [f"{value:.10g}" for column in columns for value in self.stock.table[column]]
+            return hashlib.sha256(repr((names, numbers)).encode()).hexdigest()
+
+        found = {"problem.sections": digest("area", "inertia", "modulus", "weak_inertia")}
+        if self.limits.code or self.order:
+            profile = "depth width web flange fillet plastic_modulus torsion warping"
+            found["problem.dimensions"] = digest(*profile.split())
+        if self.model.restates or any(limit.check.spans_joints for limit in self.limits.listed):
+            found["problem.spans"] = "whole"  # Results that checked these piece by piece are wrong.
+        return found
 
 
-def _unused_cases(config: StructureConfig, names: list[str], solved: list[str]) -> list[str]:
-    used = {*solved, *(case for name in solved for case in config.combinations.get(name, ()))}
-    return [f"No limit is checked under load case {name}." for name in names if name not in used]
+def _names(sections: list[Section]) -> tuple[str, ...]:
+    named = any(section.name != area_name(section.area) for section in sections)
+    return tuple(section.name for section in sections if named)

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterable
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ohsaki_ms.arrays import Floats
-from ohsaki_ms.errors import ObjectiveError
+from ohsaki_ms.errors import InputError, ObjectiveError
 from ohsaki_ms.problems.memo import new_keys
 from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.usercode.guard import Answers, GuardedFunction
+from ohsaki_ms.usercode.host import Host
 from ohsaki_ms.workers.parcel import Parcel
 from ohsaki_ms.workers.pool import Pool, Task
 
@@ -26,25 +28,54 @@ class Ledger(Protocol):
     def note(self, role: str, keys: list[bytes], values: list[float]) -> None: ...
 
 
-def _answer(parcel: Parcel[GuardedFunction], x: Floats) -> Answers:
-    return parcel.open().answer(x)
+def _answer(parcel: Parcel[Host], role: str, x: NDArray[Any]) -> Answers:
+    return parcel.open().answer(role, x)
 
 
 class Calls:
     def __init__(self, function: GuardedFunction, space: Space) -> None:
         self.known: dict[bytes, float] = {}
         self.first_skipped: str | None = None
-        self._function = function
-        self._parcel = Parcel(function)
-        self._space = space
+        self.least_broken: tuple[float, bytes, dict[int | str, float]] = math.inf, b"", {}
+        self._function, self._space = function, space
         self._failures: dict[bytes, str] = {}
-        self._pool = Pool()
+        self._pool, self._host = Pool(), Parcel(Host({function.role: function}))
         self._ledger: Ledger | None = None
 
-    def connect(self, pool: Pool, ledger: Ledger | None) -> None:
-        self._pool, self._ledger = pool, ledger
+    def connect(self, pool: Pool, host: Parcel[Host], ledger: Ledger | None) -> None:
+        self._pool, self._host, self._ledger = pool, host, ledger
         if ledger:
             self.known.update(ledger.recall(self._function.role))
+
+    def _submit(self, keys: list[bytes]) -> Task[Answers]:
+        points = self._space.points(keys)
+        x = self._space.listed_at(points) if self._function.names else self._space.values_at(points)
+        return self._pool.submit(_answer, self._host, self._function.role, x)
+
+    def afresh(self, key: bytes) -> Answers:
+        """One call that is neither counted nor kept."""
+        task = self._submit([key])
+        while not self._pool.finished([task]):
+            pass
+        return self._pool.result(task)
+
+    def recheck(self, count: int, sign: float) -> None:
+        """Refuse stored values that the function no longer gives: the best, and a spread."""
+        keys = [key for key, value in self.known.items() if math.isfinite(value)]
+        if not keys:
+            return
+        spread = (keys[i] for i in np.linspace(0, len(keys) - 1, max(count - 1, 0)).astype(int))
+        best = min(keys, key=lambda key: sign * self.known[key])
+        for key in list(dict.fromkeys([best, *spread]))[:count]:
+            answers, stored = self.afresh(key), self.known[key]
+            if not math.isclose(answers.values[0], stored, rel_tol=1e-10):
+                now = answers.failures.get(0) or f"gives {answers.values[0]!r}"
+                before = self._describe(key, f"gave {stored!r}")
+                raise InputError(
+                    f"the stored results no longer hold: {before}, and now it {now}. Choose "
+                    "another folder, or replace that run with --overwrite (overwrite=True). "
+                    "If the function is noisy, set recheck to 0"
+                )
 
     def __call__(self, keys: list[bytes], meter: Meter) -> Floats:
         known = self.known
@@ -72,8 +103,7 @@ class Calls:
                     if not self._function.vectorized:
                         size = self._chunk_size(len(waiting))
                     chunk, waiting[:size] = waiting[:size], []
-                    x = self._space.values_at(self._space.points(chunk))
-                    running[pool.submit(_answer, self._parcel, x)] = chunk
+                    running[self._submit(chunk)] = chunk
                 for task in pool.finished(running):
                     chunk, answers = running.pop(task), pool.result(task)
                     self._record(chunk[: len(answers.values)], answers)
@@ -92,6 +122,9 @@ class Calls:
 
     def _record(self, keys: list[bytes], answers: Answers) -> None:
         values = answers.values
+        for position, parts in answers.broken.items():
+            if values[position] < self.least_broken[0]:
+                self.least_broken = values[position], keys[position], parts
         if not self._function.skip_errors:
             for position, failure in answers.failures.items():
                 self._failures[keys[position]] = self._describe(keys[position], failure)
@@ -106,6 +139,5 @@ class Calls:
             self._ledger.note(self._function.role, keys, values)
 
     def _describe(self, key: bytes, failure: str) -> str:
-        x = self._space.values_at(self._space.points([key]))[0].tolist()
-        point = ", ".join(f"{n}={value!r}" for n, value in zip(self._space.names, x, strict=True))
+        point = self._space.described(self._space.points([key])[0])
         return f"at {point}, the {self._function.role} function {failure}"

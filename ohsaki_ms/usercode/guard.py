@@ -1,15 +1,18 @@
 """Calling a user's function, which may raise, return anything or change its argument."""
 
+import inspect
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from numbers import Number
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ohsaki_ms.errors import users_traceback
+from ohsaki_ms.errors import RunError, users_traceback
 
 # Results return this often, so that they reach the disk and clocks are checked.
 SLICE_SECONDS = 0.1
@@ -21,61 +24,101 @@ class _UnusableError(Exception):
 
 @dataclass
 class Answers:
-    """Values for the leading points of a request, and what went wrong at which of them."""
+    """Values for the leading points of a request, and what went wrong at which of them.
+
+    The value of constraints is their total violation, and `broken` has its parts.
+    """
 
     values: list[float] = field(default_factory=list)
     failures: dict[int, str] = field(default_factory=dict)
+    broken: dict[int, dict[int | str, float]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class GuardedFunction:
-    function: Callable[[Any], Any]
-    role: str  # "objective" or "feasible"
-    vectorized: bool
-    skip_errors: bool
+    function: Callable[..., Any]
+    role: str  # objective, feasible or constraints
+    vectorized: bool = False
+    skip_errors: bool = False
+    names: tuple[str, ...] = ()  # if the variables go by keyword
+    arguments: tuple[Any, ...] = ()
+
+    @cached_property
+    def _extras(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
+        """The arguments, by position and by name. A test that has no room for them gets none."""
+        with suppress(TypeError, ValueError):
+            parameters = inspect.signature(self.function).parameters.values()
+            if not any(each.kind == each.VAR_POSITIONAL for each in parameters):
+                plain = [each.name for each in parameters if each.kind != each.VAR_KEYWORD]
+                spare = (
+                    [name for name in plain if name not in self.names] if self.names else plain[1:]
+                )
+                if not spare and self.role != "objective":
+                    return (), {}
+                if self.names and len(spare) >= len(self.arguments):
+                    return (), dict(zip(spare, self.arguments, strict=False))
+        return self.arguments, {}
+
+    def _call(self, x: NDArray[Any]) -> Any:
+        positional, keywords = self._extras if self.arguments else ((), {})
+        try:
+            if not self.names:
+                return self.function(x, *positional)
+            values = map(np.array, x.T.tolist()) if self.vectorized else x
+            return self.function(
+                *positional, **dict(zip(self.names, values, strict=True)), **keywords
+            )
+        except ImportError as error:  # That is the machine's fault, and never the point's.
+            raise RunError(
+                f"the {self.role} function cannot import what it needs:\n{users_traceback(error)}"
+            ) from error
 
     def answer(self, x: NDArray[Any]) -> Answers:
         """Evaluate rows of `x`: at least one, and as many as fit in a time slice."""
         if not self.vectorized:
             return self._one_by_one(x, time.monotonic() + SLICE_SECONDS)
-        try:
-            return Answers(self._numbers(self.function(x.copy()), len(x)))
-        except _UnusableError as error:
-            failure = str(error)
-        except (Exception, SystemExit) as error:
-            if len(x) > 1:
-                return self._one_by_one(x, np.inf)  # The only way to learn which point it was.
-            failure = f"raised an error:\n{users_traceback(error)}"
-        return Answers([np.nan] * len(x), dict.fromkeys(range(len(x)), failure))
+        answers = Answers()
+        failure = self._add(x.copy(), len(x), answers)
+        if failure and failure.startswith("raised") and len(x) > 1:
+            return self._one_by_one(x, np.inf)  # The only way to learn which point it was.
+        return (
+            Answers([np.nan] * len(x), dict.fromkeys(range(len(x)), failure))
+            if failure
+            else answers
+        )
 
     def _one_by_one(self, x: NDArray[Any], deadline: float) -> Answers:
         answers = Answers()
         for position, row in enumerate(x.copy()):
-            try:
-                result = self.function(row[None] if self.vectorized else row)
-                plain = isinstance(result, float) and self.role == "objective"
-                value = result if plain else self._numbers(result, 1)[0]
-            except _UnusableError as error:
-                value, answers.failures[position] = np.nan, str(error)
-            except (Exception, SystemExit) as error:
-                value = np.nan
-                answers.failures[position] = f"raised an error:\n{users_traceback(error)}"
-            answers.values.append(value)
-            if time.monotonic() > deadline or (answers.failures and not self.skip_errors):
+            if failure := self._add(row[None] if self.vectorized else row, 1, answers):
+                answers.values.append(np.nan)
+                answers.failures[position] = failure
+            if time.monotonic() > deadline or (failure and not self.skip_errors):
                 break
         return answers
+
+    def _add(self, x: NDArray[Any], count: int, answers: Answers) -> str | None:
+        """Make one call, and add its values; or else say what went wrong."""
+        try:
+            result = self._call(x)
+            if self.role == "constraints":
+                self._add_violations(result, count, answers)
+            elif isinstance(result, float) and self.role == "objective" and count == 1:
+                answers.values.append(float(result))
+            else:
+                answers.values += self._numbers(result, count)
+        except _UnusableError as error:
+            return str(error)
+        except (Exception, SystemExit) as error:
+            if isinstance(error, RunError) and isinstance(error.__cause__, ImportError):
+                raise
+            return f"raised an error:\n{users_traceback(error)}"
+        return None
 
     def _numbers(self, result: Any, count: int) -> list[float]:
         kind = "real number" if self.role == "objective" else "bool"
         wanted = f"one {kind} for each row, shape ({count},)" if self.vectorized else f"one {kind}"
-        try:
-            array = np.asarray(result)
-            if array.dtype == object and all(isinstance(item, Number) for item in array.flat):
-                array = array.astype(float)
-        except (TypeError, ValueError):
-            array = np.asarray(None)
-        if array.dtype.kind not in "biuf":
-            raise _UnusableError(f"returned {result!r:.80}; it must return {wanted}")
+        array = _numeric(result, wanted)
         if array.size != count or (self.vectorized and array.shape[:1] != (count,)):
             raise _UnusableError(f"returned shape {array.shape}; it must return {wanted}")
         # A constraint value such as g(x) <= 0 would otherwise be read as its opposite.
@@ -83,3 +126,36 @@ class GuardedFunction:
             raise _UnusableError(f"returned {result!r:.80}; it must return {wanted}")
         numbers: list[float] = array.astype(float).ravel().tolist()
         return numbers
+
+    def _add_violations(self, result: Any, count: int, answers: Answers) -> None:
+        wanted = "numbers that are at most 0 where a point is feasible"
+        names = list(result) if isinstance(result, Mapping) else None
+        parts = list(result.values()) if names is not None else result
+        listed = isinstance(parts, list | tuple)
+        arrays = [_numeric(part, wanted) for part in (parts if listed else [parts])]
+        if any(array.dtype == bool for array in arrays):  # True would be read as a violation.
+            raise _UnusableError(f"returned {result!r:.80}; it must return {wanted}, not bools")
+        if self.vectorized and any(array.shape[:1] != (count,) for array in arrays):
+            raise _UnusableError(
+                f"must return shape ({count}, constraints), or a list of ({count},)"
+            )
+        table = np.hstack([np.zeros((count, 0)), *(array.reshape(count, -1) for array in arrays)])
+        totals = np.maximum(table, 0).sum(axis=1)
+        labels = names if names and len(names) == table.shape[1] else range(table.shape[1])
+        for row in np.flatnonzero(totals > 0).tolist():
+            pairs = zip(labels, table[row].tolist(), strict=True)
+            answers.broken[len(answers.values) + row] = {name: g for name, g in pairs if g > 0}
+        answers.values += totals.tolist()
+
+
+def _numeric(result: Any, wanted: str) -> NDArray[Any]:
+    try:
+        masked = isinstance(result, np.ma.MaskedArray)
+        array = np.ma.filled(result.astype(float), np.nan) if masked else np.asarray(result)
+        if array.dtype == object and all(isinstance(item, Number) for item in array.flat):
+            array = array.astype(float)
+    except (TypeError, ValueError):
+        array = np.asarray(None)
+    if array.dtype.kind not in "biuf":
+        raise _UnusableError(f"returned {result!r:.80}; it must return {wanted}")
+    return np.asarray(array)

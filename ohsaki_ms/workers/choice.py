@@ -1,7 +1,7 @@
 """From a user's options to a pool."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent import futures
 from contextlib import contextmanager
 
@@ -18,6 +18,7 @@ def open_pool(
     workers: int | None = None,
     scheduler: str | None = None,
     executor: futures.Executor | None = None,
+    tell: Callable[[str], None] = lambda message: None,
 ) -> Iterator[Pool]:
     """The pool that the arguments ask for. Workers that it starts end with the block."""
     if workers == -1:
@@ -31,7 +32,7 @@ def open_pool(
     elif scheduler is None and (workers or 1) == 1:
         yield Pool()
     else:
-        pool = LocalPool(workers or 1) if scheduler is None else DaskPool(scheduler)
+        pool = LocalPool(workers or 1) if scheduler is None else DaskPool(scheduler, tell)
         try:
             yield pool
         finally:

@@ -1,32 +1,26 @@
 """Worker processes on this machine."""
 
 import os
-import signal
-import threading
-import time
 from collections.abc import Callable
 from concurrent import futures
 from contextlib import suppress
 from typing import Any
 
-from ohsaki_ms.arrays import keep_freed_memory
 from ohsaki_ms.errors import RunError
 from ohsaki_ms.workers.pool import Pool, T, Task
+from ohsaki_ms.workers.processes import one_thread_each, prepare_worker
 
 ATTEMPTS = 3
-THREAD_VARIABLES = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
 
 
 class LocalPool(Pool):
     """Fresh interpreters, never forks, so that every platform behaves alike."""
 
+    on_this_machine = True
+
     def __init__(self, size: int) -> None:
-        super().__init__(self._start(size), size)
+        super().__init__(futures.Executor(), size)
+        self._started = False  # A user's function has processes of its own, and needs none.
 
     @staticmethod
     def _start(size: int) -> futures.Executor:
@@ -34,19 +28,19 @@ class LocalPool(Pool):
 
         executor: futures.Executor = loky.ProcessPoolExecutor(
             size,
-            initializer=_prepare_worker,
+            initializer=prepare_worker,
             initargs=(os.getpid(),),
-            env={name: os.environ.get(name, "1") for name in THREAD_VARIABLES},
+            env=one_thread_each(),
         )
         return executor
 
     def submit(self, function: Callable[..., T], *arguments: Any) -> Task[T]:
-        try:
-            return super().submit(function, *arguments)
-        except futures.BrokenExecutor:
-            self.close()
-            self._executor = self._start(self.size)
-            return super().submit(function, *arguments)
+        if self._started:
+            with suppress(futures.BrokenExecutor):
+                return super().submit(function, *arguments)
+        self.close()
+        self._executor, self._started = self._start(self.size), True
+        return super().submit(function, *arguments)
 
     def result(self, task: Task[T]) -> T:
         for _ in range(ATTEMPTS):
@@ -56,24 +50,5 @@ class LocalPool(Pool):
         raise RunError(f"a worker process died {ATTEMPTS} times on one task: a crash, or no memory")
 
     def close(self) -> None:
-        self._executor.shutdown(kill_workers=True)  # type: ignore[call-arg]
-
-
-def _prepare_worker(parent: int) -> None:
-    keep_freed_memory()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides when to stop.
-    os.dup2(2, 1)  # Standard output is for results, not for a model's chatter.
-    threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
-
-
-def _die_with(parent: int) -> None:
-    import psutil
-
-    with suppress(psutil.NoSuchProcess):
-        process = psutil.Process(parent)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.2)
-    for child in psutil.Process().children(recursive=True):
-        with suppress(psutil.NoSuchProcess):
-            child.kill()
-    os._exit(1)
+        if self._started:
+            self._executor.shutdown(kill_workers=True)  # type: ignore[call-arg]

@@ -1,10 +1,13 @@
 """Sending one object to the workers with many tasks."""
 
 import threading
+import uuid
 from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
-_unpacked = threading.local()
+
+KEPT = 3  # by each thread, in case a run ends without a word
+_unpacked: dict[int, dict[str, Any]] = {}  # by thread, and by label
 
 
 class Parcel(Generic[T]):
@@ -12,10 +15,11 @@ class Parcel(Generic[T]):
 
     def __init__(self, content: T) -> None:
         self.content = content
+        self.label = uuid.uuid4().hex
         self._packed: bytes | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Delivered, (self.pack(),)
+        return _Delivered, (self.label, self.pack())
 
     def pack(self) -> bytes:
         if self._packed is None:
@@ -29,18 +33,26 @@ class Parcel(Generic[T]):
 
 
 class _Delivered(Parcel[Any]):
-    """A parcel on its way. It stays packed until a task opens it, so a scheduler never does."""
+    """A parcel on its way. It stays packed until a task opens it."""
 
-    def __init__(self, packed: bytes) -> None:
-        self._packed = packed
+    def __init__(self, label: str, packed: bytes) -> None:
+        self.label, self._packed = label, packed
 
     def open(self) -> Any:
         import cloudpickle
 
-        opened: dict[bytes, Any] = vars(_unpacked).setdefault("opened", {})
-        packed = self.pack()
-        if packed not in opened:
-            if len(opened) >= 2:  # A run has at most two: its objective and its feasibility test.
-                del opened[next(iter(opened))]
-            opened[packed] = cloudpickle.loads(packed)
-        return opened[packed]
+        opened = _unpacked.setdefault(threading.get_ident(), {})
+        content = opened.pop(self.label, None) or cloudpickle.loads(self.pack())
+        opened[self.label] = content
+        if len(opened) > KEPT:
+            _discard(opened.pop(next(iter(opened))))
+        return content
+
+
+def _discard(content: object) -> None:
+    getattr(content, "close", lambda: None)()
+
+
+def forget(label: str) -> None:
+    for opened in list(_unpacked.values()):
+        _discard(opened.pop(label, None))

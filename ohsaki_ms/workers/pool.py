@@ -1,11 +1,13 @@
 """Submitting tasks to an Executor, and collecting them."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from concurrent import futures
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from ohsaki_ms.errors import RunError
+from ohsaki_ms.workers.parcel import Parcel
 
 T = TypeVar("T")
 
@@ -30,11 +32,13 @@ class _ThisProcess(futures.Executor):
 class Pool:
     """An executor and its size. By default, this process."""
 
+    on_this_machine = False  # whether its workers are processes that we start
+
     def __init__(self, executor: futures.Executor | None = None, size: int = 1) -> None:
         self.parallel = executor is not None
         self._executor = executor or _ThisProcess()
         self._size = size
-        self.empty = False  # whether a cluster had no worker when last asked
+        self.sends_away = self.parallel and not isinstance(executor, futures.ThreadPoolExecutor)
 
     @property
     def size(self) -> int:
@@ -44,6 +48,12 @@ class Pool:
     def window(self) -> int:
         """How many tasks to keep submitted, so that no worker waits for its next one."""
         return 2 * self.size if self.parallel else 1
+
+    def wait_for_workers(self, seconds: float | None) -> None:
+        """Return once some worker is there, or fail after that long."""
+
+    def forget(self, parcel: Parcel[Any]) -> None:
+        """Let workers that outlast a run drop what it sent."""
 
     def submit(self, function: Callable[..., T], *arguments: Any) -> Task[T]:
         return Task(function, arguments, self._executor.submit(function, *arguments))
@@ -59,3 +69,12 @@ class Pool:
             return task.future.result()
         except (futures.BrokenExecutor, futures.CancelledError) as error:
             raise RunError(f"the workers were lost: {error!r}") from error
+
+
+@contextmanager
+def threads(size: int) -> Iterator[Pool]:
+    executor = futures.ThreadPoolExecutor(size)
+    try:
+        yield Pool(executor, size)
+    finally:
+        executor.shutdown(wait=False, cancel_futures=True)

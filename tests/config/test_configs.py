@@ -7,7 +7,7 @@ import jsonschema
 import pytest
 import yaml
 
-from ohsaki_ms.experiment.plan import load_plans
+from ohsaki_ms.experiment.planner import load_plans
 from tests.helpers import ROOT, bundled, write
 
 CLEAN = "problem:\n  function: ackley\nneighborhood: moore\nrules:\n  rule3: 0.02\n"

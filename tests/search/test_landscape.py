@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ohsaki_ms.search.descent import Descent
 from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.search.neighborhoods import Stencil
 from tests import plain
@@ -22,7 +23,7 @@ def basins(landscape):
 def test_the_functions_basins_equal_the_plain_ones(name, optima):
     plan = plan_of(name)
     value, shape = plain.on_grid(name)
-    found = basins(Landscape(plan.problem, plan.neighborhood))
+    found = basins(Landscape(plan.search))
     assert found == plain.basins(functools.cache(value), shape)
     assert len(found) == optima
 
@@ -34,7 +35,7 @@ def test_constrained_basins_equal_the_plain_ones(seed, order, reach):
     problem = Tabulated(random.integers(0, 9, shape), random.random(shape) < 0.7)
     around = functools.partial(plain.neighbours, shape=shape, order=order, reach=reach)
     expected = plain.basins(problem.plain_value, shape, around)
-    assert basins(Landscape(problem, Stencil(shape, order, reach))) == expected
+    assert basins(Landscape(Descent(problem, Stencil(shape, order, reach)))) == expected
 
 
 def test_the_frames_landscape_equals_the_reference(msls):

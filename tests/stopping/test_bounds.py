@@ -7,6 +7,7 @@ import pytest
 
 from ohsaki_ms import minimize
 from ohsaki_ms.experiment.audit import audit
+from ohsaki_ms.search.descent import Descent
 from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.search.neighborhoods import CustomNeighborhood
 from ohsaki_ms.stopping.monitor import Goal
@@ -26,7 +27,7 @@ def landscape_with(basins):
     roots = np.repeat(np.cumsum([0, *basins[:-1]]), basins)
     values = np.where(roots == np.arange(len(roots)), -1.0 - roots, 0)
     to_root = CustomNeighborhood(values.shape, lambda point, shape: [(int(roots[point]),)])
-    return Landscape(Tabulated(values), to_root)
+    return Landscape(Descent(Tabulated(values), to_root))
 
 
 def audited(landscape, sets, *rules):
@@ -57,7 +58,7 @@ def test_the_audit_sees_a_rule_being_fooled():
 
 def test_the_bound_needs_fewer_trials_than_run_lengths_alone():
     plan = plan_of("ackley")
-    row = audited(Landscape(plan.problem, plan.neighborhood), 50)["coverage 0.01"]
+    row = audited(Landscape(plan.search), 50)["coverage 0.01"]
     after_the_last_discovery = math.log(0.05 / (121 * 122)) / math.log(0.99)
     assert row.broken == 0
     assert row.trials < 0.7 * (1085 + after_the_last_discovery)

@@ -5,14 +5,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ohsaki_ms.problems.space import Space, Variable
 from ohsaki_ms.search.base import Paths
+from ohsaki_ms.search.descent import Descent
+from ohsaki_ms.search.neighborhoods import Stencil
 from ohsaki_ms.stopping.monitor import Goal, Monitor
 from ohsaki_ms.stopping.rules import built_in_rule
 from ohsaki_ms.stopping.statistics import chao1
 from tests import plain
+from tests.helpers import Tabulated
 
-SPACE = Space([Variable("basin", np.arange(50)), Variable("distance", np.arange(3000))])
+SEARCH = Descent(Tabulated(np.zeros((50, 3000))), Stencil((50, 3000), 1, 1))
 # A trial: its basin, and how far from the optimum it starts.
 trials = st.lists(st.tuples(st.integers(0, 12), st.integers(0, 400)), min_size=1, max_size=200)
 
@@ -22,7 +24,7 @@ def straight_paths(trials):
 
 
 def watched(paths, batch=10**9, goal=None):
-    monitor, parts = Monitor(SPACE, goal or Goal(())), []
+    monitor, parts = Monitor(SEARCH, goal or Goal(())), []
     for first in range(0, len(paths), batch):
         some = paths[first : first + batch]
         points, lengths = np.concatenate(some), np.array(list(map(len, some)))

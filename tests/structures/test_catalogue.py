@@ -51,7 +51,7 @@ def test_rows_are_ordered_by_area(tmp_path):
 
 
 def test_a_mislabelled_unit_brings_a_warning_with_the_row():
-    assert "row 2 (Träger 200), row 3 (IPE300)" in read(CLEAN.replace("cm4", "mm4"))[1][0]
+    assert "row 2 (Träger 200), row 3 (IPE300)" in read(CLEAN.replace("cm4", "mm4"))[1][0].text
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from ohsaki_ms.structures.assessment import assess
+from ohsaki_ms.structures.assessment import Assessment
 from tests.helpers import structure
 
 E, A, DEPTH, L = 2e11, 0.01, 0.4, 6.0
@@ -12,7 +12,7 @@ SECTION = {"material": {"E": E, "density": 7850}, "sections": {"areas": A, "sand
 
 
 def demands(**config):
-    findings = assess(structure(**SECTION | config), np.array([0])).limits
+    findings = Assessment(structure(**SECTION | config), np.array([0])).limits
     return {finding.limit: finding.demand for finding in findings}
 
 
@@ -108,7 +108,7 @@ def test_a_bracket_with_tension_and_compression_apart_and_buckling():
             "buckling": {"safety": 2, "length_factor": 0.7},
         },
     )
-    design = assess(problem, np.array([0, 0]))
+    design = Assessment(problem, np.array([0, 0]))
     euler = math.pi**2 * E * 2 * A**2 / (0.7 * 4) ** 2
     expected = [4000 / A / 5e5, (5000**2 * 5 + 4000**2 * 4) / (3000 * E * A), 2 * 4000 / euler]
     assert [finding.ratio for finding in design.limits] == pytest.approx(expected, rel=1e-10)

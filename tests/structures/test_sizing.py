@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 
 from ohsaki_ms.problems.meter import Meter
-from ohsaki_ms.search.descent import Descent
-from ohsaki_ms.structures.assessment import assess
+from ohsaki_ms.structures.assessment import Assessment
 from tests import plain
-from tests.helpers import ROOT, bundled, plan_of, read_csv, split_paths
+from tests.helpers import ROOT, bundled, forces_of, plan_of, read_csv, split_paths
 
 
 @pytest.mark.parametrize(
@@ -18,7 +17,7 @@ from tests.helpers import ROOT, bundled, plan_of, read_csv, split_paths
     [((1, 2, 2, 1, 2, 8), 234.3296, 0.00991969, True), ((1,) * 6, 313.6099, 0.01359130, False)],
 )
 def test_the_frames_check_values(design, stress, drift, feasible):
-    found = assess(plan_of("frame").problem, np.array(design) - 1)
+    found = Assessment(plan_of("frame").problem, np.array(design) - 1)
     assert found.limits[0].demand == pytest.approx(stress, abs=5e-5)
     assert found.limits[1].demand == pytest.approx(drift, abs=5e-9)
     assert max(storey.drift for storey in found.storeys) == found.limits[1].demand
@@ -27,7 +26,7 @@ def test_the_frames_check_values(design, stress, drift, feasible):
 
 def test_the_frames_roof_sway_with_equal_sections():
     problem = plan_of("frame", "problem.groups={}", "problem.sections.areas=[0.02]").problem
-    moved = problem.respond(np.zeros((1, 6), dtype=int)).displacements
+    moved = forces_of(problem, np.zeros((1, 6), dtype=int)).displacements
     sway = [1000 * moved[problem.model.geometry.node(name), 0, 0, 0] for name in ("A4", "D4")]
     assert sway == pytest.approx([127.70358, 127.04301], abs=5e-6)
 
@@ -51,7 +50,7 @@ def test_a_set_of_the_frame_finds_true_optima_with_few_analyses(msls, tmp_path):
     [("frame", 6, 1, 3), ("truss10", 2, 2, 4), ("truss25", 2, 2, 4)],
 )
 def test_paths_equal_those_that_analyse_every_neighbour(name, order, reach, trials):
-    plan = plan_of(name, f"neighborhood={{order: {order}, reach: {reach}}}")
+    plan = plan_of(name, "search=descent", f"neighborhood={{order: {order}, reach: {reach}}}")
     problem, values = plan.problem, {}
 
     @functools.cache
@@ -61,16 +60,19 @@ def test_paths_equal_those_that_analyse_every_neighbour(name, order, reach, tria
         values.update((p, f) for p, f in zip(points, surveyed, strict=True) if f < np.inf)
         return points[1:]
 
-    for path in split_paths(Descent(problem, plan.neighborhood).run(1, 1, trials, Meter())):
+    for path in split_paths(plan.search.run(1, 1, trials, Meter())):
         around(path[0])
         assert path == plain.descend(path[0], values.get, around)
 
 
 @pytest.mark.parametrize("name", ["truss10", "truss25", "truss72"])
 def test_the_screen_rules_out_infeasible_designs_only(name):
-    plan, random = plan_of(name, "neighborhood={order: 2}"), np.random.default_rng(1)
+    plan, random = (
+        plan_of(name, "search=descent", "neighborhood={order: 2}"),
+        np.random.default_rng(1),
+    )
     problem, caught, infeasible = plan.problem, 0, 0
-    paths = Descent(problem, plan.neighborhood).run(1, 1, 4, Meter())
+    paths = plan.search.run(1, 1, 4, Meter())
     for known in [*paths.starts, *paths.optima]:
         shape = 1500, len(known)
         steps = random.integers(-5, 6, shape) * (random.random(shape) < 0.25)

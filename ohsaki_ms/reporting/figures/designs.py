@@ -7,74 +7,72 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from numpy.polynomial.polynomial import polyval
 
-from ohsaki_ms.arrays import Floats, Ints
-from ohsaki_ms.reporting.figures.drawing import Drawing, project, proportions
+from ohsaki_ms.reporting.figures.diagrams import deflected, magnification, movements
+from ohsaki_ms.reporting.figures.drawing import PAGE, Drawing, arrangement
 from ohsaki_ms.reporting.figures.style import COLOURS, SCALE, literal, new_figure
-from ohsaki_ms.structures.assessment import Assessment, assess
-from ohsaki_ms.structures.checks.elastic import Drift
-from ohsaki_ms.structures.sizing import StructureProblem
+from ohsaki_ms.structures.assessment import Assessment
+from ohsaki_ms.structures.checks.findings import ratio_text
+from ohsaki_ms.structures.checks.movement import Drift
+from ohsaki_ms.structures.effects import Case
 
-STATIONS = 9
-LARGEST_MOVEMENT = 0.05  # of the drawing's size
+MARGIN = 0.9
 
 
-def designs_figure(problem: StructureProblem, points: Ints) -> Figure:
-    model = problem.model
-    designs = [assess(problem, point) for point in points]
-    width = 2.7 if len(points) > 2 else 3.8
-    heights = [0.9 * width * proportions(model) + 0.7, *([1.7] if designs[0].storeys else [])]
-    figure = new_figure(width * len(points) + 0.8, sum(heights) + 0.3)
-    grid = figure.subplots(len(heights), len(points), squeeze=False, height_ratios=heights)
-
-    case = problem.solver.loads.names.index(designs[0].governing.case)
-    places, movements = _deflected(problem, points, case)
-    largest = np.abs(movements).max() / np.ptp(model.geometry.coordinates, axis=0).max()
-    magnified = float(f"{LARGEST_MOVEMENT / largest:.1g}") if largest else 1
-    areas = problem.space.values_at(points)[:, model.geometry.group_of]
-    scale = Normalize(0, max(1, *(design.utilisation.max() for design in designs)))
-    for i, (axes, design) in enumerate(zip(grid[0], designs, strict=True)):
-        worst = design.governing
-        title = f"design {i + 1}: {design.value:.6g} {literal(problem.unit)}"
-        drawing = Drawing(axes, model, f"{title}\n{worst.limit} {worst.ratio:.3f} governs")
-        members = drawing.members(
-            array=design.utilisation,
+def designs_figure(designs: Sequence[Assessment]) -> Figure:
+    problem, model = designs[0].problem, designs[0].model
+    rows, columns, width, height = arrangement(model, len(designs), MARGIN)
+    storeyed = len(designs[0].storeys) > 1 and all(design.storeys for design in designs)
+    if storeyed:  # Each design stands above its drifts.
+        rows, columns = 1, len(designs)
+        width, height = np.array([width, height]) * min(1, (PAGE[0] - 0.8) / columns / width)
+    heights = [height + 0.2] * rows + [1.7] * storeyed
+    figure = new_figure(max(max(width, 2.2) * columns + 0.8, 5.5), sum(heights) + 0.3)
+    grid = figure.subplots(len(heights), columns, squeeze=False, height_ratios=heights)
+    panels = grid[:rows].ravel()
+    areas = np.array([d.sizes.by_group("area")[model.geometry.group_of, 0] for d in designs])
+    scale = Normalize(0, min(2, max(1, *(design.utilisation.max() for design in designs))))
+    thickest = 4.3 if len(model.geometry.ends) < 100 else 2.5
+    drawings: list[Drawing] = []
+    for axes, design, own in zip(panels, designs, areas, strict=False):
+        worst, position = design.governing, len(drawings) + 1
+        title = f"design {position}: {design.value:.6g} {literal(problem.unit)}\n"
+        title += (
+            f"{worst.limit} {ratio_text(worst.ratio)} {'governs' if design.feasible else 'FAILS'}"
+        )
+        drawings.append(Drawing(axes, model, title, MARGIN))
+        members = drawings[-1].members(
+            array=design.utilisation[model.geometry.member_of],
             cmap=SCALE,
             norm=scale,
-            linewidths=0.7 + 4.3 * areas[i] / areas.max(),
+            linewidths=0.7 + thickest * own / areas.max(),
         )
-        shape = list(project(places + magnified * movements[i]))
-        drawing.lines(shape, colors=COLOURS[1], linewidths=0.7, zorder=1)
-    figure.colorbar(members, ax=grid[0], label="utilisation", shrink=0.8)
-    if designs[0].storeys:
-        _drifts(grid[1], problem, designs)
-    name = literal(designs[0].governing.case, 16)
-    figure.supxlabel(
-        f"Width: area. Thin line: deflection in case {name}, magnified {magnified:g} times.",
-        fontsize=8,
-    )
+    for unused in panels[len(designs) :]:
+        unused.set_axis_off()
+    figure.colorbar(members, ax=panels, label="utilisation", shrink=min(0.8, 3 / sum(heights)))
+    if storeyed:
+        _drifts(grid[-1], designs)
+    figure.supxlabel(f"Width: area.{_deflections(drawings, designs)}", fontsize=8)
     return figure
 
 
-def _deflected(problem: StructureProblem, points: Ints, case: int) -> tuple[Floats, Floats]:
-    """Stations along every segment, and their movements in each design."""
-    geometry, segments = problem.model.geometry, problem.solver.segments
-    response = problem.respond(points)
-    x = np.linspace(segments.start, segments.end, STATIONS).T
-    along = x / geometry.lengths[segments.member, None]
-    weights, ends = np.stack([1 - along, along], axis=-1), geometry.ends[segments.member]
-    moved = response.displacements[:, : geometry.dimension, case][ends]
-    movements = np.einsum("spe,sead->dspa", weights, moved)
-    if geometry.is_frame:
-        bow = polyval(x[..., None], response.curve[:, :, None, case], tensor=False)
-        movements += np.einsum("spd,sa->dspa", bow, geometry.normals[segments.member])
-    return weights @ geometry.coordinates[ends], movements
+def _deflections(drawings: list[Drawing], designs: Sequence[Assessment]) -> str:
+    """Draw them for the case that governs the first design, and say so."""
+    limits, name = designs[0].problem.limits, designs[0].governing.case
+    if not name or any(design.unstable_cases for design in designs):
+        return ""
+    solver = limits.plain_solver(designs[0].model.loads.only([name]))
+    moved = [movements(Case(name, solver.analyse(d.sizes), 0, 1, True)) for d in designs]
+    times = magnification(drawings[0], moved)
+    for drawing, each in zip(drawings, moved, strict=True):
+        deflected(drawing, solver.segments, times * each, linewidths=0.6, zorder=1)
+    return f" Thin line: deflection in case {literal(name, 16)}, magnified {times:g} times."
 
 
-def _drifts(panels: Sequence[Axes], problem: StructureProblem, designs: list[Assessment]) -> None:
-    check = problem.checks.get("drift")
-    limit = check.allowed if isinstance(check, Drift) else 0
+def _drifts(panels: Sequence[Axes], designs: Sequence[Assessment]) -> None:
+    checks = (limit.check for limit in designs[0].problem.limits.listed)
+    limits = {check.allowed for check in checks if isinstance(check, Drift)}
+    limit = limits.pop() if len(limits) == 1 else 0
     widest = max(limit, *(storey.drift for design in designs for storey in design.storeys))
     for axes, design in zip(panels, designs, strict=True):
         drifts = [100 * storey.drift for storey in design.storeys]

@@ -1,5 +1,6 @@
 """A structure drawn to scale. A space truss is drawn in parallel projection."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,9 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from ohsaki_ms.arrays import Floats
-from ohsaki_ms.reporting.figures.style import literal
+from ohsaki_ms.reporting.figures.style import OPTIONAL, literal
 from ohsaki_ms.structures.model.structure import Model
 
+PAGE = 9.0, 10.0  # inches
+LABELS = 0.7  # inches that a title and the axes take
 _TURN, _TILT = np.radians([24, 20])
 _VIEW = np.array(
     [
@@ -20,30 +23,47 @@ _VIEW = np.array(
 )
 
 
+BACKING = {"boxstyle": "round,pad=0.1", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
+
+
 def project(vectors: Floats) -> Floats:
     return vectors if vectors.shape[-1] == 2 else vectors @ _VIEW
 
 
-def proportions(model: Model) -> float:
-    """A height over a width that suits the drawing."""
-    extent = np.ptp(project(model.geometry.coordinates), axis=0)
-    width, height = extent + 0.3 * extent.max()
-    return float(np.clip(height / width, 0.4, 1.35))
+def _frame(model: Model, margin: float) -> tuple[Floats, Floats, float]:
+    """The corners of a drawing, and a length for arrows and diagrams: the unit of `margin`."""
+    nodes = project(model.geometry.coordinates)
+    size = float(np.ptp(nodes, axis=0).max())
+    reach = float(np.clip(0.45 * np.median(model.geometry.lengths), 0.02 * size, 0.1 * size))
+    low, high = nodes.min(axis=0) - margin * reach, nodes.max(axis=0) + margin * reach
+    return low - (model.geometry.dimension == 3) * 0.15 * size * np.array([1, 0.4]), high, reach
+
+
+def arrangement(model: Model, count: int, margin: float) -> tuple[int, int, float, float]:
+    """Rows and columns for so many drawings, and the inches of one: as large as a page allows."""
+    low, high, _ = _frame(model, margin)
+    width, height = high - low
+
+    def scale(columns: int) -> float:
+        rows = math.ceil(count / columns)
+        return float(min((PAGE[0] / columns - LABELS) / width, (PAGE[1] / rows - LABELS) / height))
+
+    columns = max(range(1, count + 1), key=scale)
+    inches = min(scale(columns), 6.5 / height, (6.5 if height > width / 3 else 9) / width)
+    return math.ceil(count / columns), columns, inches * width + LABELS, inches * height + LABELS
 
 
 class Drawing:
-    def __init__(self, axes: Axes, model: Model, title: str, margin: float = 0.08) -> None:
+    def __init__(self, axes: Axes, model: Model, title: str, margin: float) -> None:
         self.axes, self.geometry = axes, model.geometry
         self.nodes = project(self.geometry.coordinates)
         self.size = float(np.ptp(self.nodes, axis=0).max())
-        low = self.nodes.min(axis=0) - margin * self.size
-        high = self.nodes.max(axis=0) + margin * self.size
+        low, high, self.reach = _frame(model, margin)
         unit = literal(model.units.length)
         if self.geometry.dimension == 2:
             axes.set(xlabel=f"x [{unit}]", ylabel=f"y [{unit}]")
         else:
-            low = low - 0.2 * self.size * np.array([1, 0.3])
-            self._triad(low + 0.06 * self.size, unit)
+            self._triad(low + 0.05 * self.size, unit)
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", title=title)
         self._supports()
 
@@ -63,13 +83,14 @@ class Drawing:
         for kind, marker, face in (
             (fixed, "s", "black"),
             (pinned & ~fixed, "^", "black"),
-            (held.any(axis=1) & ~pinned, "^", "white"),
+            (self.geometry.supported.any(axis=1) & ~pinned, "^", "white"),
         ):
-            self.axes.plot(*self.nodes[kind].T, marker, mfc=face, mec="black", ms=7, zorder=3)
+            self.axes.plot(*self.nodes[kind].T, marker, mfc=face, mec="black", ms=6, zorder=3)
 
     def members(self, **style: Any) -> LineCollection:
         ends = self.nodes[self.geometry.ends]
-        hinges = (ends + 0.08 * (ends[:, ::-1] - ends))[self.geometry.hinges]
+        inward = np.minimum(0.2 * self.reach / self.geometry.lengths, 0.2)[:, None, None]
+        hinges = (ends + inward * (ends[:, ::-1] - ends))[self.geometry.hinges]
         if self.geometry.is_frame:
             self.axes.plot(*hinges.T, "o", mfc="white", mec="black", ms=3.5, mew=0.7, zorder=3)
         return self.lines(list(ends), capstyle="round", **style)
@@ -80,6 +101,7 @@ class Drawing:
         return collection
 
     def text(self, point: Floats, text: str, offset: Any = (0, 0), **style: Any) -> None:
-        """`offset` is in typographic points."""
+        """`offset` is in typographic points. A text is dropped if it would cover an earlier one."""
         style = {"fontsize": 7, "ha": "center", "va": "center", "zorder": 5, **style}
+        style |= {"label": OPTIONAL, "in_layout": False, "annotation_clip": False}
         self.axes.annotate(text, tuple(point), tuple(offset), textcoords="offset points", **style)

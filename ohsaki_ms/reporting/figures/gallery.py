@@ -9,15 +9,19 @@ from matplotlib.figure import Figure
 from ohsaki_ms.arrays import Ints
 from ohsaki_ms.config.schema import Experiment, ObjectiveConfig
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.experiment.plan import Plan, Planner
+from ohsaki_ms.experiment.plan import Plan
+from ohsaki_ms.experiment.planner import Planner
+from ohsaki_ms.experiment.spaces import users_space
 from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.reporting.figures import designs, model, plane, progress
+from ohsaki_ms.reporting.figures.style import drawable
 from ohsaki_ms.search.base import Paths
+from ohsaki_ms.search.descent import Descent
 from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.store.journal import stored_paths
 from ohsaki_ms.store.reading import StoredRun
-from ohsaki_ms.structures.sizing import StructureProblem
+from ohsaki_ms.structures.assessment import Assessment
 
 MOST_CELLS = 1_100_000
 PATHS_SHOWN = 14
@@ -36,25 +40,25 @@ def rebuilt_plan(run: StoredRun) -> Plan | None:
     config = {**run.summary.config, "rules": {}}
     if run.summary.problem.kind == "objective":
         return None
-    if "neighborhood" in run.summary.sources:
-        config["neighborhood"] = "neumann"
+    if run.summary.sources.keys() & {"neighborhood", "search"}:
+        config |= {"neighborhood": None, "search": "first"}
     try:
         plan = Planner().plan(Experiment.parse(config))
     except InputError:
         return None
-    return plan if plan.sources.items() <= run.summary.sources.items() else None
+    stored = run.summary.sources
+    return plan if all(stored.get(key, now) == now for key, now in plan.sources.items()) else None
 
 
-def exhibits(run: StoredRun, plan: Plan | None) -> Iterator[Exhibit]:
+def exhibits(run: StoredRun, plan: Plan | None, best: list[Assessment]) -> Iterator[Exhibit]:
+    if best:
+        caption = "The best designs. Colour: each member's worst ratio of demand to limit."
+        yield Exhibit("designs", caption, designs.designs_figure(best[:DESIGNS_SHOWN]))
+        caption = "The model. Supports: squares are fixed, triangles pinned, open ones give way."
+        yield Exhibit("model", caption, model.model_figure(best[0].model))
     if not run.sets:
         return
     seed = f"seed {run.sets[0].seed}"
-    if plan and isinstance(plan.problem, StructureProblem):
-        points = np.array([optimum.point for optimum in run.pooled[:DESIGNS_SHOWN]])
-        caption = "The best designs. Colour: each member's worst ratio of demand to limit."
-        yield Exhibit("designs", caption, designs.designs_figure(plan.problem, points))
-        caption = "The model. Supports: squares are fixed, triangles pinned, open ones slide."
-        yield Exhibit("model", caption, model.model_figure(plan.problem.model))
     caption = "Optima found in each set. Marks show where each rule first held in a set."
     yield Exhibit("discoveries", caption, progress.discoveries_figure(run))
     if run.sets[0].rules:
@@ -71,9 +75,10 @@ def _basins(run: StoredRun, plan: Plan | None) -> Iterator[Exhibit]:
     if space is None or space.size > MOST_CELLS:
         return
     seed = run.sets[0].seed
-    if plan and "neighborhood" not in run.summary.sources and plan.neighborhood.size < 1000:
-        landscape = Landscape(plan.problem, plan.neighborhood)
-        batches = [landscape.run(seed, 1, min(PATHS_SHOWN, run.sets[0].trials), Meter())]
+    search = plan and plan.search
+    if isinstance(search, Descent) and search.neighborhood.size < 1000:
+        landscape = Landscape(search)
+        batches = [landscape.search.run(seed, 1, min(PATHS_SHOWN, run.sets[0].trials), Meter())]
         basin_of = landscape.basin_of.reshape(space.shape)
         optima, values, caption = landscape.optima, landscape.values, "The exact basins"
     else:
@@ -89,7 +94,7 @@ def _basins(run: StoredRun, plan: Plan | None) -> Iterator[Exhibit]:
         basin_of[tuple(visited.T)] = np.repeat(positions.ravel(), lengths)
         caption = "The basins, as far as the search has seen them"
     described = run.summary.problem
-    values = -values if described.maximize else values
+    values = drawable(-values if described.maximize else values)
     figure = plane.basins_figure(
         space, basin_of, optima, values, _first(batches), described.heading
     )
@@ -98,7 +103,7 @@ def _basins(run: StoredRun, plan: Plan | None) -> Iterator[Exhibit]:
 
 def _users_space(run: StoredRun) -> Space | None:
     config = Experiment.parse(run.summary.config).problem
-    return Planner().space(config) if isinstance(config, ObjectiveConfig) else None
+    return users_space(config, {}) if isinstance(config, ObjectiveConfig) else None
 
 
 def _first(batches: list[Paths]) -> list[Ints]:

@@ -11,6 +11,7 @@ from ohsaki_ms.reporting.figures.style import (
     COLOURS,
     GREY,
     MOST_VECTOR_MARKS,
+    drawable,
     literal,
     new_figure,
 )
@@ -106,6 +107,7 @@ def statistics_figure(run: StoredRun) -> Figure:
 def shares_figure(run: StoredRun) -> Figure:
     optima = run.optima(run.sets[0])
     sizes, values = np.array([(optimum.s, optimum.f) for optimum in optima]).T
+    values = drawable(values)
     shares = 100 * sizes / sizes.sum()
     best = np.array([optimum.rank == 1 for optimum in optima])
     figure = new_figure(height=3.1)

@@ -4,10 +4,15 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
+from ohsaki_ms.arrays import Floats
+from ohsaki_ms.errors import InputError
 from ohsaki_ms.reporting.formats import printable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -17,11 +22,14 @@ SCALE = "viridis"
 PANEL = 4.4  # inches; one panel fills a phone's width
 # More marks than this are drawn as an image inside a vector figure.
 MOST_VECTOR_MARKS = 500
+OPTIONAL = "optional"  # marks a text that gives way to others
 
 
 @contextmanager
 def styled() -> Iterator[None]:
     settings = {
+        "text.usetex": False,
+        "text.parse_math": True,
         "font.size": 9,
         "axes.titlesize": 9.5,
         "legend.fontsize": 8,
@@ -48,7 +56,38 @@ def literal(text: str, longest: int = 40) -> str:
     return printable(text).replace("$", r"\$")
 
 
+def drawable(values: Floats) -> Floats:
+    """A penalty near the largest float would overflow an axis, so it is left out."""
+    return np.where(np.abs(values) < 1e150, values, np.nan)
+
+
+def _drop_crowded_labels(figure: Figure) -> None:
+    """Of labels that would overlap, the first stays."""
+    labels = [text for axes in figure.axes for text in axes.texts if text.get_label() == OPTIONAL]
+    if not labels:
+        return
+    for label in labels:
+        label.set_visible(False)
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    taken: list[Bbox] = []
+    for label in labels:
+        label.set_visible(True)
+        box = label.get_window_extent().padded(1)
+        if box.count_overlaps(taken) or box.x0 < 0 or box.x1 > figure.bbox.x1:
+            label.remove()
+        else:
+            taken.append(box)
+
+
+def figure_format(path: Path) -> str:
+    if (suffix := path.suffix.lower()) not in (".svg", ".pdf", ".png"):
+        raise InputError(f"{path}: the name of a figure must end in .svg, .pdf or .png")
+    return suffix[1:]
+
+
 def rendered(figure: Figure, file_format: str) -> bytes:
+    _drop_crowded_labels(figure)
     undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}, "png": {}}
     buffer = io.BytesIO()
     figure.savefig(buffer, format=file_format, metadata=undated[file_format])

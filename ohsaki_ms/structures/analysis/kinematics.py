@@ -13,34 +13,40 @@ from ohsaki_ms.structures.model.geometry import Geometry
 MECHANISM_STRAIN = 1e-9
 
 
-def member_modes(geometry: Geometry) -> Floats:
-    """Deformations from end movements, of shape (members, modes, freedoms of both ends).
+def element_modes(geometry: Geometry) -> Floats:
+    """Deformations from end movements, of shape (modes, elements, freedoms of both ends).
 
-    The modes are the elongation and, in a frame, the two end rotations relative to the chord.
+    The modes are the elongation; in a frame, the two end rotations relative to the chord; and
+    last the movements of one end across the other, which only an axial force resists.
     """
     tangents = geometry.tangents
+    if geometry.dimension == 2:
+        directions = np.array([tangents, geometry.normals])
+    else:
+        across = np.cross(tangents, np.eye(3)[np.abs(tangents).argmin(axis=1)])
+        across /= np.linalg.norm(across, axis=1, keepdims=True)
+        directions = np.array([tangents, across, np.cross(tangents, across)])
     if not geometry.is_frame:
-        return np.hstack([-tangents, tangents])[:, None, :]
-    modes = np.zeros((len(tangents), 3, 6))
-    modes[:, 0, 0:2], modes[:, 0, 3:5] = -tangents, tangents
-    sway = (geometry.normals / geometry.lengths[:, None])[:, None]
-    modes[:, 1:, 0:2], modes[:, 1:, 3:5] = sway, -sway
-    modes[:, 1, 2] = modes[:, 2, 5] = 1
+        return np.concatenate([-directions, directions], axis=2)
+    modes = np.zeros((4, len(tangents), 6))
+    modes[[0, 3], :, 0:2], modes[[0, 3], :, 3:5] = -directions, directions
+    modes[1:3] = -modes[3] / geometry.lengths[:, None]
+    modes[1, :, 2] = modes[2, :, 5] = 1
     return modes
 
 
-def member_freedoms(geometry: Geometry) -> Ints:
-    """For each member, the positions of its end freedoms among all nodes' freedoms."""
+def element_freedoms(geometry: Geometry) -> Ints:
+    """For each element, the positions of its end freedoms among all nodes' freedoms."""
     positions = np.arange(geometry.held.size).reshape(geometry.held.shape)
     return positions[geometry.ends].reshape(len(geometry.ends), -1)
 
 
 def scatter(geometry: Geometry, blocks: Floats) -> sparse.csr_array:
-    """One matrix from (members, rows, end freedoms), with a column for every nodal freedom."""
-    members, rows, width = blocks.shape
-    columns = np.broadcast_to(member_freedoms(geometry)[:, None], blocks.shape)
-    entries = blocks.ravel(), (np.repeat(np.arange(members * rows), width), columns.ravel())
-    matrix = sparse.csr_array(entries, shape=(members * rows, geometry.held.size))
+    """One matrix from (rows, elements, end freedoms), with a column for every nodal freedom."""
+    rows, elements, width = blocks.shape
+    columns = np.broadcast_to(element_freedoms(geometry), blocks.shape)
+    entries = blocks.ravel(), (np.repeat(np.arange(elements * rows), width), columns.ravel())
+    matrix = sparse.csr_array(entries, shape=(elements * rows, geometry.held.size))
     matrix.eliminate_zeros()
     return matrix
 
@@ -54,14 +60,14 @@ def unknowns_in_band_order(geometry: Geometry) -> Ints:
     orders += [np.lexsort(np.roll(axes, shift, axis=0)) for shift in range(len(axes))]
     positions = np.arange(geometry.held.size).reshape(geometry.held.shape)
     candidates: list[Ints] = [positions[order][geometry.free[order]] for order in orders]
-    return min(candidates, key=lambda unknowns: bandwidth(member_unknowns(geometry, unknowns)))
+    return min(candidates, key=lambda unknowns: bandwidth(element_unknowns(geometry, unknowns)))
 
 
-def member_unknowns(geometry: Geometry, unknowns: Ints) -> Ints:
-    """For each member, the numbers of its end freedoms among the unknowns; -1 if held."""
+def element_unknowns(geometry: Geometry, unknowns: Ints) -> Ints:
+    """For each element, the numbers of its end freedoms among the unknowns; -1 if held."""
     numbers = np.full(geometry.held.size, -1)
     numbers[unknowns] = np.arange(len(unknowns))
-    return numbers[member_freedoms(geometry)]
+    return numbers[element_freedoms(geometry)]
 
 
 def bandwidth(numbers: Ints) -> int:
@@ -74,13 +80,15 @@ def refuse_mechanism(geometry: Geometry) -> None:
 
     Strains are pure numbers, so neither units nor slenderness can pass for instability.
     """
-    modes = member_modes(geometry)
-    modes[:, 0] /= geometry.lengths[:, None]
+    modes = element_modes(geometry)[: 3 if geometry.is_frame else 1]
+    modes[0] /= geometry.lengths[:, None]
     scales = np.full(geometry.held.shape, np.median(geometry.lengths))
     if geometry.is_frame:
-        modes[:, 1:][geometry.hinges] = 0
+        modes[1:][geometry.hinges.T] = 0
         scales[:, 2] = 1
-    free = np.flatnonzero(geometry.free)
+    free = np.flatnonzero(geometry.free & ~geometry.supported)
+    if not len(free):
+        return
     strains = scatter(geometry, modes)[:, free] @ sparse.diags_array(scales.ravel()[free])
     norms = np.sqrt((strains * strains).sum(axis=1))
     strains = sparse.diags_array(1 / np.maximum(norms, 1)) @ strains

@@ -1,119 +1,105 @@
-"""Linear analysis by direct stiffness, for many designs at once."""
+"""What every kind of analysis shares: the loads, and the steps that sensitivities need."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg.lapack import dpbtrf, dpbtrs
 
-from ohsaki_ms.arrays import Floats, Ints
-from ohsaki_ms.errors import InputError, RunError
-from ohsaki_ms.structures.analysis import kinematics
-from ohsaki_ms.structures.analysis.span_loads import SpanLoading, cut_segments, span_loading
-from ohsaki_ms.structures.model.geometry import Geometry
+from ohsaki_ms.arrays import Floats
+from ohsaki_ms.structures.analysis import kinematics, polynomials
+from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.polynomials import Polynomial
+from ohsaki_ms.structures.analysis.segments import Segments
+from ohsaki_ms.structures.analysis.span_loads import (
+    SpanLoading,
+    applied_loading,
+    unit_weight_loading,
+)
+from ohsaki_ms.structures.analysis.stiffness import Stiffness
 from ohsaki_ms.structures.model.loads import Loads
+from ohsaki_ms.structures.sections.sizes import Sizes
 
-MAX_BAND_ENTRIES = 5_000_000
 BATCH_ENTRIES = 1 << 18
-# End moments per EI/L and end rotation, by [start hinged][end hinged].
-BENDING = np.array([[[[4, 2], [2, 4]], [[3, 0], [0, 0]]], [[[0, 0], [0, 3]], [[0, 0], [0, 0]]]])
 
 
-class Solver:
-    """Everything about a model that does not depend on the sections."""
+class Solver(ABC):
+    """Everything about an analysis that does not depend on the sections."""
 
-    def __init__(self, geometry: Geometry, loads: Loads, elasticity: float) -> None:
-        self.geometry, self.loads, self.elasticity = geometry, loads, elasticity
-        self._unknowns = kinematics.unknowns_in_band_order(geometry)
-        numbers = kinematics.member_unknowns(geometry, self._unknowns)
-        self._width = kinematics.bandwidth(numbers) + 1
-        band_entries = len(self._unknowns) * self._width
-        if band_entries > MAX_BAND_ENTRIES:
-            raise InputError(
-                f"the stiffness matrix has {band_entries:,} entries in its band, and the limit "
-                f"is {MAX_BAND_ENTRIES:,}"
-            )
-        kinematics.refuse_mechanism(geometry)
+    # Solves that bring a slightly changed design back into equilibrium.
+    corrections = 1
 
-        # Member forces per unit of A (axial) or of I (end moments), from end movements.
-        modes = kinematics.member_modes(geometry)
-        forces = modes * (elasticity / geometry.lengths)[:, None, None]
-        if geometry.is_frame:
-            forces[:, 1:] = BENDING[tuple(geometry.hinges.T.astype(int))] @ forces[:, 1:]
-        self.unit_forces = kinematics.scatter(geometry, forces)
-        self._basis = self._band_basis(modes, forces, numbers)
+    def __init__(
+        self, stiffness: Stiffness, segments: Segments, loads: Loads, elasticity: Floats
+    ) -> None:
+        self.stiffness, self.segments, self.loads = stiffness, segments, loads
+        self.geometry, self.elasticity = stiffness.geometry, elasticity[:, None, None]
+        self.lengths = self.geometry.lengths[:, None, None]
+        self.has_weight = bool(loads.self_weight.any())
+        self.applied = applied_loading(segments, loads)
+        self.per_weight = unit_weight_loading(segments, loads)
+        self.settlement = loads.settlement.reshape(self.geometry.held.size, -1, 1)
+        self.prescribed = self.settlement * self.geometry.held.reshape(-1, 1, 1)
 
-        self.segments = cut_segments(geometry, loads)
-        self.applied = span_loading(geometry, self.segments, loads, loads.uniform, loads.point)
-        pull = np.zeros_like(loads.uniform)
-        pull[:, -1] = -loads.unit_weight
-        self.weight_per_area = span_loading(geometry, self.segments, loads, pull, 0 * loads.point)
-        cases = len(loads.names)
-        self.nodal_loads = loads.nodal.reshape(-1, cases) + self._on_nodes(self.applied, modes).sum(
-            axis=0
-        )
-        self._applied = self.nodal_loads[self._unknowns].T
-        self._weights = self._on_nodes(self.weight_per_area, modes)[:, self._unknowns].T
+    @abstractmethod
+    def analyse(self, sizes: Sizes) -> Forces: ...
 
-        busiest = max(band_entries, 8 * len(self.segments.member) * cases)
-        self.batch = max(1, BATCH_ENTRIES // busiest)
+    @abstractmethod
+    def forces_at(self, sizes: Sizes, movements: Floats, near: Forces) -> Forces:
+        """The forces of designs that differ slightly from the one design of `near`."""
 
-    def _band_basis(self, modes: Floats, forces: Floats, numbers: Ints) -> sparse.csr_array:
-        """The lower band of K as a linear map of the groups' areas, then their inertias."""
-        geometry = self.geometry
-        blocks = np.einsum("mki,mkj->mkij", modes, forces)
-        member, mode, i, j = np.nonzero(blocks)
-        row, column = numbers[member, i], numbers[member, j]
-        kept = (column >= 0) & (row >= column)
-        place = column * self._width + row - column
-        parameter = geometry.group_of[member] + len(geometry.groups) * (mode > 0)
-        shape = len(self._unknowns) * self._width, len(geometry.groups) * (1 + geometry.is_frame)
-        entries = blocks[member, mode, i, j][kept], (place[kept], parameter[kept])
-        return sparse.csr_array(entries, shape=shape)
+    @abstractmethod
+    def movements_under(self, loads: Floats, near: Forces) -> Floats:
+        """By the factorisation of the one design of `near`; the last axis holds many loads."""
 
-    def _on_nodes(self, loading: SpanLoading, modes: Floats) -> Floats:
-        """Equivalent nodal loads, of shape (groups, nodal freedoms, cases)."""
+    @property
+    def batch(self) -> int:
+        """How many designs to analyse at once."""
+        by_segments = 8 * len(self.segments.element) * len(self.loads.names)
+        return max(1, BATCH_ENTRIES // max(self.stiffness.size * self.stiffness.width, by_segments))
+
+    def span_polynomial(self, name: str, sizes: Sizes) -> Polynomial:
+        applied: Polynomial = getattr(self.applied, name)
+        if not self.has_weight:
+            return applied
+        weight = sizes.of("weight", self.segments.group)
+        return polynomials.add(applied, polynomials.scaled(getattr(self.per_weight, name), weight))
+
+    def span_effect(self, effect: Callable[[SpanLoading], Floats], sizes: Sizes) -> Floats:
+        """Something that is linear in each element's loads, self-weight included."""
+        if not self.has_weight:
+            return effect(self.applied)
+        weight = sizes.of("weight", self.geometry.group_of)
+        return effect(self.applied) + effect(self.per_weight) * weight
+
+    def nodal_loads(self, sizes: Sizes) -> Floats:
+        """With the loads between the nodes shared out by the lever rule, and the tilt's."""
+        applied, per_weight = self._lever_loads
+        if not self.has_weight:
+            return applied
+        weights = per_weight @ sizes.by_group("weight")
+        loads: Floats = applied + weights.reshape(*applied.shape[:2], -1)
+        return loads
+
+    @cached_property
+    def _lever_loads(self) -> tuple[Floats, sparse.csr_array]:
+        """The applied ones, and a map from the groups' weights per length to theirs."""
         geometry, cases = self.geometry, len(self.loads.names)
-        ends = np.zeros((len(modes), 2, len(geometry.freedoms), cases))
-        ends[:, :, : geometry.dimension] = loading.end_forces
-        flat = ends.reshape(len(modes), -1, cases)
-        if geometry.is_frame:
-            flat -= np.einsum("mki,mkc->mic", modes[:, 1:], loading.end_moments)
-        nodal = np.zeros((len(geometry.groups), geometry.held.size, cases))
-        np.add.at(nodal, (geometry.group_of[:, None], kinematics.member_freedoms(geometry)), flat)
-        return nodal
 
-    def _cholesky(self, parameters: Floats) -> Floats:
-        """The designs form one long banded matrix, with no coupling between them.
+        def tilted(forces: Floats) -> Floats:
+            """Of shape (..., freedoms of a node, cases), from the forces alone."""
+            full = np.zeros((*forces.shape[:-2], len(geometry.freedoms), cases))
+            full[..., : forces.shape[-2], :] = forces
+            up = geometry.dimension - 1
+            full[..., :up, :] -= self.loads.tilt * full[..., up, None, :]
+            return full
 
-        A single LAPACK call then factorises them all, at a cost that follows the bandwidth.
-        """
-        band = np.ascontiguousarray((self._basis @ parameters).T).reshape(-1, self._width)
-        factor: Floats
-        factor, status = dpbtrf(band.T, lower=1, overwrite_ab=1)
-        if status:
-            raise RunError("a stiffness matrix is singular; check the sections and their units")
-        return factor
-
-    def displacements(self, areas: Floats, inertias: Floats) -> Floats:
-        """From (groups, designs) to (nodal freedoms, cases, designs)."""
-        designs, cases = areas.shape[1], len(self.loads.names)
-        factor = self._cholesky(np.vstack([areas, inertias]) if self.geometry.is_frame else areas)
-        loads = np.repeat(self._applied[:, None], designs, axis=1)
-        if self.loads.unit_weight.any():
-            loads += np.einsum("cug,gd->cdu", self._weights, areas)
-        solution, _ = dpbtrs(factor, loads.reshape(cases, -1).T, lower=1, overwrite_b=1)
-        moved = np.zeros((self.geometry.held.size, cases, designs))
-        moved[self._unknowns] = solution.T.reshape(cases, designs, -1).transpose(2, 0, 1)
-        return moved
-
-    def factorized(self, areas: Floats) -> Callable[[Floats], Floats]:
-        """For one truss design, a function from nodal loads to movements, a case to a column."""
-        factor = self._cholesky(areas)
-
-        def solve(loads: Floats) -> Floats:
-            moved = np.zeros(loads.shape)
-            moved[self._unknowns] = dpbtrs(factor, loads[self._unknowns], lower=1)[0]
-            return moved
-
-        return solve
+        applied = tilted(self.loads.nodal)
+        np.add.at(applied, geometry.ends, tilted(self.applied.end_forces))
+        weights = tilted(self.per_weight.end_forces).reshape(len(geometry.ends), -1, cases)
+        element, freedom, case = np.nonzero(weights)
+        rows = kinematics.element_freedoms(geometry)[element, freedom] * cases + case
+        entries = weights[element, freedom, case], (rows, geometry.group_of[element])
+        per_weight = sparse.csr_array(entries, shape=(applied.size, len(geometry.groups)))
+        return applied.reshape(-1, cases, 1), per_weight

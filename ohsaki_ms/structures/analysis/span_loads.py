@@ -1,94 +1,82 @@
-"""What loads between the nodes do to a member, whatever its section.
+"""What loads between the nodes do to an element, whatever its section.
 
-Members are cut into segments at their point loads. On a segment, every quantity is a polynomial
-in x, the distance from the member's start. Moments are positive when they sag; end moments are
-positive anticlockwise.
+Moments are positive when they sag; end moments are positive anticlockwise.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ohsaki_ms.arrays import Floats, Ints
-from ohsaki_ms.structures.model.geometry import Geometry
+from ohsaki_ms.arrays import Floats
+from ohsaki_ms.structures.analysis import polynomials
+from ohsaki_ms.structures.analysis.segments import Segments
 from ohsaki_ms.structures.model.loads import Loads
 
+WAVES = np.arange(1, 13)
 
-@dataclass(frozen=True)
-class Segments:
-    member: Ints  # rising
-    start: Floats
-    end: Floats
-    first: Ints  # for each member, its first segment
+
+class SpanLoading:
+    """Arrays end in the axes (cases, 1), so that they broadcast over designs."""
+
+    def __init__(self, segments: Segments, spread: Floats, jumps: Floats) -> None:
+        """`spread` is a linear polynomial of forces per length, and `jumps` has the point forces.
+
+        Their shapes are (2, segments, cases, axes) and (segments, cases, axes).
+        """
+        self._segments, geometry = segments, segments.geometry
+        lengths = geometry.lengths[:, None, None]
+        total = segments.integral(list(spread), jumps)
+        at_start = segments.at_ends(segments.integral(total)) / lengths
+        # (elements, 2 ends, axes, cases), by the lever rule
+        self.end_forces = np.stack([at_start, segments.at_ends(total) - at_start], 1).swapaxes(2, 3)
+
+        def component(directions: Floats) -> tuple[list[Floats], Floats]:
+            picker = (directions * ~geometry.is_bar[:, None])[segments.element, :, None]
+            return list(spread @ picker), jumps @ picker
+
+        across = geometry.normals if geometry.is_frame else geometry.tangents
+        self.moment = polynomials.trimmed(segments.between_pins(*component(across)))
+        pushed = segments.integral(*component(geometry.tangents))
+        mean = segments.at_ends(segments.integral(pushed)) / lengths
+        # With both nodes held; tension is positive.
+        self.axial = polynomials.trimmed(
+            polynomials.add([mean[segments.element]], polynomials.scaled(pushed, -1))
+        )
+        slope = segments.slope(segments.between_pins(self.moment))
+        # (2 ends, elements, ...): E I times the rotations between pins
+        self.rotations = np.stack([slope[0][segments.first[:-1]], segments.at_ends(slope)])
 
     @cached_property
-    def later(self) -> list[tuple[Ints, Ints]]:
-        """The members that have a second segment, with those segments; then a third; and so on."""
-        place = np.arange(len(self.member)) - self.first[self.member]
-        chosen = (np.flatnonzero(place == k) for k in range(1, place.max() + 1))
-        return [(self.member[segments], segments) for segments in chosen]
+    def waves(self) -> Floats:
+        """The moment between pins as a sine series, of shape (waves, elements, cases, 1)."""
+        segments = self._segments
+        nodes, weights = np.polynomial.legendre.leggauss(32)
+        at, width = (nodes + 1) / 2, segments.end - segments.start
+        moments = polynomials.value(self.moment, at) + np.zeros(len(at))
+        sines = np.sin(np.pi * WAVES[:, None, None] * (segments.start + np.outer(at, width)))
+        by_segment = np.einsum("g,s,scg,ngs->nsc", weights, width, moments, sines, optimize=True)
+        return np.add.reduceat(by_segment, segments.first[:-1], axis=1)[..., None]
 
 
-def cut_segments(geometry: Geometry, loads: Loads) -> Segments:
-    members = np.arange(len(geometry.members))
-    owners = np.concatenate([members, loads.point_member])
-    fractions = np.concatenate([np.zeros(len(members)), loads.point_at])
-    order = np.lexsort((fractions, owners))
-    member, start = owners[order], fractions[order]
-    end = np.roll(start, -1)
-    end[end == 0] = 1
-    lengths = geometry.lengths[member]
-    return Segments(member, start * lengths, end * lengths, np.searchsorted(member, members))
+def applied_loading(segments: Segments, loads: Loads) -> SpanLoading:
+    jumps = np.zeros((len(segments.element), len(loads.names), segments.geometry.dimension))
+    spread = np.zeros((2, *jumps.shape))
+    np.add.at(
+        jumps, segments.holding(loads.point_element, loads.point_at), loads.point.swapaxes(1, 2)
+    )
+    middles = (segments.start + segments.end) / 2
+    lines = zip(loads.line_element, loads.line_between, loads.line.swapaxes(2, 3), strict=True)
+    for element, (start, end), (first, last) in lines:
+        own = np.arange(segments.first[element], segments.first[element + 1])
+        own = own[(start < middles[own]) & (middles[own] < end)]
+        gradient = (last - first) / (end - start)
+        spread[0, own] += first + np.multiply.outer(segments.start[own] - start, gradient)
+        spread[1, own] += np.multiply.outer(segments.end[own] - segments.start[own], gradient)
+    return SpanLoading(segments, spread, jumps)
 
 
-@dataclass(frozen=True)
-class SpanLoading:
-    """Polynomials have their coefficients first, lowest power first; the case comes last."""
-
-    end_forces: Floats  # (members, 2 ends, axes, cases), by the lever rule
-    end_moments: Floats  # (members, 2 ends, cases), with both nodes held
-    axial: Floats  # (2, segments, cases), with both nodes held; tension is positive
-    moment: Floats  # (3, segments, cases), simply supported
-    sag: Floats  # (5, segments, cases), E I times the simply supported deflection
-
-
-def span_loading(
-    geometry: Geometry, segments: Segments, loads: Loads, uniform: Floats, point: Floats
-) -> SpanLoading:
-    """The effect of `uniform` loads, and of `point` loads at the places in `loads`."""
-    lengths = geometry.lengths[:, None]
-    forces = np.repeat((uniform * lengths[..., None] / 2)[:, None], 2, axis=1)
-    shape = len(segments.member), uniform.shape[-1]
-    if not geometry.is_frame:  # A bar passes its weight to its nodes.
-        nothing = np.zeros((len(lengths), 2, shape[1]))
-        return SpanLoading(forces, nothing, *(np.zeros((terms, *shape)) for terms in (2, 3, 5)))
-
-    p = np.einsum("ma,mac->mc", geometry.tangents, uniform)
-    q = np.einsum("ma,mac->mc", geometry.normals, uniform)
-    zero = np.zeros_like(q)
-    moments = np.stack([-q, q], axis=1) * lengths[..., None] ** 2 / 12
-    axial = np.array([p * lengths / 2, -p])[:, segments.member]
-    moment = np.array([zero, -q * lengths / 2, q / 2])[:, segments.member]
-    sag = np.array([zero, q * lengths**3, zero, -2 * q * lengths, q])[:, segments.member] / 24
-
-    for member, at, force in zip(loads.point_member, loads.point_at, point, strict=True):
-        length = geometry.lengths[member]
-        a, b = at * length, (1 - at) * length
-        along, across = geometry.tangents[member] @ force, geometry.normals[member] @ force
-        forces[member] += np.multiply.outer([1 - at, at], force)
-        moments[member] += np.outer([-b, a], across) * a * b / length**2
-        whole = segments.member == member
-        axial[0, whole] += along * b / length
-        moment[1, whole] -= across * b / length
-        sag[1, whole] += across * b * (length**2 - b**2) / (6 * length)
-        sag[3, whole] -= across * b / (6 * length)
-        beyond = whole & (segments.start >= a)
-        axial[0, beyond] -= along
-        moment[:2, beyond] += np.outer([-a, 1], across)[:, None]
-        sag[:4, beyond] += np.outer([-(a**3), 3 * a**2, -3 * a, 1], across / 6)[:, None]
-
-    # A hinge lets its moment go, and half of it carries over to an end that is still rigid.
-    released = moments * geometry.hinges[..., None]
-    moments = (moments - released[:, ::-1] / 2) * ~geometry.hinges[..., None]
-    return SpanLoading(forces, moments, axial, moment, sag)
+def unit_weight_loading(segments: Segments, loads: Loads) -> SpanLoading:
+    """For a weight of 1 per length."""
+    spread = np.zeros((2, len(segments.element), len(loads.names), segments.geometry.dimension))
+    spread[0, :, :, -1] = -loads.self_weight
+    return SpanLoading(segments, spread, spread[1])

@@ -1,173 +1,140 @@
-"""The limits that a design must meet. Each gives demand over limit for its items."""
+"""Limits on elastic stress and on the Euler load."""
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
 
-from ohsaki_ms.arrays import Floats, Ints
-from ohsaki_ms.config import structure as schema
-from ohsaki_ms.errors import InputError, unknown
-from ohsaki_ms.structures.analysis.response import Response
-from ohsaki_ms.structures.analysis.solver import Solver
-from ohsaki_ms.structures.model.geometry import Geometry
-from ohsaki_ms.structures.model.units import UnitSystem, unit_of
-from ohsaki_ms.structures.sections.section import Section
-
-
-@dataclass(frozen=True)
-class Setting:
-    """What a limit may need to know about the model."""
-
-    geometry: Geometry
-    units: UnitSystem
-    elasticity: float
-    sections: list[list[Section]]
-
-
-class Check(ABC):
-    places: list[str]  # a description of each item
-    members: Ints | None = None  # the member of each item, if items are members
-    unit = ""
-
-    @abstractmethod
-    def __init__(self, limit: Any, setting: Setting) -> None: ...
-
-    @abstractmethod
-    def measure(self, response: Response) -> tuple[Floats, Floats | float]:
-        """Demands of shape (items, cases, designs), and the limits that go with them."""
-
-    def linear_form(self, solver: Solver) -> sparse.csr_array:
-        """For a truss: rows g such that g·u <= 1 in every design that meets the limit."""
-        return sparse.csr_array((0, solver.geometry.held.size))
-
-    def _on_members(self, geometry: Geometry, members: Ints) -> None:
-        self.members = members
-        self.places = [f"member {geometry.members[member]}" for member in members]
+from ohsaki_ms.arrays import Floats
+from ohsaki_ms.config.limits import BucklingLimit, StressLimit
+from ohsaki_ms.errors import InputError
+from ohsaki_ms.structures.analysis import polynomials
+from ohsaki_ms.structures.analysis.first_order import FirstOrder
+from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.segments import Bundles
+from ohsaki_ms.structures.checks.base import Check, Setting, members_of
+from ohsaki_ms.structures.model.doubts import Doubt, some_of
+from ohsaki_ms.structures.model.units import unit_of
+from ohsaki_ms.structures.sections.sizes import Sizes
 
 
 class Stress(Check):
-    def __init__(self, limit: schema.StressLimit, setting: Setting) -> None:
-        units, everything = setting.units, np.arange(len(setting.geometry.members))
-        self._on_members(setting.geometry, everything)
+    """N/A and M/Z together, at the worst fibre of each member."""
+
+    def __init__(self, limit: StressLimit, setting: Setting) -> None:
+        units, geometry = setting.model.units, setting.model.geometry
+        self._chosen = geometry.select(limit)
+        self._on_members(geometry, self._chosen)
+        self.owners = np.tile(self.owners, 2)
+        self._bundles = setting.segments.of_members(self._chosen)
         written = {key: getattr(limit, key) for key in limit.given("max", "tension", "compression")}
         given = {key: units.positive(value, "stress", key) for key, value in written.items()}
         # Stresses are shown in the unit in which their limit was written.
         self.unit = unit_of(next(iter(written.values()))) or f"{units.force}/{units.length}2"
         self._scale = 1 / units.factor(self.unit, "stress")
-        self._tension = given.get("tension") or given["max"]
-        self._compression = given.get("compression") or given["max"]
+        self.tension = given.get("tension") or given["max"]
+        self.compression = given.get("compression") or given["max"]
 
-    def measure(self, response: Response) -> tuple[Floats, Floats | float]:
-        tension, compression = response.stresses
-        scale = self._scale
-        if self._tension == self._compression:
-            return scale * np.maximum(tension, compression), scale * self._tension
-        pulled = tension / self._tension >= compression / self._compression
+    def _extremes(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats]:
+        """The greatest tension and the greatest compression."""
+        groups, greatest = forces.solver.segments.group, self._bundles.greatest
+        direct = polynomials.scaled(forces.axial, 1 / sizes.of("area", groups))
+        if not forces.solver.geometry.is_frame:
+            return greatest(direct[0]), greatest(-direct[0])
+        modulus = sizes.of("modulus", groups)
+        if len(direct) == 1:
+            bending = forces.largest_moment / modulus
+            return greatest(bending + direct[0]), greatest(bending - direct[0])
+        top, bottom = (
+            polynomials.extremes(
+                polynomials.add(direct, polynomials.scaled(forces.moment, side / modulus))
+            )
+            for side in (-1, 1)
+        )
+        return greatest(np.maximum(top[1], bottom[1])), greatest(-np.minimum(top[0], bottom[0]))
+
+    def measure(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats | float]:
+        tension, compression = self._extremes(forces, sizes)
+        pulled = tension / self.tension >= compression / self.compression
         return (
-            scale * np.where(pulled, tension, compression),
-            scale * np.where(pulled, self._tension, self._compression),
+            self._scale * np.where(pulled, tension, compression),
+            self._scale * np.where(pulled, self.tension, self.compression),
         )
 
-    def linear_form(self, solver: Solver) -> sparse.csr_array:
-        stress = solver.unit_forces
-        return sparse.vstack([stress / self._tension, stress / -self._compression])
+    def ratios(self, forces: Forces, sizes: Sizes) -> Floats:
+        tension, compression = self._extremes(forces, sizes)
+        ratios: Floats = np.maximum(tension / self.tension, compression / self.compression)
+        return ratios
 
+    def rows(self, forces: Forces, sizes: Sizes) -> Floats:
+        tension, compression = self._extremes(forces, sizes)
+        return np.concatenate([tension / self.tension, compression / self.compression])
 
-class Drift(Check):
-    def __init__(self, limit: schema.RatioLimit, setting: Setting) -> None:
-        geometry = setting.geometry
-        columns = geometry.select(limit, geometry.is_column)
-        self._on_members(geometry, columns)
-        self._angles, self.allowed = DriftAngles(geometry, columns), limit.max
-
-    def measure(self, response: Response) -> tuple[Floats, Floats | float]:
-        return self._angles(response), self.allowed
-
-
-class DriftAngles:
-    """The sway between the ends of some members, over their heights."""
-
-    def __init__(self, geometry: Geometry, members: Ints) -> None:
-        self._ends = geometry.ends[members]
-        self._across = geometry.dimension - 1
-        self.levels = np.sort(geometry.coordinates[self._ends, -1], axis=1)
-        self._heights = np.diff(self.levels)[..., None]
-        for level in members[self._heights.ravel() <= 1e-9 * geometry.lengths[members]]:
-            raise InputError(f"member {geometry.members[level]} is level, so it has no drift")
-
-    def __call__(self, response: Response) -> Floats:
-        sway = response.displacements[:, : self._across]
-        angles: Floats = np.abs(sway[self._ends[:, 1]] - sway[self._ends[:, 0]]).max(axis=1)
-        return angles / self._heights
-
-
-class Displacement(Check):
-    def __init__(self, limit: schema.DisplacementLimit, setting: Setting) -> None:
-        geometry = setting.geometry
-        axes = geometry.freedoms[: geometry.dimension]
-        for direction in set(limit.directions or []) - set(axes):
-            raise unknown("direction", direction, axes, "directions")
-        items = [(n, d) for n in limit.nodes or geometry.nodes for d in limit.directions or axes]
-        self._nodes = np.array([geometry.node(name, "nodes") for name, _ in items])
-        self._axes = np.array([axes.index(direction) for _, direction in items])
-        self._max = setting.units.positive(limit.max, "length", "max")
-        self.places = [f"node {name} in {direction}" for name, direction in items]
-        self.unit = setting.units.length
-
-    def measure(self, response: Response) -> tuple[Floats, Floats | float]:
-        return np.abs(response.displacements[self._nodes, self._axes]), self._max
-
-    def linear_form(self, solver: Solver) -> sparse.csr_array:
-        freedoms = np.ravel_multi_index((self._nodes, self._axes), solver.geometry.held.shape)
-        picked = sparse.eye_array(solver.geometry.held.size, format="csr")[freedoms] / self._max
-        return sparse.vstack([picked, -picked])
-
-
-class Deflection(Check):
-    def __init__(self, limit: schema.RatioLimit, setting: Setting) -> None:
-        geometry = setting.geometry
-        if not geometry.is_frame:
-            raise InputError("the bars of a truss stay straight; use displacement")
-        self._beams = geometry.select(limit, ~geometry.is_column)
-        self._on_members(geometry, self._beams)
-        self._allowed = limit.max * geometry.lengths[self._beams, None, None]
-        self.unit = setting.units.length
-
-    def measure(self, response: Response) -> tuple[Floats, Floats | float]:
-        return response.deflections(self._beams), self._allowed
+    def linear_form(self, solver: FirstOrder) -> sparse.csr_array:
+        stress = solver.unit_forces[
+            np.flatnonzero(np.isin(solver.geometry.member_of, self._chosen))
+        ]
+        return sparse.vstack([stress / self.tension, stress / -self.compression])
 
 
 class Buckling(Check):
-    """Compression against the Euler load, π²EI / (KL)², over the safety factor."""
+    """A span's greatest compression against π²EI / (KL)², over the safety factor."""
 
-    def __init__(self, limit: schema.BucklingLimit, setting: Setting) -> None:
-        geometry = setting.geometry
-        self._struts = geometry.select(limit, np.ones(len(geometry.members), dtype=bool))
-        self._on_members(geometry, self._struts)
-        for group in np.unique(geometry.group_of[self._struts]):
-            if np.isnan(setting.sections[group][0].inertia):
+    def __init__(self, limit: BucklingLimit, setting: Setting) -> None:
+        model, geometry = setting.model, setting.model.geometry
+        chosen = set(geometry.select(limit).tolist())
+        items = [
+            (held, m)
+            for held in model.restrained
+            for m in members_of(held.span, geometry)
+            if m in chosen
+        ]
+        self.items, self.in_plane_only = items, limit.axis == "strong" and limit.length_factor <= 1
+        self._on_spans(geometry, [(held.span, member) for held, member in items])
+        self._bundles = Bundles([setting.segments.along(held.span) for held, _ in items])
+        for group in np.unique(self.owners):
+            if np.isnan(setting.stock.of_group("inertia", group)).any():
                 raise InputError(
                     f"the sections of group {geometry.groups[group]} have no I; give them an "
                     "inertia_factor, or use a catalogue or shapes"
                 )
-        lengths = limit.length_factor * geometry.lengths[self._struts, None, None]
-        self._load_per_inertia = np.pi**2 * setting.elasticity / lengths**2 / limit.safety
-        self._weak = limit.axis == "weak"
-        self.unit = setting.units.force
+        elasticity = model.elasticity[[geometry.elements_of[member][0] for _, member in items]]
+        self._flexibilities = {}  # by the inertia that goes with them
+        for axis in dict.fromkeys((limit.axis, "strong")):
+            lengths = []
+            for held, _ in items:
+                bracing = held.about(axis)
+                free = held.span.root is not None and not bracing.stated
+                lengths.append(max(limit.length_factor, 2 * free) * bracing.longest)
+            if axis == limit.axis:
+                own = limit.length_factor * geometry.member_lengths[[member for _, member in items]]
+                self.spans_joints = not np.allclose(lengths, own)
+            flexibility = limit.safety * np.square(lengths) / (np.pi**2 * elasticity)
+            name = "weak_inertia" if axis == "weak" else "inertia"
+            self._flexibilities[name] = np.maximum(flexibility, 1e-30)[:, None, None]
+        self.unit = model.units.force
+        self.doubts = tuple(self._stand_ins(setting)) if limit.axis == "weak" else ()
 
-    def measure(self, response: Response) -> tuple[Floats, Floats | float]:
-        inertia = response.weak_inertia if self._weak else response.inertia
-        force = np.maximum(response.compression[self._struts], 0)
-        return force, self._load_per_inertia * inertia[self._struts]
+    def _stand_ins(self, setting: Setting) -> Iterator[Doubt]:
+        for group in np.unique(self.owners).tolist():
+            name = setting.model.geometry.groups[group]
+            if assumed := [s.name for s in setting.stock.lists[group] if s.weak_is_assumed]:
+                yield Doubt(
+                    "weak-axis",
+                    name,
+                    f"The sections of group {name} ({some_of(assumed, 2)}) have one I, so the "
+                    "strong-axis I stood in for weak-axis buckling. That is unsafe unless they "
+                    "are round or square: give both, as Iy and Iz, or write axis: strong.",
+                )
 
+    def _force_and_load(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats]:
+        loads = [sizes.of(name, self.owners) / each for name, each in self._flexibilities.items()]
+        return self._bundles.greatest(-forces.axial_range[0]), np.min(loads, axis=0)
 
-CHECKS: dict[str, type[Check]] = {
-    "stress": Stress,
-    "drift": Drift,
-    "displacement": Displacement,
-    "deflection": Deflection,
-    "buckling": Buckling,
-}
+    def measure(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats | float]:
+        force, load = self._force_and_load(forces, sizes)
+        return np.maximum(force, 0), load
+
+    def rows(self, forces: Forces, sizes: Sizes) -> Floats:
+        rows: Floats = np.divide(*self._force_and_load(forces, sizes))
+        return rows

@@ -1,18 +1,23 @@
-"""Nodes, supports and members."""
+"""Nodes, supports and members. A member is one element, or several where it passes nodes."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
-from ohsaki_ms.config.structure import Selection, StructureConfig
+from ohsaki_ms.config.limits import Selection
+from ohsaki_ms.config.structure import Member, StructureConfig
 from ohsaki_ms.errors import InputError, under, unknown
+from ohsaki_ms.structures.model.building import MAX_NODES, floor_numbers
 from ohsaki_ms.structures.model.units import UnitSystem
 
-MAX_SIZES = {"nodes": 2000, "members": 5000, "groups": 500}
+MAX_SIZES = {"nodes": MAX_NODES, "members": 5000, "groups": 500}
 # Members within this angle of the vertical are columns, and of the horizontal beams.
 PLUMB = np.cos(np.radians(15))
+# A kink within this angle is camber, or rounded coordinates.
+STRAIGHT = np.cos(np.radians(5))
 
 
 @dataclass(frozen=True)
@@ -21,11 +26,16 @@ class Geometry:
     nodes: list[str]
     coordinates: Floats  # (nodes, 2 or 3); the last axis is up
     held: Bools  # (nodes, freedoms of a node)
+    springs: Floats  # the same shape
     members: list[str]
-    ends: Ints  # (members, 2)
-    hinges: Bools  # (members, 2)
     groups: list[str]
-    group_of: Ints
+    member_group: Ints
+    levels: Floats  # the heights of a building's floors; empty without one
+    # By element. Those of one member follow each other, from its start.
+    ends: Ints  # (elements, 2)
+    hinges: Bools  # (elements, 2)
+    tension_only: Bools
+    member_of: Ints
 
     @property
     def dimension(self) -> int:
@@ -36,17 +46,17 @@ class Geometry:
         return _freedoms(self.is_frame, self.dimension)
 
     @cached_property
-    def _spans(self) -> Floats:
+    def _vectors(self) -> Floats:
         return self.coordinates[self.ends[:, 1]] - self.coordinates[self.ends[:, 0]]
 
     @cached_property
     def lengths(self) -> Floats:
-        lengths: Floats = np.linalg.norm(self._spans, axis=1)
+        lengths: Floats = np.linalg.norm(self._vectors, axis=1)
         return lengths
 
     @cached_property
     def tangents(self) -> Floats:
-        return self._spans / self.lengths[:, None]
+        return self._vectors / self.lengths[:, None]
 
     @cached_property
     def normals(self) -> Floats:
@@ -54,16 +64,65 @@ class Geometry:
         return np.stack([-self.tangents[:, 1], self.tangents[:, 0]], axis=1)
 
     @cached_property
+    def group_of(self) -> Ints:
+        return self.member_group[self.member_of]
+
+    @cached_property
+    def elements_of(self) -> list[Ints]:
+        """For each member."""
+        return np.split(np.arange(len(self.ends)), np.flatnonzero(np.diff(self.member_of)) + 1)
+
+    @cached_property
+    def member_ends(self) -> Ints:
+        return np.array([(self.ends[own[0], 0], self.ends[own[-1], 1]) for own in self.elements_of])
+
+    @cached_property
+    def member_lengths(self) -> Floats:
+        return np.bincount(self.member_of, self.lengths).astype(float)
+
+    @cached_property
+    def offsets(self) -> Floats:
+        """For each element, how far along its member it starts."""
+        own = (self.lengths[elements] for elements in self.elements_of)
+        return np.concatenate([np.cumsum(lengths) - lengths for lengths in own])
+
+    @cached_property
+    def _rise(self) -> Floats:
+        """For each member, the sine of its slope."""
+        rise: Floats = np.abs(self.tangents[[own[0] for own in self.elements_of], -1])
+        return rise
+
+    @cached_property
     def is_column(self) -> Bools:
-        upright: Bools = np.abs(self.tangents[:, -1]) >= PLUMB
-        return upright
+        """For each member."""
+        column: Bools = self._rise >= PLUMB
+        return column
+
+    @cached_property
+    def is_beam(self) -> Bools:
+        beam: Bools = 1 - self._rise**2 >= PLUMB**2
+        return beam
+
+    @cached_property
+    def is_bar(self) -> Bools:
+        """The elements that do not bend, and pass their weight to their nodes."""
+        return self.tension_only | (not self.is_frame)
+
+    @cached_property
+    def supported(self) -> Bools:
+        return self.held | (self.springs > 0)
+
+    @cached_property
+    def extent(self) -> float:
+        return float(np.ptp(self.coordinates, axis=0).max())
 
     @cached_property
     def free(self) -> Bools:
         """The unknowns. A node at which every member is hinged has no rotation."""
         free = ~self.held
         if self.is_frame:
-            free[:, 2] &= np.isin(np.arange(len(self.nodes)), self.ends[~self.hinges])
+            turned = np.isin(np.arange(len(self.nodes)), self.ends[~self.hinges])
+            free[:, 2] &= turned | (self.springs[:, 2] > 0)
         return free
 
     def node(self, name: str, *key: str | int) -> int:
@@ -71,26 +130,51 @@ class Geometry:
             raise unknown("node", name, self.nodes, *key)
         return self.nodes.index(name)
 
-    def select(self, selection: Selection, default: Bools) -> Ints:
+    def select(
+        self, selection: Selection, default: Bools | bool = True, *, directed: bool = False
+    ) -> Ints:
         """The members that a load or a limit names, or `default` if it names none."""
-        sets = {
-            "all": np.ones(len(self.members), dtype=bool),
-            "columns": self.is_column,
-            "beams": 1 - self.tangents[:, -1] ** 2 >= PLUMB**2,
-        }
-        chosen = ~sets["all"] if selection.given("members", "groups") else default.copy()
+        named = bool(selection.given("members", "groups"))
+        chosen = np.zeros(len(self.members), dtype=bool) | (False if named else default)
         for name in selection.members or []:
-            if name not in self.members and name.casefold() not in sets:
-                raise unknown("member", name, [*sets, *self.members], "members")
-            named = name in self.members
-            chosen |= np.equal(self.members, name) if named else sets[name.casefold()]
+            chosen |= self._called(name, directed)
         for name in selection.groups or []:
             if name not in self.groups:
                 raise unknown("group", name, self.groups, "groups")
-            chosen |= self.group_of == self.groups.index(name)
+            chosen |= self.member_group == self.groups.index(name)
+        if selection.floors:
+            if not len(self.levels):
+                raise InputError("needs a building; use members or groups", "floors")
+            tops = self.coordinates[self.member_ends, -1].max(axis=1)
+            floors = np.searchsorted(self.levels, tops - 1e-9 * self.extent) + 1
+            chosen &= np.isin(floors, floor_numbers(selection.floors, len(self.levels), "floors"))
         if not chosen.any():
             raise InputError("this applies to no member; name some with members or groups")
         return np.flatnonzero(chosen)
+
+    def _called(self, name: str, directed: bool) -> Bools:
+        sets = {
+            "all": np.ones(len(self.members), dtype=bool),
+            "columns": self.is_column,
+            "beams": self.is_beam,
+            "braces": ~(self.is_column | self.is_beam),
+        }
+        if name in self.members:
+            return np.array([member == name for member in self.members])
+        if name.casefold() in sets:
+            return sets[name.casefold()]
+        reverse = np.array(
+            [name == f"{self.nodes[b]}-{self.nodes[a]}" for a, b in self.member_ends]
+        )
+        if not reverse.any():
+            raise unknown("member", name, [*sets, *self.members], "members")
+        if directed:
+            raise InputError(
+                f"the member is {self.members[reverse.argmax()]}, and its direction matters here; "
+                "name it so, and measure from its start",
+                "members",
+            )
+        return reverse
 
 
 def _freedoms(is_frame: bool, dimension: int) -> tuple[str, ...]:
@@ -98,8 +182,10 @@ def _freedoms(is_frame: bool, dimension: int) -> tuple[str, ...]:
 
 
 def build_geometry(config: StructureConfig, units: UnitSystem) -> Geometry:
-    groups = _group_order(config)
-    sizes = {"nodes": len(config.nodes), "members": len(config.members), "groups": len(groups)}
+    groups, members = _group_order(config), config.listed_members
+    numbers = {name: number for number, name in enumerate(config.listed_nodes)}
+    pieces = sum(len(member.nodes) - 1 for member in members)
+    sizes = {"nodes": len(numbers), "members": pieces, "groups": len(groups)}
     for key, limit in MAX_SIZES.items():
         if not 0 < sizes[key] <= limit:
             raise InputError(
@@ -107,50 +193,76 @@ def build_geometry(config: StructureConfig, units: UnitSystem) -> Geometry:
             )
     is_frame = config.structure == "frame"
     coordinates = _coordinates(config, units, is_frame)
-    numbers = {name: number for number, name in enumerate(config.nodes)}
-    for position, member in enumerate(config.members):
-        for name in (member.start, member.end):
+    freedoms = _freedoms(is_frame, coordinates.shape[1])
+    for position, member in enumerate(members):
+        for name in member.nodes:
             if name not in numbers:
                 raise unknown("node", name, numbers, "members", position)
+    member_of = np.repeat(np.arange(len(members)), [len(m.nodes) - 1 for m in members])
+    storeys = config.building.storeys if config.building else []
     geometry = Geometry(
         is_frame=is_frame,
         nodes=list(numbers),
         coordinates=coordinates,
-        held=_held(config, numbers, _freedoms(is_frame, coordinates.shape[1])),
-        members=[member.name or f"{member.start}-{member.end}" for member in config.members],
-        ends=np.array([(numbers[m.start], numbers[m.end]) for m in config.members]),
-        hinges=np.array(
-            [(m.hinges in ("start", "both"), m.hinges in ("end", "both")) for m in config.members]
-        ),
+        held=_held(config, numbers, freedoms),
+        springs=_springs(config, numbers, freedoms, units),
+        members=[member.name or f"{member.start}-{member.end}" for member in members],
         groups=groups,
-        group_of=np.array([groups.index(member.group) for member in config.members]),
+        member_group=np.array([groups.index(member.group) for member in members]),
+        levels=np.array(list(accumulate(units.convert(height, "length") for height in storeys))),
+        ends=np.array([(numbers[a], numbers[b]) for m in members for a, b in pairwise(m.nodes)]),
+        hinges=np.concatenate([_hinges(member) for member in members]),
+        tension_only=np.array([bool(member.tension_only) for member in members])[member_of],
+        member_of=member_of,
     )
-    for short in np.flatnonzero(geometry.lengths <= 1e-9 * np.ptp(coordinates, axis=0).max()):
-        name = geometry.members[short]
-        raise InputError(
-            f"member {name} has no length; move or merge its nodes", "members", int(short)
-        )
-    for loose in np.setdiff1d(np.arange(len(numbers)), geometry.ends):
-        name = geometry.nodes[loose]
-        if not geometry.held[loose].any():
-            raise InputError(f"no member meets node {name}; connect or remove it", "nodes", name)
-    if not geometry.free.any():
-        raise InputError("every node is held, so there is nothing to analyse", "supports")
+    _refuse_misshapen(geometry)
     return geometry
+
+
+def _hinges(member: Member) -> Bools:
+    hinges = np.full((len(member.nodes) - 1, 2), bool(member.tension_only))
+    hinges[0, 0] |= member.hinges in ("start", "both")
+    hinges[-1, 1] |= member.hinges in ("end", "both")
+    return hinges
+
+
+def _refuse_misshapen(geometry: Geometry) -> None:
+    for member in geometry.member_of[geometry.lengths <= 1e-9 * geometry.extent].tolist():
+        name = geometry.members[member]
+        raise InputError(f"member {name} has no length; move or merge its nodes", "members", member)
+    kinked = (geometry.tangents[:-1] * geometry.tangents[1:]).sum(axis=1) < STRAIGHT
+    for element in np.flatnonzero(kinked & (np.diff(geometry.member_of) == 0)):
+        member = int(geometry.member_of[element])
+        raise InputError(
+            f"member {geometry.members[member]} turns at node "
+            f"{geometry.nodes[geometry.ends[element, 1]]}; list the nodes in order along a "
+            "straight line, or make it two members",
+            *("members", member, "through"),
+        )
+    for loose in np.setdiff1d(np.arange(len(geometry.nodes)), geometry.ends):
+        name = geometry.nodes[loose]
+        if not geometry.supported[loose].any():
+            raise InputError(f"no member meets node {name}; connect or remove it", "nodes", name)
+    for node, freedom in np.argwhere(geometry.held & (geometry.springs > 0)):
+        raise InputError(
+            f"the support holds this node in {geometry.freedoms[freedom]}, so the spring would do "
+            "nothing; leave that direction out of the support",
+            *("springs", geometry.nodes[node]),
+        )
 
 
 def _group_order(config: StructureConfig) -> list[str]:
     """Numbered groups in numeric order; otherwise as under `groups`, then by first member."""
-    used = dict.fromkeys(member.group for member in config.members)
+    used = dict.fromkeys(member.group for member in config.listed_members)
     if all(name.isdecimal() for name in used):
         return sorted(used, key=int)
     return list({name: None for name in config.groups if name in used} | used)
 
 
 def _coordinates(config: StructureConfig, units: UnitSystem, is_frame: bool) -> Floats:
-    dimension = 2 if is_frame else len(next(iter(config.nodes.values())))
+    dimension = 2 if is_frame else len(next(iter(config.listed_nodes.values())))
     rows = []
-    for name, position in config.nodes.items():
+    for name, position in config.listed_nodes.items():
         with under("nodes", name):
             if len(position) != dimension:
                 raise InputError(f"needs {dimension} coordinates here, not {len(position)}")
@@ -159,7 +271,7 @@ def _coordinates(config: StructureConfig, units: UnitSystem, is_frame: bool) -> 
 
 
 def _held(config: StructureConfig, numbers: dict[str, int], freedoms: tuple[str, ...]) -> Bools:
-    if not config.supports:
+    if not (config.supports or config.springs):
         first = next(iter(numbers))
         raise InputError(f"the structure has none; add some, as in {{{first}: pinned}}", "supports")
     translations = [freedom for freedom in freedoms if freedom != "rz"]
@@ -173,3 +285,21 @@ def _held(config: StructureConfig, numbers: dict[str, int], freedoms: tuple[str,
                 raise unknown("direction", freedom, freedoms, "supports", name)
             held[numbers[name], freedoms.index(freedom)] = True
     return held
+
+
+def _springs(
+    config: StructureConfig, numbers: dict[str, int], freedoms: tuple[str, ...], units: UnitSystem
+) -> Floats:
+    springs = np.zeros((len(numbers), len(freedoms)))
+    for name, stiffnesses in (config.springs or {}).items():
+        with under("springs", name):
+            if name not in numbers:
+                raise unknown("node", name, numbers)
+            for freedom, stiffness in stiffnesses.items():
+                if freedom not in freedoms:
+                    raise unknown("direction", freedom, freedoms)
+                kind = "moment per radian" if freedom == "rz" else "force per length"
+                springs[numbers[name], freedoms.index(freedom)] = units.positive(
+                    stiffness, kind, freedom
+                )
+    return springs

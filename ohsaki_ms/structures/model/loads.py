@@ -5,13 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ohsaki_ms.arrays import Floats, Ints
-from ohsaki_ms.config.structure import LoadCase, MemberLoad, StructureConfig
+from ohsaki_ms.config.loads import LoadCase, MemberLoad
+from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.errors import InputError, under, unknown
-from ohsaki_ms.structures.model.building import left_joints
+from ohsaki_ms.structures.model.building import lateral_forces
 from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.model.units import UnitSystem
 
 MAX_CASES = 100
+MAX_SPAN_LOADS = 50_000
+# Places on an element that are this close, as fractions of its length, are one.
+SAME_PLACE = 1e-10
 
 
 @dataclass(frozen=True)
@@ -20,29 +24,38 @@ class Loads:
 
     names: list[str]
     nodal: Floats  # (nodes, freedoms, cases)
-    uniform: Floats  # (members, axes, cases), per length
-    point_member: Ints
-    point_at: Floats  # fraction of the length
+    settlement: Floats  # the same shape
+    line_element: Ints
+    line_between: Floats  # (lines, 2), fractions of the element's length
+    line: Floats  # (lines, 2 ends, axes, cases), per length
+    point_element: Ints
+    point_at: Floats
     point: Floats  # (points, axes, cases)
-    unit_weight: Floats  # (cases,), force per volume
+    self_weight: Floats  # (cases,), its factor
+    tilt: Floats  # (level axes, cases), sideways force per downward force at each node
 
     def mixed(self, names: list[str], factors: Floats) -> "Loads":
         """New cases, one for each column of `factors`."""
-        return replace(
-            self,
-            names=names,
-            nodal=self.nodal @ factors,
-            uniform=self.uniform @ factors,
-            point=self.point @ factors,
-            unit_weight=self.unit_weight @ factors,
-        )
+        linear = ("nodal", "settlement", "line", "point", "self_weight", "tilt")
+        return replace(self, names=names, **{key: getattr(self, key) @ factors for key in linear})
 
-    def only(self, names: list[str]) -> "Loads":
-        return self.mixed(names, np.eye(len(self.names))[:, [self.names.index(n) for n in names]])
+    def only(self, names: list[str], factor: float = 1) -> "Loads":
+        columns = [self.names.index(name) for name in names]
+        return self.mixed(names, factor * np.eye(len(self.names))[:, columns])
+
+    def resultants(self, geometry: Geometry) -> Floats:
+        """The sum of the forces, self-weight apart, of shape (axes, cases)."""
+        loaded = geometry.lengths[self.line_element] * np.diff(self.line_between).ravel()
+        total: Floats = (
+            self.nodal[:, : geometry.dimension].sum(axis=0)
+            + self.point.sum(axis=0)
+            + np.tensordot(loaded, self.line.mean(axis=1), 1)
+        )
+        return total
 
 
 def build_loads(
-    config: StructureConfig, geometry: Geometry, units: UnitSystem, density: float | None
+    config: StructureConfig, geometry: Geometry, units: UnitSystem, has_density: bool
 ) -> Loads:
     """The load cases, followed by the combinations."""
     count = len(config.load_cases) + len(config.combinations)
@@ -54,18 +67,22 @@ def build_loads(
         with under("load_cases", position):
             if names[position] in (*names[:position], *config.combinations):
                 raise InputError(f"the name {names[position]!r} is used twice", "name")
-            if case.self_weight and density is None:
+            if case.self_weight and not has_density:
                 raise InputError("needs the material's density", "self_weight")
             reader.read(case, position)
-    weight = density * units.gravity if density else 0.0
+    axes = geometry.dimension
     cases = Loads(
-        names,
-        reader.nodal,
-        reader.uniform,
-        np.array([member for member, _ in reader.points], dtype=np.intp),
-        np.array([at for _, at in reader.points]),
-        np.array(list(reader.points.values())).reshape(-1, geometry.dimension, len(names)),
-        np.array([weight * case.self_weight for case in config.load_cases]),
+        names=names,
+        nodal=reader.nodal,
+        settlement=reader.settlement,
+        line_element=np.array([key[0] for key in reader.lines], dtype=np.intp),
+        line_between=np.array([key[1:] for key in reader.lines]).reshape(-1, 2),
+        line=np.array(list(reader.lines.values())).reshape(-1, 2, axes, len(names)),
+        point_element=np.array([element for element, _ in reader.points], dtype=np.intp),
+        point_at=np.array([at for _, at in reader.points]),
+        point=np.array(list(reader.points.values())).reshape(-1, axes, len(names)),
+        self_weight=np.array([float(case.self_weight) for case in config.load_cases]),
+        tilt=np.zeros((axes - 1, len(names))),
     )
     factors = np.eye(len(names), count)
     for column, (name, parts) in enumerate(config.combinations.items(), start=len(names)):
@@ -81,11 +98,13 @@ class _Reader:
         self._building, self._geometry, self._units = config.building, geometry, units
         self._cases = len(config.load_cases)
         self.nodal = np.zeros((*geometry.held.shape, self._cases))
-        self.uniform = np.zeros((len(geometry.members), geometry.dimension, self._cases))
+        self.settlement = np.zeros_like(self.nodal)
+        self.lines: dict[tuple[int, float, float], Floats] = {}
         self.points: dict[tuple[int, float], Floats] = {}
 
     def read(self, case: LoadCase, number: int) -> None:
-        if not (case.nodes or case.members or case.self_weight or case.given("joints", "lateral")):
+        others = case.given("joints", "lateral", "settlements")
+        if not (case.nodes or case.members or case.self_weight or others):
             raise InputError("this case has no load; give nodes, members or self_weight")
         geometry = self._geometry
         for name, load in case.nodes.items():
@@ -93,46 +112,88 @@ class _Reader:
                 self._on_node(geometry.node(name), load, number)
         if case.joints is not None:
             with under("joints"):
-                for node in np.flatnonzero(~geometry.held.any(axis=1)).tolist():
+                for node in np.flatnonzero(~geometry.supported.any(axis=1)).tolist():
                     self._on_node(node, case.joints, number)
-        if case.lateral is not None and self._building:
-            joints = left_joints(self._building)
+        if self._building:
             with under("lateral"):
-                if len(case.lateral) != len(joints):
-                    raise InputError(f"give {len(joints)} forces, one for each floor")
-                for name, force in zip(joints, case.lateral, strict=True):
+                for name, force in lateral_forces(case, self._building):
                     self._on_node(geometry.node(name), [force, 0], number)
+        for name, movement in (case.settlements or {}).items():
+            with under("settlements", name):
+                self._settle(geometry.node(name), movement, number)
         for position, member_load in enumerate(case.members):
             with under("members", position):
                 self._on_members(member_load, number)
 
+    def _components(self, vector: list[float | str], along: str, about: str) -> list[float]:
+        geometry = self._geometry
+        if not geometry.dimension <= len(vector) <= len(geometry.freedoms):
+            raise InputError(f"a load here is [{', '.join(geometry.freedoms)}]")
+        kinds = [along] * geometry.dimension + [about]
+        return list(map(self._units.convert, vector, kinds))
+
     def _on_node(self, node: int, load: list[float | str], case: int) -> None:
         geometry = self._geometry
-        if not geometry.dimension <= len(load) <= len(geometry.freedoms):
-            raise InputError(f"a load here is [{', '.join(geometry.freedoms)}]")
-        for i, value in enumerate(load):
-            amount = self._units.convert(value, "force" if i < geometry.dimension else "moment")
+        for i, amount in enumerate(self._components(load, "force", "moment")):
             if amount and not (geometry.free[node, i] or geometry.held[node, i]):
                 name = geometry.nodes[node]
                 raise InputError(f"every member is hinged at node {name}, so it takes no moment")
             self.nodal[node, i, case] += amount
 
+    def _settle(self, node: int, movement: list[float | str], case: int) -> None:
+        for i, amount in enumerate(self._components(movement, "length", "angle")):
+            if amount and not self._geometry.supported[node, i]:
+                raise InputError(f"no support holds this node in {self._geometry.freedoms[i]}")
+            self.settlement[node, i, case] = amount
+
     def _on_members(self, load: MemberLoad, case: int) -> None:
         geometry = self._geometry
         if not geometry.is_frame:
             raise InputError("a truss is loaded at its nodes; use a frame with hinges instead")
-        given, kind = (load.point, "force") if load.point else (load.uniform, "force per length")
-        if given is None or len(given) != 2:
+        amounts = self._amounts(load)
+        for member in geometry.select(load, geometry.is_beam, directed=load.directed).tolist():
+            if geometry.tension_only[geometry.elements_of[member]].any():
+                raise InputError(f"member {geometry.members[member]} takes tension only, no load")
+            for element in geometry.elements_of[member].tolist():
+                vectors, tangent = amounts, geometry.tangents[element]
+                if load.axes == "local":
+                    vectors = amounts @ [tangent, geometry.normals[element]]
+                elif load.projected:
+                    vectors = amounts * np.abs(tangent[::-1])
+                # The places of the load, as fractions of this element.
+                places = np.array([load.at] if load.point else load.between or [0, 1])
+                places = places * geometry.member_lengths[member] - geometry.offsets[element]
+                places /= geometry.lengths[element]
+                if not load.point:
+                    self._line(element, places, vectors, case)
+                elif places[0] <= 1 + SAME_PLACE:
+                    self._point(element, float(places[0]), vectors[0], case)
+                    break
+        if len(self.lines) + len(self.points) > MAX_SPAN_LOADS:
+            raise InputError(f"the model has more than {MAX_SPAN_LOADS:,} loads on members")
+
+    def _amounts(self, load: MemberLoad) -> Floats:
+        """Where the load begins and where it ends, [x, y] or [along, across]."""
+        kind = "force" if load.point else "stress" if load.pressure else "force per length"
+        given = load.linear or [load.point or load.pressure or load.uniform or []] * 2
+        if any(len(vector) != 2 for vector in given):
             raise InputError("a load on a member is [x, y]")
-        along, across = (self._units.convert(value, kind) for value in given)
-        for member in geometry.select(load, np.zeros(len(geometry.members), dtype=bool)).tolist():
-            vector = np.array([along, across])
-            if load.axes == "local":
-                vector = along * geometry.tangents[member] + across * geometry.normals[member]
-            if load.uniform:
-                self.uniform[member, :, case] += vector
-            elif load.at in (0, 1):
-                self.nodal[geometry.ends[member, int(load.at)], :2, case] += vector
-            else:
-                point = self.points.setdefault((member, load.at), np.zeros((2, self._cases)))
-                point[:, case] += vector
+        width = 1 if load.width is None else self._units.positive(load.width, "length", "width")
+        amounts: Floats = width * np.array(
+            [[self._units.convert(v, kind) for v in each] for each in given]
+        )
+        return amounts
+
+    def _point(self, element: int, at: float, vector: Floats, case: int) -> None:
+        if abs(at - round(at)) <= SAME_PLACE:
+            self.nodal[self._geometry.ends[element, round(at)], :2, case] += vector
+        else:
+            self.points.setdefault((element, at), np.zeros((2, self._cases)))[:, case] += vector
+
+    def _line(self, element: int, places: Floats, vectors: Floats, case: int) -> None:
+        inside = np.clip(places, 0, 1)
+        if inside[1] - inside[0] > SAME_PLACE:
+            shares = (inside - places[0]) / (places[1] - places[0])
+            key = element, float(inside[0]), float(inside[1])
+            line = self.lines.setdefault(key, np.zeros((2, 2, self._cases)))
+            line[..., case] += vectors[0] + np.outer(shares, vectors[1] - vectors[0])

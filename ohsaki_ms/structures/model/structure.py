@@ -2,31 +2,71 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from ohsaki_ms.arrays import Floats
 from ohsaki_ms.config.structure import StructureConfig
-from ohsaki_ms.errors import InputError
-from ohsaki_ms.structures.model.building import written_out
+from ohsaki_ms.errors import InputError, under
+from ohsaki_ms.structures.model.building import restates_any, written_out
 from ohsaki_ms.structures.model.geometry import Geometry, build_geometry
 from ohsaki_ms.structures.model.loads import Loads, build_loads
+from ohsaki_ms.structures.model.materials import Material, read_material
+from ohsaki_ms.structures.model.restraints import Restrained, restrain
+from ohsaki_ms.structures.model.spans import Spans
 from ohsaki_ms.structures.model.units import UnitSystem
 
 
 @dataclass(frozen=True)
 class Model:
+    config: StructureConfig  # without its short forms
     units: UnitSystem
-    density: float | None
     geometry: Geometry
+    materials: list[Material]  # by group
+    spans: Spans
+    restrained: list[Restrained]  # one for each of `spans.whole`
     loads: Loads
-    cases: list[str]  # the names in `loads` that are not combinations
+    restates: bool  # whether a listed member takes the place of one of a building
+
+    @property
+    def cases(self) -> list[str]:
+        """The names in `loads` that are not combinations."""
+        return self.loads.names[: len(self.config.load_cases)]
+
+    @property
+    def elasticity(self) -> Floats:
+        """By element."""
+        return np.array([material.elasticity for material in self.materials])[
+            self.geometry.group_of
+        ]
+
+    @property
+    def has_density(self) -> bool:
+        return all(material.density for material in self.materials)
 
 
 def build_model(config: StructureConfig) -> Model:
     units = UnitSystem(config.units)
-    config = written_out(config, units)
-    density = None
-    if config.material.density is not None:
-        density = units.positive(config.material.density, "density", "material", "density")
-    elif config.minimize == "weight":
-        raise InputError("weight needs the material's density", "minimize")
+    building, listed, config = config.building, config.listed_members, written_out(config, units)
+    restates = building is not None and restates_any(building, listed)
+    with under("material"):
+        common = read_material(config.material, units)
     geometry = build_geometry(config, units)
-    loads = build_loads(config, geometry, units, density)
-    return Model(units, density, geometry, loads, loads.names[: len(config.load_cases)])
+    materials = [_material(config, group, units, common) for group in geometry.groups]
+    has_density = all(material.density for material in materials)
+    if config.minimize == "weight" and not has_density:
+        raise InputError("weight needs the material's density", "minimize")
+    spans = Spans(geometry)
+    restrained = restrain(spans.whole, config.restraints or [], geometry, units)
+    loads = build_loads(config, geometry, units, has_density)
+    return Model(config, units, geometry, materials, spans, restrained, loads, restates)
+
+
+def _material(config: StructureConfig, group: str, units: UnitSystem, common: Material) -> Material:
+    own = config.groups.get(group)
+    if own and own.material:
+        with under("groups", group, "material"):
+            return read_material(own.material, units, common)
+    if config.sections and config.sections.material and not (own and own.has_list):
+        with under("sections", "material"):
+            return read_material(config.sections.material, units, common)
+    return common

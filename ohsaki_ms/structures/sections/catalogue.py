@@ -1,161 +1,197 @@
-"""Section tables in CSV, as spreadsheets save them."""
+"""A user's table of sections."""
 
-import csv
-import io
 import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from math import isclose, isnan, nan
 from pathlib import Path
 
-from ohsaki_ms.config.text import parse_number, read_text
+from ohsaki_ms.config.tables import Sheet, heading, read_sheet
 from ohsaki_ms.errors import InputError
+from ohsaki_ms.structures.model.doubts import Doubt, some_of
 from ohsaki_ms.structures.model.units import UnitSystem
+from ohsaki_ms.structures.sections import profiles
+from ohsaki_ms.structures.sections.headings import MODULI, STRICT, Column, columns_of
 from ohsaki_ms.structures.sections.section import Section
+from ohsaki_ms.structures.sections.shapes import namesake
 
-AREA, INERTIA, MODULUS = "area", "second moment of area", "section modulus"
-# Headings, without case or punctuation. European and American tables name the axes the other
-# way round, so of two such columns the larger is taken as the strong axis.
-HEADINGS = {
-    "name": ("name", "section", "shape", "profile", "designation", "label"),
-    AREA: ("a", "area"),
-    INERTIA: ("i", "ix", "iy", "iz", "ixx", "iyy", "izz", "imin", "inertia"),
-    MODULUS: ("z", "w", "s", "wel", "wely", "welz", "wx", "wy", "wz", "sx", "sy", "zel"),
-}
-_HEADING = re.compile(
-    r"(?P<name>.*?)[\s_,/]*(?:[\[(](?P<enclosed>[^\])]*)[\])]|(?<=[\s_,/])(?P<bare>\w+\^?[234²³⁴]))?"
-)
-_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,234: decimals, or thousands
+_QUANTITIES = ("length", "area", "section modulus", "second moment of area", "", "warping constant")
 _SCALED = re.compile(r"[x\N{MULTIPLICATION SIGN}*]?\s*(?:10\^|1e)(\d{1,2})\s*\*?\s*(.+)")
+# Steel's weight per length over its area: lb/ft by in2, and kg/m by cm2, mm2 and m2.
+_WEIGHT_PER_AREA = (3.4, 0.785, 0.00785, 7850)
 
-Row = tuple[int, list[str]]  # line number, cells
-Column = tuple[int, str, str]  # position, kind, unit
+Values = dict[str, list[float]]  # of one row, by the kind of column
 
 
-def read_catalogue(path: Path, units: UnitSystem) -> tuple[list[Section], list[str]]:
-    """The sections, and warnings about rows that look wrong."""
-    (header_line, header), *rows = _table(path)
-    columns = _columns(header)
-    area_position = next(position for position, kind, _ in columns if kind == AREA)
-    if (
-        rows
-        and re.fullmatch(r"[\[(]?\w+\^?[2²][\])]?", rows[0][1][area_position])
-        and not any(parse_number(cell) for cell in rows[0][1])
-    ):
-        unit_row = rows.pop(0)[1]
-        columns = [(i, kind, unit or unit_row[i].strip("[]()")) for i, kind, unit in columns]
-    names = [i for i, kind, _ in columns if kind == "name"] or ([0] if columns[0][0] else [])
-    numeric = [column for column in columns if column[1] != "name"]
-    rows = [row for row in rows if _is_section(row[1], header)]
-    if not rows:
-        raise InputError(f"{path.name} has no sections below its header")
-    try:
-        factors = [_factor(unit, kind, units) for _, kind, unit in numeric]
-    except InputError as error:
-        raise InputError(f"{path.name}, row {header_line}: {error}") from error
-    if len({bool(unit) for _, _, unit in numeric}) > 1:
-        raise InputError(
-            f"{path.name}, row {header_line}: give a unit for every column, as in 'A [cm2]', or "
-            "for none"
+def read_catalogue(
+    path: Path, units: UnitSystem, *, bends: bool = True
+) -> tuple[list[Section], list[Doubt]]:
+    """The sections, and doubts about them. Only where members bend does a modulus matter."""
+    sheet = read_sheet(
+        path, _fit, "an area column; it needs one like 'name,A [cm2],I [cm4],Z [cm3]'"
+    )
+    if not sheet.rows:
+        raise InputError(f"{sheet.name} has no sections below its header")
+    columns = columns_of(sheet.header, sheet.units)
+    names = [c.position for c in columns if c.kind == "name"] or [0] * bool(columns[0].position)
+    areas = [column.position for column in columns if column.kind == "area"]
+    if not areas:
+        raise InputError(f"{sheet.name}, row {sheet.header_line}: the area needs a unit of area")
+    sections = []
+    for (_, cells), values in zip(sheet.rows, _values(sheet, columns, units), strict=True):
+        sections.append(
+            _section((cells[names[0]] if names else "") or cells[areas[0]], values, bends)
         )
-    decimal = _decimal_mark([cells[i] for _, cells in rows for i, _, _ in numeric])
-
-    sections, doubts = [], []
-    for line, cells in rows:
-        values: dict[str, list[float]] = {}
-        for (i, kind, _), factor in zip(numeric, factors, strict=True):
-            where = f"{path.name}, row {line}, column {header[i]!r}"
-            values.setdefault(kind, []).append(factor * _cell(cells[i], decimal, where))
-        inertias, moduli = (values.get(kind, [float("nan")]) for kind in (INERTIA, MODULUS))
-        name = (cells[names[0]] if names else "") or cells[area_position]
-        sections.append(Section(name, values[AREA][0], max(inertias), max(moduli), min(inertias)))
-        if sections[-1].implausible():
-            doubts.append(f"row {line} ({name})")
-    if not doubts:
-        return sections, []
-    listed = ", ".join(doubts[:5]) + (f" and {len(doubts) - 5} more" if len(doubts) > 5 else "")
-    return sections, [f"{path.name}, {listed}: A, I and Z cannot belong together; check the units."]
+    kinds = {column.kind for column in columns}
+    sure = not bends or "elastic" in kinds or len(kinds & {"S", "Z", "Zx"}) > 1
+    return sections, list(_doubts(sheet, sections, units, sure_of_modulus=sure))
 
 
-def _is_section(cells: list[str], header: list[str]) -> bool:
-    """Repeated headers, subheadings, footnotes, rules and totals are not."""
-    summed = cells[0].casefold().rstrip(":") in ("total", "sum", "mean", "average")
-    filled = any(cell.strip("-") for cell in cells[1:] or cells)
-    return filled and not summed and cells != header
+def _fit(cells: list[str]) -> int:
+    kinds = [column.kind for column in columns_of(cells)]
+    return len(kinds) * ("area" in kinds)
 
 
-def _table(path: Path) -> list[Row]:
-    """The header and the rows below it that are not empty, split at the delimiter that fits."""
-    text = read_text(path)
-    tables = []
-    for delimiter in ";\t,|":
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+def _values(sheet: Sheet, columns: list[Column], units: UnitSystem) -> list[Values]:
+    number = sheet.number_reader([column.position for column in columns if column.kind in STRICT])
+    area = next(column for column in columns if column.kind == "area")
+    kept = []
+    for column in (column for column in columns if column.kind != "name"):
+        cells = []
+        for row in sheet.rows:
+            value = None
+            with suppress(*([] if column.kind in STRICT else [InputError])):
+                value = number(row, column.position)
+            if column.kind in STRICT and (value is None or value <= 0):
+                raise InputError(
+                    f"{sheet.place(row[0], column.position)}: must be a number greater than 0, "
+                    f"not {row[1][column.position]!r}"
+                )
+            cells.append(value if value and value > 0 else nan)
+        kept.append((column, cells))
+    areas = next(cells for column, cells in kept if column is area)
+    kept = [(c, cells) for c, cells in kept if not _is_weight(sheet, c, cells, areas)]
+    rows: list[Values] = [{} for _ in sheet.rows]
+    for column, cells in kept:
         try:
-            rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-        except csv.Error as error:
-            raise InputError(f"{path.name}, row {reader.line_num}: {error}") from error
-        rows = [row for row in rows if any(row[1]) and not row[1][0].startswith("# ")]
-        for first, (_, cells) in enumerate(rows[:50]):
-            kinds = [kind for _, kind, _ in _columns(cells)]
-            if AREA in kinds:
-                tables.append((len(kinds), -first, rows[first:]))
-    if not tables:
-        raise InputError(
-            f"{path.name} has no header with an area column; it needs one like "
-            "'name,A [cm2],I [cm4],Z [cm3]'"
-        )
-    rows = max(tables, key=lambda table: table[:2])[2]
-    width = max(i for i, cell in enumerate(rows[0][1]) if cell) + 1
-    for line, cells in rows:
-        if any(cells[len(rows[0][1]) :]):
-            raise InputError(
-                f"{path.name}, row {line}: more cells than headings; with decimal commas, "
-                "separate the cells with semicolons"
-            )
-    return [(line, (cells + [""] * width)[:width]) for line, cells in rows]
+            if bool(column.unit) != bool(area.unit):
+                raise InputError("give a unit for every column, as in 'A [cm2]', or for none")
+            factor = _factor(column, units)
+        except InputError as error:
+            if column.kind not in STRICT:
+                continue
+            raise InputError(f"{sheet.name}, row {sheet.header_line}: {error}") from error
+        for values, cell in zip(rows, cells, strict=True):
+            if not isnan(cell):
+                values.setdefault(column.kind, []).append(factor * cell)
+    return rows
 
 
-def _columns(header: list[str]) -> list[Column]:
-    columns = []
-    for position, cell in enumerate(header):
-        match = _HEADING.fullmatch(" ".join(cell.split())[:100])
-        name = re.sub(r"[\W_]", "", match["name"]).casefold() if match else ""
-        for kind, headings in HEADINGS.items():
-            if match and name in headings:
-                columns.append((position, kind, match["enclosed"] or match["bare"] or ""))
-    # A one-letter heading may be something else altogether: W [kg/m] is a weight, i [cm] a radius.
-    return [
-        (position, kind, unit)
-        for position, kind, unit in columns
-        if kind == "name" or not re.fullmatch(r"[cm]?m|in|\w+/(m|ft)", unit.strip())
-    ]
+def _is_weight(sheet: Sheet, column: Column, cells: list[float], areas: list[float]) -> bool:
+    if heading(sheet.header[column.position])[0].casefold() != "w" or column.unit:
+        return False
+    pairs = list(zip(cells, areas, strict=True))
+    return any(all(isclose(w, a * k, rel_tol=0.1) for w, a in pairs) for k in _WEIGHT_PER_AREA)
 
 
-def _factor(unit: str, kind: str, units: UnitSystem) -> float:
-    scaled = _SCALED.fullmatch(unit.strip())
-    if scaled:
+def _factor(column: Column, units: UnitSystem) -> float:
+    kind, unit = _QUANTITIES[column.power - 1], column.unit
+    if scaled := _SCALED.fullmatch(unit):
         return float(10 ** int(scaled[1])) * units.factor(scaled[2].casefold(), kind)
     return units.factor(unit.casefold(), kind) if unit else 1.0
 
 
-def _decimal_mark(cells: list[str]) -> str | None:
-    """The mark that the table's unambiguous numbers use; None if 1,234 could mean either."""
-    marks = set()
-    for cell in cells:
-        found = re.findall(r"[.,]", cell)
-        if found and not _AMBIGUOUS.fullmatch(cell):
-            repeated = found.count(found[-1]) > 1
-            marks.add({".": ",", ",": "."}[found[-1]] if repeated else found[-1])
-    if not marks and not any("," in cell for cell in cells):
-        return "."
-    return marks.pop() if len(marks) == 1 else None
+def _section(name: str, values: Values, bends: bool) -> Section:
+    """The axes have other letters in each country, so the larger value is the strong axis's."""
+    inertias = values.get("inertia", [nan])
+    depth, width = (values.get("depth") or values.get("d", [nan]))[0], values.get("width", [nan])[0]
+    moduli = {kind: max(values[kind]) for kind in MODULI if kind in values}
+    if moduli.keys() & {"elastic", "W"}:
+        moduli.pop("S", None)
+    # Of an elastic and a plastic modulus, the elastic one is the smaller.
+    modulus = moduli.get("elastic") or min(moduli.values(), default=nan)
+    if moduli.keys() == {"Zx"} and (isnan(depth) or not bends):
+        modulus = nan
+    if bends and modulus > 1.04 * (most := 2 * max(inertias) / depth):
+        modulus = most
+    section = Section(name, values["area"][0], max(inertias), modulus, min(inertias))
+    section = replace(section, depth=depth, width=width, weak_is_assumed=len(inertias) == 1)
+    series = re.match(r"(?i)\s*(?:W|HE\s*[ABM]?|U[BC])\s*(\d+)", name)
+    section = replace(section, nominal_depth=float(series[1]) if series else depth)
+    return _with_profile(section, values)
 
 
-def _cell(text: str, decimal: str | None, where: str) -> float:
-    if decimal is None and _AMBIGUOUS.fullmatch(text):
-        raise InputError(f"{where}: {text!r} could be decimals or thousands; use decimal points")
-    if decimal is None:
-        decimal = "," if text.rfind(",") > text.rfind(".") else "."
-    thousands = {".": ",", ",": "."}[decimal] + "'\N{RIGHT SINGLE QUOTATION MARK}"
-    plain = re.sub(rf"(?<=\d)[{thousands}](?=\d{{3}}(?!\d))", "", text)
-    value = None if set(text) & set("/%") else parse_number(plain.replace(decimal, "."))
-    if value is None or value <= 0:
-        raise InputError(f"{where}: must be a number greater than 0, not {text!r}")
-    return value
+def _with_profile(section: Section, values: Values) -> Section:
+    """With what a design code needs, if the dimensions give the table's own A and I."""
+    name, h, b = section.name, section.depth, section.width
+    first = {kind: values.get(kind, [nan])[0] for kind in ("web", "flange", "wall", "k")}
+    tw, t = first["web"], min(values.get("wall") or values.get("web", [nan]))
+    tf = first["wall"] if isnan(first["flange"]) else first["flange"]
+    r = values.get("fillet", [first["k"] - tf])[0]
+    for shape in (
+        profiles.rolled_i(name, h, b, tw, tf, r),
+        profiles.rectangular_tube(name, max(h, b), min(h, b), t, 1.75 * t, t),
+        profiles.round_tube(name, h, t),
+    ):
+        weak = shape.weak_inertia if section.weak_is_assumed else section.weak_inertia
+        pairs = (
+            (section.area, shape.area),
+            (section.inertia, shape.inertia),
+            (weak, shape.weak_inertia),
+        )
+        if not all(isclose(given, found, rel_tol=0.1) for given, found in pairs):
+            continue
+        scale = section.inertia / shape.inertia
+        plastic = [v for kind in ("plastic_modulus", *MODULI) for v in values.get(kind, [])]
+        plastic = [v for v in plastic if isclose(v, scale * shape.plastic_modulus, rel_tol=0.04)]
+        return replace(
+            shape,
+            area=section.area,
+            inertia=section.inertia,
+            modulus=section.modulus,
+            weak_inertia=weak,
+            nominal_depth=section.nominal_depth,
+            plastic_modulus=min(plastic, default=scale * shape.plastic_modulus),
+            torsion=_if_near(values.get("torsion", []), shape.torsion),
+            warping=_if_near(values.get("warping", []), shape.warping),
+        )
+    needed = {"I": section.inertia, "h": h, "b": b, "tw": tw, "tf": tf, "r": r}
+    complete = "wall" in values and not isnan(h * section.inertia) and "web" not in values
+    return replace(
+        section, missing=tuple(k for k, v in needed.items() if isnan(v) and not complete)
+    )
+
+
+def _if_near(given: list[float], computed: float) -> float:
+    return next((value for value in given if isclose(value, computed, rel_tol=0.2)), computed)
+
+
+def _doubts(
+    sheet: Sheet, sections: list[Section], units: UnitSystem, *, sure_of_modulus: bool
+) -> Iterator[Doubt]:
+    rows = [(f"row {row[0]} ({s.name})", s) for row, s in zip(sheet.rows, sections, strict=True)]
+    if odd := [row for row, section in rows if section.implausible()]:
+        named = "A and I" if isnan(sections[0].modulus) else "A, I and Z"
+        text = f"{sheet.name}, {some_of(odd)}: {named} cannot belong together; check the units."
+        yield Doubt("unit", sheet.name, text)
+    cm2 = units.factor("cm2", "area")
+    for row, section in rows:
+        usual, area = namesake(section.name, units), section.area
+        if not (0.5 < area / usual.area < 2 if usual else 1e-3 < area / cm2 < 3e4):
+            yield Doubt(
+                "unit",
+                sheet.name,
+                f"{sheet.name}, {row}: A is read as {area:g} {units.length}2, which is "
+                f"{area / cm2:.4g} cm2; give the units in the headings, as in 'A [cm2]'.",
+            )
+            break
+    # 1 is an ideal sandwich, whose two moduli are the same.
+    plastic = [row for row, section in rows if 0.895 < section.gyration_to_fibre < 0.995]
+    if plastic and not sure_of_modulus:
+        yield Doubt(
+            "modulus",
+            sheet.name,
+            f"{sheet.name}, {some_of(plastic)}: the modulus is as large as a plastic one, which "
+            "would understate stresses; give the elastic one, under the heading Wel.",
+        )

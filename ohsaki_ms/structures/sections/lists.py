@@ -1,12 +1,15 @@
 """The list of sections that each group can take."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
 from ohsaki_ms.config.fields import evenly_spaced
-from ohsaki_ms.config.structure import AreaRange, Sections, StructureConfig
+from ohsaki_ms.config.structure import AreaRange, Sections
 from ohsaki_ms.errors import InputError, Key, under
+from ohsaki_ms.structures.model.doubts import Doubt, some_of
+from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.model.units import UnitSystem
 from ohsaki_ms.structures.sections.catalogue import read_catalogue
 from ohsaki_ms.structures.sections.section import Section, area_name
@@ -15,47 +18,97 @@ from ohsaki_ms.structures.sections.shapes import standard_shapes
 MAX_SECTIONS = 10_000
 
 
-def sections_by_group(
-    config: StructureConfig, groups: list[str], units: UnitSystem
-) -> tuple[list[list[Section]], list[str]]:
-    """For each group its sections in order of area, and any warnings."""
+def sections_by_group(model: Model) -> tuple[list[list[Section]], list[Doubt]]:
+    """For each group its sections in order of area, and any doubts about them."""
+    config, groups = model.config, model.geometry.groups
     for group in config.groups:
         if group not in groups:
             raise InputError(f"group {group!r} has no members; remove it", "groups", group)
     lists: dict[str, list[Section]] = {}
-    warnings: list[str] = []
+    doubts: list[Doubt] = []
     chosen = []
     for group in groups:
-        source = config.groups.get(group, config.sections)
-        if source is None:
+        source, own = config.sections, config.groups.get(group)
+        if own and (own.has_list or not source):
+            source = own
+        elif own and source:  # It narrows the common list, or changes its material.
+            source = source.model_copy(
+                update={key: getattr(own, key) for key in own.model_fields_set}
+            )
+        if source is None or not source.has_list:
             raise InputError(f"group {group!r} has no sections; list them here", "sections")
-        key: Key = ("groups", group) if group in config.groups else ("sections",)
+        key: Key = ("groups", group) if own else ("sections",)
         identity = source.model_dump_json()
         if identity not in lists:
             with under(*key):
-                lists[identity] = _checked(_listed(source, units, warnings), config)
-            warnings += _twins(lists[identity], group)
+                lists[identity] = _checked(_listed(source, model, doubts), model)
+            doubts += _twins(lists[identity], group)
         chosen.append(lists[identity])
-    return chosen, warnings
+    return chosen, doubts
 
 
-def _listed(source: Sections, units: UnitSystem, warnings: list[str]) -> list[Section]:
+def _listed(source: Sections, model: Model, doubts: list[Doubt]) -> list[Section]:
+    units, cold = model.units, source.finish == "cold"
     if source.catalogue is not None:
         with under("catalogue"):
-            sections, doubts = read_catalogue(Path(source.catalogue), units)
-        warnings += doubts
-        return sections
+            sections, found = read_catalogue(
+                Path(source.catalogue), units, bends=model.geometry.is_frame
+            )
+        doubts += found
+        return _within([replace(each, cold_formed=cold) for each in sections], source, units)
     if source.shapes is not None:
-        with under("shapes"):
-            found = [shape for name in source.shapes for shape in standard_shapes(name, units)]
-        return list(dict.fromkeys(found))
+        shapes: dict[str, Section] = {}
+        for request in source.shapes:
+            with under("shapes"):
+                sections = standard_shapes(request, units, cold=cold)
+            if ".." in request and not source.depth:
+                doubts += _too_deep(request, sections, units)
+            shapes |= {section.name: section for section in sections}
+        return _within(list(shapes.values()), source, units)
     with under("areas"):
         areas = _areas(source.areas or [], units)
     if source.sandwich is not None:
         half = units.positive(source.sandwich, "length", "sandwich") / 2
-        return [Section(area_name(a), a, half**2 * a, half * a, half**2 * a) for a in areas]
-    k = source.inertia_factor or math.nan
-    return [Section(area_name(a), a, k * a**2, weak_inertia=k * a**2) for a in areas]
+        sections = [Section(area_name(a), a, half**2 * a, half * a, half**2 * a) for a in areas]
+        sections = [replace(each, weak_is_assumed=True) for each in sections]
+    else:
+        k = source.inertia_factor or math.nan
+        sections = [Section(area_name(a), a, k * a**2, weak_inertia=k * a**2) for a in areas]
+    return _within(sections, source, units)
+
+
+def _within(sections: list[Section], source: Sections, units: UnitSystem) -> list[Section]:
+    for key in source.given("depth", "width"):
+        bounds, sizes = getattr(source, key), [getattr(section, key) for section in sections]
+        if any(map(math.isnan, sizes)):
+            raise InputError("needs shapes, or a catalogue with the columns h and b", key)
+        least = 0 if bounds.min is None else units.positive(bounds.min, "length", key, "min")
+        most = math.inf if bounds.max is None else units.positive(bounds.max, "length", key)
+        sections = [
+            s for s in sections if least * (1 - 1e-9) <= getattr(s, key) <= most * (1 + 1e-9)
+        ]
+        if not sections:
+            raise InputError(
+                f"no section is left; theirs run from {min(sizes):.4g} to {max(sizes):.4g} "
+                f"{units.length}",
+                key,
+            )
+    return sections
+
+
+def _too_deep(request: str, sections: list[Section], units: UnitSystem) -> list[Doubt]:
+    """A range runs by area, and so may take in shapes of any depth."""
+    ends = [standard_shapes(end, units)[0] for end in request.split("..", 1)]
+    deepest = max(end.nominal_depth for end in ends)
+    deeper = [section.name for section in sections if section.nominal_depth > deepest]
+    if not deeper:
+        return []
+    limit = max(section.depth for section in sections if section.nominal_depth <= deepest)
+    text = (
+        f"The range {request} runs by area, so it holds deeper shapes than its ends: "
+        f"{some_of(deeper[::-1], 3)}. To leave them out, add depth: {limit:.4g} {units.length}."
+    )
+    return [Doubt("range", request, text)]
 
 
 def _areas(areas: AreaRange | list[float | str], units: UnitSystem) -> list[float]:
@@ -69,10 +122,10 @@ def _areas(areas: AreaRange | list[float | str], units: UnitSystem) -> list[floa
     )
 
 
-def _checked(sections: list[Section], config: StructureConfig) -> list[Section]:
+def _checked(sections: list[Section], model: Model) -> list[Section]:
     if len(sections) > MAX_SECTIONS:
         raise InputError(f"{len(sections):,} sections, and the limit is {MAX_SECTIONS:,}")
-    if config.structure == "frame" and math.isnan(sections[0].inertia * sections[0].modulus):
+    if model.geometry.is_frame and any(math.isnan(s.inertia * s.modulus) for s in sections):
         raise InputError(
             "a frame needs I and Z: use shapes, a catalogue with the columns I and Z (elastic), "
             "or areas with a sandwich depth"
@@ -80,12 +133,14 @@ def _checked(sections: list[Section], config: StructureConfig) -> list[Section]:
     return sorted(sections, key=lambda section: (section.area, section.inertia, section.name))
 
 
-def _twins(sections: list[Section], group: str) -> list[str]:
+def _twins(sections: list[Section], group: str) -> list[Doubt]:
     for first, second in pairwise(sections):
         # Shapes of equal area and different depth are ordinary, and no twins.
-        if first.area == second.area and not first.inertia < second.inertia:
-            return [
+        alike = first.area == second.area and not first.inertia < second.inertia
+        if alike and not (first.kind and first.name != second.name):
+            text = (
                 f"The sections {first.name} and {second.name} of group {group} are identical; "
                 "such ties inflate the count of optima."
-            ]
+            )
+            return [Doubt("duplicate", first.name, text)]
     return []

@@ -1,7 +1,13 @@
 """One cross-section."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import nan
+
+# The numbers of a section, each with its power of length.
+POWERS = {"area": 2, "inertia": 4, "modulus": 3, "weak_inertia": 4}
+POWERS |= {"plastic_modulus": 3, "torsion": 4, "warping": 6, "nominal_depth": 1}
+POWERS |= dict.fromkeys(("depth", "width", "web", "flange", "fillet"), 1)
 
 
 def area_name(area: float) -> str:
@@ -14,18 +20,32 @@ class Section:
 
     name: str
     area: float
-    inertia: float = math.nan  # for bending in the plane of the frame
-    modulus: float = math.nan  # elastic
-    weak_inertia: float = math.nan
+    inertia: float = nan  # for bending in the plane of the frame
+    modulus: float = nan  # elastic
+    weak_inertia: float = nan
+    kind: str = ""  # I, RHS or CHS, if the dimensions show one of these
+    depth: float = nan
+    width: float = nan
+    web: float = nan  # thickness; a tube's wall is both web and flange
+    flange: float = nan
+    fillet: float = nan
+    plastic_modulus: float = nan
+    torsion: float = nan
+    warping: float = nan
+    nominal_depth: float = nan  # that of its family: 14 in for any W14
+    cold_formed: bool = False
+    weak_is_assumed: bool = False  # the table has one I, which stands for both
+    missing: tuple[str, ...] = ()  # the columns for want of which it has no kind
+
+    def scaled(self, length: float) -> "Section":
+        return replace(self, **{key: getattr(self, key) * length**n for key, n in POWERS.items()})
+
+    @property
+    def gyration_to_fibre(self) -> float:
+        """At most 1, as no area lies beyond the extreme fibre; below 0.9 for any real shape."""
+        return math.sqrt(self.inertia / self.area) * self.modulus / self.inertia
 
     def implausible(self) -> bool:
         """Whether A, I and Z cannot belong to one shape, as when a unit is mislabelled."""
-        # No area lies beyond the extreme fibre, at I/Z, and real shapes keep much of it nearby.
-        gyration_to_fibre = math.sqrt(self.inertia / self.area) * self.modulus / self.inertia
-        slenderness = self.inertia / self.area**2
-        return (
-            gyration_to_fibre > 1.05
-            or gyration_to_fibre < 0.2
-            or slenderness < 0.003
-            or slenderness > 300
-        )
+        spread, slenderness = self.gyration_to_fibre, self.inertia / self.area**2
+        return spread > 1.05 or spread < 0.2 or slenderness < 0.003 or slenderness > 300

@@ -1,13 +1,14 @@
-"""Progress bars, on a terminal only."""
+"""Progress bars."""
 
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, ProgressColumn, Task, TextColumn, TimeElapsedColumn
+from rich.text import Text
 
-from ohsaki_ms.cli.output import show_warnings
+from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.sets import Observer, SetRun
 from ohsaki_ms.experiment.verdict import endless_warning
 from ohsaki_ms.reporting.formats import printable
@@ -18,16 +19,25 @@ from ohsaki_ms.stopping.rules import Rule
 MOST_RULES = 10
 
 
-def _bars(*, quiet: bool = False) -> Progress:
+class _State(ProgressColumn):
+    """A task's state is text, or a function that is asked at each refresh."""
+
+    def render(self, task: Task) -> Text:
+        state = task.fields["state"]
+        return Text(state() if callable(state) else state)
+
+
+def _bars(*, shown: bool | None = None) -> Progress:
+    """By default they are shown on a terminal only, and vanish at the end."""
     console = Console(stderr=True)
     return Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(20),
-        TextColumn("{task.fields[state]}", markup=False),
+        _State(),
         TimeElapsedColumn(),
         console=console,
-        transient=True,
-        disable=quiet or not console.is_terminal,
+        transient=not shown,
+        disable=not (console.is_terminal if shown is None else shown),
     )
 
 
@@ -49,26 +59,49 @@ def _nearness(rule: Rule, latest: Row) -> float:
 class RunDisplay(Observer):
     """A bar for the sets, and one for each rule of the set that is under way."""
 
-    def __init__(self, title: str, seeds: list[int], rules: tuple[Rule, ...], quiet: bool) -> None:
-        self.bars = _bars(quiet=quiet)
+    def __init__(
+        self, plan: Plan, *, shown: bool | None, warn: Callable[[list[str]], None] | None = None
+    ) -> None:
+        self.bars = _bars(shown=shown)
         self.warned_endless = False
-        self._seeds = seeds
-        self._sets = self.bars.add_task(printable(title), total=len(seeds), state="starting")
+        self._seeds, self._warn = plan.experiment.seeds, warn
+        self._sets = self.bars.add_task(
+            printable(plan.title), total=len(self._seeds), state="starting"
+        )
         self._rules = {
             rule: self.bars.add_task(f"  {rule.label}", total=1, state="")
-            for rule in rules[:MOST_RULES]
+            for rule in plan.goal.rules[:MOST_RULES]
         }
+
+    def __enter__(self) -> None:
+        if not self.bars.disable:
+            self.bars.start()
+
+    def __exit__(self, *error: object) -> None:
+        if not self.bars.disable:
+            self.bars.stop()
+
+    def began(self, run: SetRun) -> None:
+        def state() -> str:
+            latest, best, problem = run.monitor.latest, run.meter.best, run.plan.problem
+            text = f"seed {run.seed}: {latest.get('t', 0):,} trials, {latest.get('w', 0):,} optima"
+            values = [problem.sign * run.value(latest["best"])] if latest else []
+            values += [best.value] if best and best.value < problem.infeasible_from else []
+            return text + (
+                f", best {problem.sign * min(values):.7g} {problem.unit}" if values else ""
+            )
+
+        self.bars.update(self._sets, completed=self._seeds.index(run.seed), state=state)
 
     def advanced(self, run: SetRun, columns: Columns, paths: Paths) -> None:
         latest, held = run.monitor.latest, run.monitor.held
-        if not self.warned_endless:
+        if self._warn and not self.warned_endless:
             warnings = endless_warning(latest, run.plan.goal)
-            show_warnings(warnings)
+            self._warn(warnings)
             self.warned_endless = bool(warnings)
         if self.bars.disable:
             return
-        state = f"seed {run.seed}: {latest['t']:,} trials, {latest['w']:,} optima"
-        self.bars.update(self._sets, completed=self._seeds.index(run.seed), state=state)
+        self.began(run)
         for rule, task in self._rules.items():
             value = latest[rule.column]
             if rule.label in held:

@@ -12,41 +12,43 @@ docs/structures.md derives this from the two energy theorems.
 import numpy as np
 from scipy import sparse
 
-from ohsaki_ms.arrays import Bools, Floats
-from ohsaki_ms.structures.analysis.solver import Solver
-from ohsaki_ms.structures.checks.elastic import Check
+from ohsaki_ms.arrays import Bools
+from ohsaki_ms.structures.analysis.first_order import FirstOrder
+from ohsaki_ms.structures.checks.limits import Limit
+from ohsaki_ms.structures.sections.sizes import Sizes
 
 WATCHED = 12  # the most stressed items, for which the bound is worked out
 MARGIN = 1e-5  # far above the rounding of an analysis
 
 
 class Screen:
-    def __init__(self, solver: Solver, checks: list[tuple[Check, list[int]]]) -> None:
-        """`checks` come with their load cases. The loads must not depend on the design."""
+    def __init__(self, solver: FirstOrder, limits: list[Limit]) -> None:
+        """The loads must not depend on the design."""
         self._solver, geometry = solver, solver.geometry
-        rows = [check.linear_form(solver) for check, _ in checks]
+        rows = [limit.check.linear_form(solver) for limit in limits]
         self._forms = sparse.vstack(rows, format="csr")
         self._applies = np.repeat(
-            [np.isin(np.arange(len(solver.loads.names)), cases) for _, cases in checks],
+            [np.isin(np.arange(len(solver.loads.names)), limit.cases) for limit in limits],
             [form.shape[0] for form in rows],
             axis=0,
         )
         # Stress times stress times this is energy per area, summed over each group.
         self._by_group = np.eye(len(geometry.groups))[geometry.group_of].T * geometry.lengths
-        self._by_group /= solver.elasticity
+        self._by_group /= solver.elasticity.ravel()
 
-    def rules_out(self, known: Floats, areas: Floats) -> Bools:
-        """Which rows of `areas` must break a limit, given the design with areas `known`."""
+    def rules_out(self, design: Sizes, others: Sizes) -> Bools:
+        """Which of the others must break a limit, given one design."""
         solver = self._solver
-        solve = solver.factorized(known)
-        moved = solve(solver.nodal_loads)
+        known, areas = design.by_group("area")[:, 0], others.by_group("area").T
+        forces = solver.analyse(design)
+        moved = forces.movements[..., 0]
         ratios = np.where(self._applies, self._forms @ moved, -np.inf)
         items, cases = np.unravel_index(np.argsort(-ratios, axis=None)[:WATCHED], ratios.shape)
         relevant = np.isfinite(ratios[items, cases])
         picker = np.zeros((self._forms.shape[0], relevant.sum()))
         picker[items[relevant], np.arange(picker.shape[1])] = 1
         real = (solver.unit_forces @ moved)[:, cases[relevant]]
-        virtual = solver.unit_forces @ solve(self._forms.T @ picker)
+        virtual = solver.unit_forces @ solver.movements_under(self._forms.T @ picker, forces)
         a, b, c = known[:, None] * (self._by_group @ [real**2, virtual**2, real * virtual])
         r = areas / known
         inverse = 1 / r

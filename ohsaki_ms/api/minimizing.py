@@ -2,35 +2,43 @@
 
 import os
 import re
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import suppress
 from itertools import islice
 from numbers import Real
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
+from ohsaki_ms.api.result import Progress, Result
+from ohsaki_ms.api.running import results_of
 from ohsaki_ms.config.document import Document
 from ohsaki_ms.config.fields import MAX_VALUES
 from ohsaki_ms.config.loading import located
 from ohsaki_ms.config.schema import Experiment
-from ohsaki_ms.errors import InputError, NoFeasibleStartError, ObjectiveError
-from ohsaki_ms.experiment.plan import Function, Planner
-from ohsaki_ms.experiment.result import Collector, Progress, Result
-from ohsaki_ms.experiment.runner import Runner
+from ohsaki_ms.errors import InputError
+from ohsaki_ms.experiment.planner import Function, Planner
+from ohsaki_ms.usercode.problem import UserProblem
 from ohsaki_ms.workers.choice import open_pool
 
 Values = Iterable[Any] | Mapping[str, Any]
 
 
 def minimize(
-    fun: Callable[[Any], Any],
+    fun: Callable[..., Any],
     variables: Mapping[str, Values] | Sequence[Values],
     *,
-    feasible: Callable[[Any], Any] | None = None,
+    search: str | Function | None = None,
+    constraints: Callable[..., Any] | None = None,
+    feasible: Callable[..., Any] | None = None,
+    x0: Iterable[Any] | Mapping[str, Any] | None = None,
+    args: Any = (),
+    named: bool = False,
     vectorized: bool = False,
     maximize: bool = False,
-    neighborhood: str | Mapping[str, int] | Function = "moore",
+    neighborhood: str | Mapping[str, int] | Function | None = None,
     rules: Mapping[Any, Any] | None = None,
     seed: int = 1,
     trials: int | Mapping[str, int] | None = None,
@@ -44,6 +52,10 @@ def minimize(
     executor: Executor | None = None,
     folder: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
+    call_timeout: float | None = None,
+    recheck: int | None = None,
+    retry_skipped: bool = False,
+    progress: bool = False,
 ) -> Result:
     """Find the local optima of `fun` by multi-start local search.
 
@@ -53,6 +65,12 @@ def minimize(
         fun: gets the variables' values in order, as an array of shape (m,), or (n, m) if
             `vectorized`. It is called at most once for a point.
         variables: for each name a list of values, or `{"lower", "upper", "intervals"}`.
+        search: descent, first, pattern, or a generator function of your own.
+        constraints: gets the same as `fun`, and returns one number, a sequence or a mapping. A
+            point is feasible where all are at most 0, and `fun` is called only there.
+        x0: a start of your own, searched from first. It does not count as a trial.
+        args: further arguments for `fun`, and for the two tests if they take any.
+        named: pass each variable as a keyword argument, of the type that was listed.
         feasible: gets the same as `fun`, which is called only where this returns True.
         neighborhood: a name, `{"order", "reach"}`, or a function of (point, shape).
         rules: thresholds by rule name, or by a function of `Counts`.
@@ -61,6 +79,10 @@ def minimize(
         workers: local processes for the calls, or -1 for one a core.
         executor: makes the calls instead; `workers` then says how many it can run at once.
         folder: stores the run as `msls run` does, and resumes it from there.
+        call_timeout: the seconds that one call may take. Calls are then made in another process.
+        recheck: how many stored calls are repeated, to see that `folder` is still right; 5.
+        retry_skipped: try again the points of `folder` that failed.
+        progress: show a bar on standard error.
 
     Raises:
         InputError: an argument is not valid.
@@ -68,10 +90,15 @@ def minimize(
     """
     functions: dict[str, Function] = {}
     with located(Document("minimize")):
-        values, written = _variables(variables)
+        values, written, cautions = _variables(variables)
         problem = {
             "objective": _reference(fun, functions, "problem", "objective"),
             "feasible": feasible and _reference(feasible, functions, "problem", "feasible"),
+            "constraints": None
+            if constraints is None
+            else _reference(constraints, functions, "problem", "constraints"),
+            "named": named or None,
+            "call_timeout": call_timeout,
             "vectorized": vectorized,
             "maximize": maximize,
             "on_error": on_error,
@@ -84,6 +111,9 @@ def minimize(
         config = {
             "name": Path(folder).resolve().name if folder else None,
             "problem": problem,
+            "search": _reference(search, functions) if callable(search) else search,
+            "x0": _start(x0),
+            "recheck": recheck,
             "neighborhood": neighborhood,
             "rules": rules,
             "seed": seed,
@@ -93,17 +123,17 @@ def minimize(
             "time_limit": time_limit,
             "start_draws": start_draws,
         }
-        plan = Planner(functions=functions, values=values).plan(Experiment.parse(config))
-    collector = Collector(plan, callback)
+        arguments = args if isinstance(args, tuple) else (args,)
+        plan = Planner(functions=functions, values=values, arguments=arguments).plan(
+            Experiment.parse(config)
+        )
+    assert isinstance(plan.problem, UserProblem)
+    plan.problem.cautions = cautions
+    for caution in cautions:
+        warnings.warn(caution, stacklevel=2)
     with open_pool(workers, executor=executor) as pool:
-        runner = Runner(plan, pool, collector)
-        try:
-            with suppress(NoFeasibleStartError):  # The result says so.
-                runner.run(Path(folder) if folder else None, overwrite=overwrite, again=True)
-        except ObjectiveError as error:
-            error.result = collector.result(runner.summary)
-            raise
-    return collector.result(runner.summary)
+        path = Path(folder) if folder else None
+        return results_of(plan, pool, path, overwrite, retry_skipped, progress, callback)[0]
 
 
 def _reference(function: Any, functions: dict[str, Function], *key: str) -> str:
@@ -118,18 +148,44 @@ def _reference(function: Any, functions: dict[str, Function], *key: str) -> str:
     return reference
 
 
-def _variables(variables: Any) -> tuple[dict[str, list[Any]], dict[str, Any]]:
-    """The listed values as they are, and every variable as a config would have it."""
+def _written(value: Any) -> float | str:
+    return float(value) if isinstance(value, Real) else repr(value)
+
+
+def _start(x0: Any) -> Any:
+    def plain(value: Any) -> Any:
+        value = value.item() if isinstance(value, np.generic) else value
+        return value if isinstance(value, str) else _written(value)
+
+    if isinstance(x0, Mapping):
+        return {str(name): plain(value) for name, value in x0.items()}
+    if x0 is None:
+        return None
+    return list(map(plain, x0 if isinstance(x0, Iterable) and not isinstance(x0, str) else [x0]))
+
+
+def _variables(variables: Any) -> tuple[dict[str, list[Any]], dict[str, Any], list[str]]:
+    """The listed values as they are, every variable as a config would have it, and warnings."""
     if not isinstance(variables, Iterable):
         raise InputError("must map each name to its values", "problem", "variables")
     if not isinstance(variables, Mapping):
         variables = {f"x{i + 1}": each for i, each in enumerate(variables)}
-    values, written = {}, {}
-    for name, given in variables.items():
-        if isinstance(given, Mapping) and list(given) == ["values"]:
-            given = given["values"]
-        written[str(name)] = given
-        if isinstance(given, Iterable) and not isinstance(given, Mapping | str):
-            listed = values[str(name)] = list(islice(given, MAX_VALUES + 1))
-            written[str(name)] = [float(v) if isinstance(v, Real) else repr(v) for v in listed]
-    return values, written
+    values, written, pairs = {}, {}, {}
+    for key, given in variables.items():
+        name, form = str(key), dict(given) if isinstance(given, Mapping) else {"values": given}
+        listed = form.get("values")
+        if isinstance(listed, Iterable) and not isinstance(listed, Mapping | str):
+            values[name] = list(islice(listed, MAX_VALUES + 1))
+            form["values"] = list(map(_written, values[name]))
+        written[name] = form
+        numbers = isinstance(given, tuple) and all(
+            isinstance(v, Real) and not isinstance(v, bool) for v in given
+        )
+        if numbers and len(given) == 2 and given[0] < given[1]:
+            pairs[name] = given
+    cautions = [
+        f"A tuple lists values, so {', '.join(pairs)} can take only two each. For a range write "
+        f'{{"lower": {lower}, "upper": {upper}, "intervals": 100}}; for two values, a list.'
+        for lower, upper in list(pairs.values())[:1]
+    ]
+    return values, written, cautions

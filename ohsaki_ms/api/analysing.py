@@ -1,0 +1,131 @@
+"""`analyze`: one design of a structure, checked and ready to hand on."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ohsaki_ms.api.result import Optimum, Result
+from ohsaki_ms.arrays import Ints
+from ohsaki_ms.config.loading import Source
+from ohsaki_ms.errors import InputError, import_extra
+from ohsaki_ms.experiment.plan import Plan
+from ohsaki_ms.experiment.planner import load_plans
+from ohsaki_ms.experiment.stored import stored_points
+from ohsaki_ms.store.folder import write_output
+from ohsaki_ms.structures.assessment import Assessment
+from ohsaki_ms.structures.designs import parse_design
+from ohsaki_ms.structures.effects import Effects, Record
+from ohsaki_ms.structures.sizing import StructureProblem
+
+Design = str | Iterable[Any] | Mapping[str, Any] | Result | Optimum
+File = str | os.PathLike[str]
+MOST_ALTERNATIVES = 10
+
+
+class Analysis:
+    """A design, in the config's units. `pandas.DataFrame` takes each list of records."""
+
+    def __init__(self, title: str, effects: Effects, alternatives: Sequence[Ints]) -> None:
+        self._title, self._effects, self._alternatives = title, effects, alternatives
+        design = effects.design
+        self.weight: float | None = design.weight
+        self.volume: float = design.volume
+        self.feasible: bool = design.feasible
+        self.utilisation: float = design.governing.ratio
+        self.governing: str = str(design.governing)
+        self.warnings: list[str] = design.warnings + design.problem.notes()
+        self.schedule: list[Record] = design.schedule
+
+    def __repr__(self) -> str:
+        return f"Analysis(weight={self.weight}, feasible={self.feasible}, {self.governing})"
+
+    @property
+    def reactions(self) -> list[Record]:
+        return self._effects.reactions
+
+    @property
+    def displacements(self) -> list[Record]:
+        return self._effects.displacements
+
+    @property
+    def member_forces(self) -> list[Record]:
+        return self._effects.member_forces
+
+    @property
+    def critical_factors(self) -> dict[str, float]:
+        return self._effects.critical_factors
+
+    def envelope(self, records: list[Record]) -> list[Record]:
+        """The least and greatest values in `reactions`, `displacements` or `member_forces`."""
+        return list(self._effects.envelope(records))
+
+    def write_workbook(self, path: File) -> None:
+        """The schedule, the forces, the alternatives and the assumptions, for Excel."""
+        import_extra("openpyxl", "excel")
+        from ohsaki_ms.reporting.workbook import workbook
+
+        file = _named(path, ".xlsx")
+        others = [Assessment(self._effects.design.problem, point) for point in self._alternatives]
+        write_output(file, workbook(self._effects, others))
+
+    def write_sheets(self, path: File) -> None:
+        """The calculation sheets, as HTML to print."""
+        for module in ("matplotlib", "jinja2"):
+            import_extra(module, "plot")
+        from ohsaki_ms.reporting.calculations import sheets_page
+
+        write_output(_named(path, ".html"), sheets_page(self._title, self._effects))
+
+    def write_diagrams(self, path: File, case: str | None = None) -> None:
+        """N, V, M and the deflected shape as SVG, PDF or PNG: of one case, or the envelope."""
+        import_extra("matplotlib", "plot")
+        from ohsaki_ms.reporting.figures.diagrams import diagrams_figure
+        from ohsaki_ms.reporting.figures.style import figure_format, rendered, styled
+
+        with styled():
+            content = rendered(diagrams_figure(self._effects, case), figure_format(Path(path)))
+        write_output(Path(path), content)
+
+
+def _named(path: File, suffix: str) -> Path:
+    if Path(path).suffix.lower() != suffix:
+        raise InputError(f"{path}: the name must end in {suffix}")
+    return Path(path)
+
+
+def analyze(config: Source, design: Design, *, folder: File | None = None) -> Analysis:
+    """Check one design of a structure, as `msls analyze` does.
+
+    Args:
+        config: a file, or a mapping with the same keys.
+        design: a section name or an index from 1 for each group, in order or by group; what
+            `run` returned for one set, or one of its optima; or "best", for a stored run's.
+        folder: where that run is, if not under results/.
+    """
+    plans = load_plans(config, searched=False)
+    if len(plans) > 1:
+        raise InputError("the config has a sweep, and so several structures; give one of them")
+    return Analysis(plans[0].title, *chosen(plans[0], design, Path(folder) if folder else None))
+
+
+def chosen(plan: Plan, design: Design, folder: Path | None) -> tuple[Effects, list[Ints]]:
+    """The design that is meant, and the alternatives to it that are known."""
+    problem, others = plan.problem, []
+    if not isinstance(problem, StructureProblem):
+        raise InputError("this is for frames and trusses, and the config has neither")
+    if isinstance(design, Result):
+        if not design.named:
+            raise InputError(f"that result has no design. {design.message}")
+        others = [parse_design(problem, each.named) for each in design.optima[:MOST_ALTERNATIVES]]
+    if isinstance(design, str) and design.casefold() == "best":
+        point, *others = stored_points(plan, folder)
+    else:
+        point = parse_design(
+            problem, design.named if isinstance(design, Result | Optimum) else design
+        )
+        with suppress(*[] if folder else [InputError]):
+            others = others or stored_points(plan, folder)
+    others = [other for other in others if (other != point).any()]
+    return Effects(Assessment(problem, point)), others[:MOST_ALTERNATIVES]

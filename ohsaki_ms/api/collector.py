@@ -1,0 +1,104 @@
+"""Gathering a `Result` for each set of a run."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+
+import numpy as np
+
+from ohsaki_ms.api.result import Optimum, Progress, Result
+from ohsaki_ms.arrays import best_first, ranks
+from ohsaki_ms.experiment.plan import Plan
+from ohsaki_ms.experiment.sets import Observer, SetRun
+from ohsaki_ms.experiment.verdict import endless_warning
+from ohsaki_ms.search.base import Paths
+from ohsaki_ms.stopping.monitor import Columns, Row
+from ohsaki_ms.store.records import SetRecord, Summary
+from ohsaki_ms.usercode.problem import UserProblem
+
+
+class Collector(Observer):
+    def __init__(
+        self, plan: Plan, callback: Callable[[Progress], object] | None, display: Observer
+    ) -> None:
+        self._plan, self._callback, self._display = plan, callback, display
+        self._batches: dict[int, list[Columns]] = defaultdict(list)  # both by seed
+        self._runs: dict[int, SetRun] = {}
+        self.halts = self._call_back if callback else None
+
+    def began(self, run: SetRun) -> None:
+        self._runs[run.seed] = run
+        self._display.began(run)
+
+    def advanced(self, run: SetRun, columns: Columns, paths: Paths) -> None:
+        shown = {name: columns[name] for name in columns if name not in ("best", "singletons")}
+        values = self._plan.problem.sign * paths.values[: len(shown["t"])]
+        self._batches[run.seed].append(shown | {"f": values})
+        self._display.advanced(run, columns, paths)
+
+    def _call_back(self, run: SetRun, row: Row) -> bool:
+        goal, problem = self._plan.goal, self._plan.problem
+        best = problem.space.points([run.monitor.tally.keys[row["best"] - 1]])
+        progress = Progress(
+            trials=row["t"],
+            optima=row["w"],
+            x=problem.space.values_at(best)[0],
+            fun=run.value(row["best"]),
+            nfev=problem.evaluations,
+            unseen=row[goal.guarantee("coverage").column],
+            better=row[goal.guarantee("incumbent").column],
+            warnings=endless_warning(row, goal),
+        )
+        try:
+            answer = self._callback and self._callback(progress)
+        except StopIteration:  # SciPy's way to stop.
+            return True
+        return isinstance(answer, bool | np.bool_) and bool(answer)
+
+    def results(self, summary: Summary) -> list[Result]:
+        return [self._result(summary, record) for record in summary.sets]
+
+    def _result(self, summary: Summary, record: SetRecord) -> Result:
+        problem, run, seen = self._plan.problem, self._runs.get(record.seed), record.best_seen
+        optima, batches = self._optima(run) if run else [], self._batches.pop(record.seed, [{}])
+        x, fun, named = (
+            (optima[0].x, optima[0].fun, optima[0].named) if optima else (None, math.nan, {})
+        )
+        if seen:
+            point = np.array([seen.point])
+            x, named = problem.space.values_at(point)[0], problem.space.named_at(point)[0]
+            fun = math.nan if seen.f is None else seen.f
+        warnings = summary.warnings + record.warnings
+        return Result(
+            x=x,
+            fun=fun,
+            nfev=summary.evaluations if len(summary.sets) == 1 else record.evaluations,
+            success=record.outcome == "rules",
+            message=" ".join(
+                [record.message, *(w for w in warnings if w not in record.message), *summary.notes]
+            ),
+            outcome=record.outcome,
+            trials=record.trials,
+            unseen=record.unseen.chance if record.unseen else 1.0,
+            better=record.better.chance if record.better else 1.0,
+            warnings=warnings,
+            optima=optima,
+            history={n: np.concatenate([batch.pop(n) for batch in batches]) for n in [*batches[0]]},
+            named=named,
+            feasible=not math.isnan(fun),
+            broken=run.broken if run else {},
+            evaluations=problem.evaluated() if isinstance(problem, UserProblem) else {},
+        )
+
+    def _optima(self, run: SetRun) -> list[Optimum]:
+        found, space = run.monitor.optima(), self._plan.problem.space
+        x, named, places = (
+            space.values_at(found.points),
+            space.named_at(found.points),
+            ranks(found.values),
+        )
+        counts = np.transpose([found.n, found.s, places, found.first_trial, np.arange(len(x)) + 1])
+        return [
+            Optimum(x[i], run.value(i + 1), *counts[i].tolist(), named=named[i])  # type: ignore[misc]
+            for i in best_first(found.values, found.points).tolist()
+        ]

@@ -1,0 +1,124 @@
+"""The schema of a structure's loads."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from ohsaki_ms.config.fields import (
+    Block,
+    Name,
+    Number,
+    Quantity,
+    Vector,
+    Word,
+    accepting,
+    one_or_many,
+)
+from ohsaki_ms.config.limits import Selection
+from ohsaki_ms.config.text import refuse_comma
+from ohsaki_ms.errors import InputError
+
+Fraction = Annotated[Number, Field(ge=0, le=1)]
+
+
+class MemberLoad(Selection):
+    uniform: Vector | None = None
+    """Force per length of the member."""
+    point: Vector | None = None
+    at: Fraction = 0.5
+    """Where the point load acts, as a fraction of the length."""
+    axes: Word[Literal["global", "local"]] = "global"
+    linear: Annotated[list[Vector], Field(min_length=2, max_length=2)] | None = None
+    """Force per length where the load begins, and where it ends."""
+    pressure: Vector | None = None
+    """Force per area, on the tributary width."""
+    width: Quantity | None = None
+    between: Annotated[list[Fraction], Field(min_length=2, max_length=2)] | None = None
+    """The loaded part, as two fractions of the length."""
+    projected: bool | None = None
+    """Per length of the member's projection across the load, as for snow."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        self.require_one_of("uniform", "point", "linear", "pressure")
+        if not self.given("members", "groups", "floors"):
+            raise InputError("say which members, groups or floors carry the load")
+        if (self.pressure is None) != (self.width is None):
+            raise InputError("pressure and width go together")
+        if self.point and (self.between or self.projected):
+            raise InputError("a point load takes at, and neither between nor projected")
+        if self.projected and self.axes == "local":
+            raise InputError("a projected load is in global axes")
+        if self.between and self.between[0] >= self.between[1]:
+            raise InputError("give the smaller fraction first", "between")
+        if self.point is None and self.at != 0.5:
+            raise InputError("is for a point load; use between for a part of the length", "at")
+        return self
+
+    @property
+    def directed(self) -> bool:
+        """Whether it matters from which end the member is taken."""
+        lopsided = self.between is not None and abs(sum(self.between) - 1) > 1e-12
+        return lopsided or self.at != 0.5 or self.axes == "local" or self.linear is not None
+
+
+def _form(value: Any) -> str:
+    return (
+        "<list>"
+        if isinstance(value, list)
+        else "<mapping>"
+        if isinstance(value, dict)
+        else "<plain>"
+    )
+
+
+class LoadCase(Block):
+    name: Name | None = None
+    """By default its number."""
+    nodes: dict[Name, Vector] = Field(default={})
+    """[Fx, Fy], with Fz in a space truss and an optional moment in a frame."""
+    joints: Vector | None = None
+    """The same load on every node that is not a support."""
+    lateral: (
+        Annotated[
+            Annotated[list[Quantity], Tag("<list>")]
+            | Annotated[dict[Name, Quantity], Tag("<mapping>")]
+            | Annotated[Quantity, Tag("<plain>")],
+            Discriminator(_form),
+        ]
+        | None
+    ) = None
+    """For a building, along x at the left of the floors: one force, one each, or by floor."""
+    members: Annotated[list[MemberLoad], one_or_many(MemberLoad)] = Field(default=[])
+    self_weight: bool = False
+    settlements: dict[Name, Vector] | None = None
+    """The movement of a support: [x, y], with z or an optional rotation in radians."""
+
+
+def _sum_of_cases(value: Any) -> Any:
+    """`1.35G + 1.5S` as a mapping."""
+    if not isinstance(value, str):
+        return value
+    factors: dict[str, float] = {}
+    text = value.replace("\N{MINUS SIGN}", "-")
+    # A hyphen between two letters belongs to a name, as in wind-left.
+    for term in re.split(r"(?=\+)|(?<=\s)(?=-)|(?=-[\s\d.])", text):
+        refuse_comma(term.lstrip("+- "))
+        match = re.fullmatch(
+            r"([+-]?)\s*(?:(\d+\.?\d*|\.\d+)\s*[*\N{MULTIPLICATION SIGN}]?\s*)?([^\W\d][^()*]*)",
+            term.strip(),
+        )
+        if match:
+            name = match[3].strip()
+            factors[name] = factors.get(name, 0) + float(match[1] + (match[2] or "1"))
+        elif term.strip():
+            raise InputError(
+                f"cannot read {term.strip()!r}; write 1.35G + 1.5S, or {{G: 1.35, S: 1.5}}"
+            )
+    return factors
+
+
+Combination = Annotated[
+    dict[Name, Number], Field(min_length=1), accepting(_sum_of_cases, dict[Name, Number] | str)
+]

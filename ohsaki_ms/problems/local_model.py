@@ -1,0 +1,42 @@
+"""What the guided search asks of a problem: a model of its limits around one point."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ohsaki_ms.arrays import Floats, Ints
+from ohsaki_ms.problems.meter import Meter
+
+
+@dataclass(frozen=True)
+class LocalModel:
+    """A point takes one option for each variable, and meets row i if Σ loads[i] <= slack[i]."""
+
+    variable: Ints  # of each option, rising
+    index: Ints  # of each option's value
+    loads: NDArray[np.float32]  # (rows, options); zero for the options of the point itself
+    slack: Floats
+
+    @cached_property
+    def firsts(self) -> Ints:
+        """Each variable's first option."""
+        return np.flatnonzero(np.diff(self.variable, prepend=-1))
+
+    def options_of(self, point: Ints) -> Ints:
+        return np.flatnonzero(self.index == point[self.variable])
+
+
+@runtime_checkable
+class SelfModelling(Protocol):
+    """A problem whose value is a sum of one cost for each variable."""
+
+    costs: list[Floats]
+
+    def excess(self, points: Ints, meter: Meter) -> Floats:
+        """By how much each point's worst ratio is over its limit; 0 if it is feasible."""
+
+    def local_model(self, point: Ints, reach: float, meter: Meter) -> LocalModel:
+        """Its options change the point's properties by factors of up to about exp(reach)."""

@@ -1,0 +1,147 @@
+"""N, V and M along the members, the deflected shape, and the signs that they use."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+from ohsaki_ms.arrays import Floats
+from ohsaki_ms.errors import InputError, unknown
+from ohsaki_ms.reporting.figures.drawing import BACKING, Drawing, arrangement, project
+from ohsaki_ms.reporting.figures.style import COLOURS, GREY, literal, new_figure
+from ohsaki_ms.reporting.force_tables import unit_of_quantity
+from ohsaki_ms.structures.analysis import polynomials
+from ohsaki_ms.structures.analysis.polynomials import Polynomial
+from ohsaki_ms.structures.analysis.segments import Segments
+from ohsaki_ms.structures.effects import Case, Effects
+
+STATIONS = np.linspace(0, 1, 11)
+MARGIN = 1.3
+MOST_LABELS = 40
+NAMES = {"N": "axial force", "V": "shear", "M": "moment"}
+
+
+def diagrams_figure(effects: Effects, name: str | None = None) -> Figure:
+    """Of one case, or else the envelope."""
+    if name in effects.unstable or not effects.cases:
+        raise InputError("the design is unstable there, so it has no forces to draw")
+    cases = [each for each in effects.cases if (each.name == name if name else each.enveloped)]
+    if name and not cases:
+        raise unknown("load case", name, [each.name for each in effects.cases])
+    cases, model = cases or effects.cases, effects.design.model
+    count = len(effects.symbols) + 1
+    rows, columns, width, height = arrangement(model, count, MARGIN)
+    figure = new_figure(max(columns * width, 6.5), rows * height + 1.4)
+    grid = figure.add_gridspec(2, height_ratios=[rows * height + 0.3, 1.1])
+    top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
+    panels = [top.add_subplot(rows, columns, i + 1) for i in range(count)]
+    subject = (
+        f"Case {literal(cases[0].name)}" if len(cases) == 1 else "Envelope of the combinations"
+    )
+    if effects.unstable and not name:
+        subject += f", without the unstable {literal(', '.join(effects.unstable))}"
+    top.suptitle(subject if effects.design.feasible else f"{subject}: NOT feasible")
+    for axes, symbol in zip(panels, effects.symbols, strict=False):
+        title = f"{NAMES[symbol]} {symbol} [{literal(unit_of_quantity(symbol, model.units))}]"
+        drawing = Drawing(axes, model, title, MARGIN)
+        _diagram(drawing, effects.segments, [case.diagram(symbol) for case in cases], symbol)
+    case = max(cases, key=lambda each: np.abs(movements(each)).max())
+    drawing = Drawing(panels[-1], model, "", MARGIN)
+    drawing.members(colors=GREY, linewidths=0.8)
+    times = magnification(drawing, [movements(case)])
+    deflected(drawing, effects.segments, times * movements(case), linewidths=1.1)
+    panels[-1].set_title(f"deflection, {times:g} times\n{literal(case.name, 30)}")
+    _signs(bottom.add_subplot(), frame=model.geometry.is_frame)
+    return figure
+
+
+def _along(segments: Segments, nodal: Floats) -> Floats:
+    """(segments, stations, axes): vectors at the nodes, interpolated."""
+    share = segments.start[:, None] + np.outer(segments.end - segments.start, STATIONS)
+    along: Floats = (
+        np.stack([1 - share, share], -1) @ nodal[segments.geometry.ends[segments.element]]
+    )
+    return along
+
+
+def _sampled(polynomial: Polynomial) -> Floats:
+    return polynomials.value([term[:, None] for term in polynomial], STATIONS) + 0 * STATIONS
+
+
+def movements(case: Case) -> Floats:
+    segments = case.forces.solver.segments
+    geometry = segments.geometry
+    moved = _along(segments, case.pick(case.forces.displacements)[:, : geometry.dimension])
+    if geometry.is_frame:
+        bow = _sampled([case.pick(term) for term in case.forces.deflection])
+        moved += bow[..., None] * geometry.normals[segments.element, None]
+    return moved
+
+
+def magnification(drawing: Drawing, moved: list[Floats]) -> float:
+    largest = np.abs(moved).max()
+    return float(f"{0.7 * drawing.reach / largest:.1g}") if largest else 1
+
+
+def deflected(drawing: Drawing, segments: Segments, moved: Floats, **style: float) -> None:
+    shape = project(_along(segments, segments.geometry.coordinates) + moved)
+    drawing.lines(list(shape), colors=COLOURS[1], **style)
+
+
+def _diagram(drawing: Drawing, segments: Segments, cases: list[Polynomial], symbol: str) -> None:
+    geometry, places = segments.geometry, _along(segments, drawing.nodes)
+    sampled = np.array([_sampled(case) for case in cases])
+    ranges = np.array([polynomials.extremes(case) for case in cases])
+    peaks = np.minimum(ranges.min(axis=(0, 1)), 0), np.maximum(ranges.max(axis=(0, 1)), 0)
+    largest = np.abs(peaks).max() or 1
+    bounds = np.minimum(sampled.min(axis=0), 0), np.maximum(sampled.max(axis=0), 0)
+    labels = []
+    for bound, peak, colour in zip(bounds, peaks, COLOURS[1::-1], strict=True):
+        if geometry.is_frame:  # A moment is drawn on the side that it stretches.
+            scale = 0.8 * drawing.reach / largest * (-1 if symbol == "M" else 1)
+            curve = places + scale * bound[..., None] * geometry.normals[segments.element, None]
+            areas = list(np.concatenate([places, curve[:, ::-1]], axis=1))
+            fill = PolyCollection(areas, facecolors=colour, alpha=0.35, linewidths=0)
+            drawing.axes.add_collection(fill, autolim=False)
+            tips = curve[np.arange(len(curve)), np.abs(bound).argmax(axis=1)]
+        else:
+            widths = 4.5 * np.abs(peak) / largest * (np.abs(peak) >= np.abs(peaks).max(axis=0))
+            drawing.lines(list(places[:, [0, -1]]), colors=colour, linewidths=widths, zorder=2.5)
+            tips = places[:, len(STATIONS) // 2]
+        for member in range(len(geometry.members)):
+            own = np.flatnonzero(segments.member == member)
+            own = own[[np.abs(peak[own]).argmax()]] if geometry.is_frame else own
+            labels += [(abs(peak[i]), peak[i], tips[i], colour) for i in own]
+    drawing.members(colors="black" if geometry.is_frame else GREY, linewidths=0.7)
+    most = MOST_LABELS if geometry.dimension == 2 and len(labels) < 8 * MOST_LABELS else 6
+    for size, value, tip, colour in sorted(labels, key=lambda label: -label[0])[:most]:
+        if size > 0.05 * largest:
+            text = f"{value:,.0f}" if size >= 100 else f"{value:.3g}"
+            drawing.text(tip, text, color=colour, bbox=BACKING)
+
+
+def _signs(axes: Axes, *, frame: bool) -> None:
+    """A piece of a member with positive forces on its ends, and the global axes."""
+
+    def arrow(start: tuple[float, float], end: tuple[float, float], bend: float = 0) -> None:
+        style = {"arrowstyle": "-|>", "color": COLOURS[0], "connectionstyle": f"arc3,rad={bend}"}
+        axes.annotate("", end, start, arrowprops=style | {"shrinkA": 0, "shrinkB": 0})
+
+    axes.set(xlim=(-5, 9), ylim=(-1.1, 1.1), aspect="equal")
+    axes.set_axis_off()
+    axes.plot([-1.6, 1.6], [0, 0], color="black", linewidth=4, solid_capstyle="butt")
+    texts = [(-1.1, -0.4, "start"), (1.1, -0.4, "end"), (0, 0.6, "positive")]
+    for side in (-1, 1):
+        arrow((2.1 * side, 0), (3.9 * side, 0))
+        texts.append((4.2 * side, 0, "N"))
+        if frame:
+            arrow((1.85 * side, 0.6 * side), (1.85 * side, -0.6 * side))
+            arrow((2.4 * side, -0.6), (2.4 * side, 0.6), 0.6 * side)
+            texts += [(1.85 * side, 0.85, "V"), (2.9 * side, 0.7, "M")]
+    if frame:
+        arrow((6, -0.7), (7.6, -0.7))
+        arrow((6, -0.7), (6, 0.9))
+        arrow((7.1, -0.4), (6.3, 0.4), 0.4)
+        texts += [(8.3, -0.7, "fx, ux"), (5.3, 0.8, "fy, uy"), (7.7, 0.35, "mz, rz")]
+    for x, y, text in texts:
+        axes.text(x, y, text, ha="center", va="center", fontsize=8)

@@ -1,0 +1,77 @@
+"""A design as one Excel workbook."""
+
+import io
+from collections.abc import Sequence
+
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.worksheet import Worksheet
+
+from ohsaki_ms.errors import InputError
+from ohsaki_ms.reporting import designs
+from ohsaki_ms.reporting.force_tables import force_tables, stability_table
+from ohsaki_ms.reporting.formats import printable
+from ohsaki_ms.reporting.table import Number, Table
+from ohsaki_ms.structures.assessment import Assessment
+from ohsaki_ms.structures.basis import assumptions, not_checked
+from ohsaki_ms.structures.effects import SIGNS, Effects
+
+MAX_CELLS = 3_000_000
+WIDEST = 90  # characters
+
+
+def workbook(effects: Effects, alternatives: Sequence[Assessment]) -> bytes:
+    design = effects.design
+    schedule = designs.schedule_table(design)
+    schedule.notes = [designs.verdict_text(design), *(f"Warning: {w}" for w in design.warnings)]
+    basis = Table("", "Assumptions and warnings", ["kind", "text"])
+    for kind, texts in (
+        ("verdict", schedule.notes[:1]),
+        ("warning", design.warnings),
+        ("assumption", assumptions(design.problem)),
+        ("not checked", not_checked(design.problem)),
+        ("signs", [SIGNS]),
+    ):
+        basis.rows += [[kind, text] for text in texts]
+    tables = [schedule, basis, designs.limits_table(design), stability_table(effects)]
+    tables += [designs.alternatives_table([design, *alternatives]), *force_tables(effects)]
+    if (cells := sum(len(table.rows) * len(table.columns) for table in tables)) > MAX_CELLS:
+        raise InputError(f"the workbook would have {cells:,} cells, and the limit is {MAX_CELLS:,}")
+    book, file = Workbook(), io.BytesIO()
+    book.remove(book.worksheets[0])
+    for table in (table for table in tables if table.rows):
+        _fill(book.create_sheet(table.title), table)
+    book.save(file)
+    return file.getvalue()
+
+
+def _fill(sheet: Worksheet, table: Table) -> None:
+    notes = [[], *([note] for note in table.notes if note != SIGNS)]
+    for line, row in enumerate([table.columns, *table.rows, *notes], start=1):
+        for column, content in enumerate(row, start=1):
+            if isinstance(content, Number):
+                cell = sheet.cell(line, column, content.value)
+                cell.number_format = _format(content.value or 0)
+            elif content:
+                cell = sheet.cell(line, column, printable(content))
+                cell.data_type = "s"  # Or =1+1 would be a formula, and #N/A an error.
+                if len(content) > WIDEST and len(row) > 1:
+                    cell.alignment = Alignment(wrap_text=True)
+    texts = zip(table.columns, *table.shown_rows(), strict=True)
+    for column, (cells, numeric) in enumerate(zip(texts, table.numeric, strict=True), start=1):
+        width = max(*map(len, cells), 10 * numeric)
+        sheet.column_dimensions[get_column_letter(column)].width = min(width, WIDEST) + 2
+        heading = sheet.cell(1, column)
+        heading.font, heading.fill = Font(bold=True), PatternFill("solid", fgColor="E3EEF6")
+        heading.alignment = Alignment(horizontal="right" if numeric else "left")
+    sheet.freeze_panes = "A2"
+    sheet.print_title_rows = "1:1"
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.page_setup.fitToPage = True
+
+
+def _format(value: float) -> str:
+    if isinstance(value, int):
+        return "0"
+    return "0.000E+00" if 0 < abs(value) < 0.01 else "#,##0.000"

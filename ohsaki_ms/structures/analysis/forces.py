@@ -1,0 +1,119 @@
+"""The movements and forces of a batch of designs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ohsaki_ms.arrays import Bools, Floats
+from ohsaki_ms.structures.analysis import polynomials
+from ohsaki_ms.structures.analysis.polynomials import Polynomial
+from ohsaki_ms.structures.analysis.stiffness import Factor
+from ohsaki_ms.structures.sections.sizes import Sizes
+
+if TYPE_CHECKING:
+    from ohsaki_ms.structures.analysis.solver import Solver
+
+
+@dataclass
+class Forces:
+    """Arrays end in the axes (cases, designs). Each is computed when first asked for."""
+
+    solver: "Solver"
+    sizes: Sizes
+    movements: Floats  # (nodal freedoms, ...)
+    # For each mode of deformation its force: N, then a frame's anticlockwise end moments, and in
+    # second order the forces across the element. Each has the shape (elements, ...).
+    basic: list[Floats]
+    factor: Factor | None = None  # of the stiffness that gave these movements
+
+    @property
+    def displacements(self) -> Floats:
+        return self.movements.reshape(*self.solver.geometry.held.shape, *self.movements.shape[1:])
+
+    @property
+    def unstable(self) -> Bools:
+        """Where there is no stable equilibrium, so that the forces only guide a search."""
+        return np.zeros(self.movements.shape[1:], dtype=bool)
+
+    @cached_property
+    def axial(self) -> Polynomial:
+        """On each segment; tension is positive."""
+        elastic = [self.basic[0][self.solver.segments.element]]
+        return polynomials.add(elastic, self.solver.span_polynomial("axial", self.sizes))
+
+    @cached_property
+    def span_moment(self) -> Polynomial:
+        """On each segment, the moment that its element's own loads give between pins."""
+        return self.solver.span_polynomial("moment", self.sizes)
+
+    @cached_property
+    def unbowed_moment(self) -> Polynomial:
+        """On each segment, without what the axial force adds between the nodes."""
+        if not self.solver.geometry.is_frame:
+            return [np.zeros_like(self.axial[0])]
+        start, end = self.basic[1:3]
+        return polynomials.add(self.solver.segments.ramp(-start, start + end), self.span_moment)
+
+    @cached_property
+    def moment(self) -> Polynomial:
+        """On each segment; sagging is positive."""
+        return self.unbowed_moment
+
+    @cached_property
+    def axial_range(self) -> tuple[Floats, Floats]:
+        return polynomials.extremes(self.axial)
+
+    @cached_property
+    def moment_range(self) -> tuple[Floats, Floats]:
+        return polynomials.extremes(self.moment)
+
+    @cached_property
+    def largest_moment(self) -> Floats:
+        largest: Floats = np.maximum(-self.moment_range[0], self.moment_range[1])
+        return largest
+
+    @cached_property
+    def shear(self) -> Polynomial:
+        """On each segment, dM/dx."""
+        return self.solver.segments.slope(self.moment)
+
+    @cached_property
+    def sag(self) -> Polynomial:
+        """On each segment, E I times the deflection from its element's chord."""
+        return self.solver.segments.between_pins(self.moment)
+
+    def rigidity(self, sizes: Sizes) -> Floats:
+        """E I, on each segment."""
+        segments = self.solver.segments
+        return self.solver.elasticity[segments.element] * sizes.of(
+            "stiffness_inertia", segments.group
+        )
+
+    @cached_property
+    def deflection(self) -> Polynomial:
+        """On each segment, from its element's chord."""
+        return polynomials.scaled(self.sag, 1 / self.rigidity(self.sizes))
+
+    @cached_property
+    def unbalanced(self) -> Floats:
+        """At each nodal freedom, the load that neither the members nor a spring carries."""
+        solver = self.solver
+        basic = np.concatenate(self.basic)
+        carried = solver.stiffness.equilibrium[:, : len(basic)] @ basic.reshape(len(basic), -1)
+        unbalanced: Floats = solver.nodal_loads(self.sizes) - carried.reshape(self.movements.shape)
+        return unbalanced + self._from_springs
+
+    @property
+    def _from_springs(self) -> Floats:
+        solver = self.solver
+        return solver.geometry.springs.reshape(-1, 1, 1) * (solver.settlement - self.movements)
+
+    @property
+    def reactions(self) -> Floats:
+        """What the supports exert on the structure, in the shape of `displacements`."""
+        held = self.solver.geometry.held.reshape(-1, 1, 1)
+        return np.where(held, -self.unbalanced, self._from_springs).reshape(
+            self.displacements.shape
+        )

@@ -1,0 +1,258 @@
+"""Analysis in which the stiffness depends on the forces: P-Delta, P-delta and slack braces.
+
+Every case of every design is a system of its own, solved again until its axial forces settle.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from ohsaki_ms.arrays import Bools, Floats, Ints
+from ohsaki_ms.structures.analysis import beam_column, polynomials
+from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.polynomials import Polynomial
+from ohsaki_ms.structures.analysis.segments import Segments
+from ohsaki_ms.structures.analysis.solver import Solver
+from ohsaki_ms.structures.analysis.stiffness import Factor, Stiffness
+from ohsaki_ms.structures.model.loads import Loads
+from ohsaki_ms.structures.sections.sizes import Sizes
+
+MAX_ROUNDS = 60
+SETTLED = 1e-5  # of the largest axial force
+SLACK = 1e-10  # what a slack brace keeps of its stiffness, so that the others can show
+# A frame whose braces are all slack sways until one is taut. This tilt lets it.
+NUDGE = 1e-6
+MODE_ITERATIONS = 8
+
+
+@dataclass(frozen=True)
+class Method:
+    geometric: bool = True  # without it, only slack braces make the analysis nonlinear
+    stiffness: float = 1.0  # a factor on E A and E I
+    softens: bool = False  # whether E I falls by AISC's tau_b as a member nears its squash load
+
+
+@dataclass
+class State:
+    """What the stiffness depends on. Arrays end in the axes (cases, designs)."""
+
+    axial: Floats  # by element
+    taut: Bools  # by element
+    # The share of the axial forces that acts on the stiffness. Below 1 the system is unstable.
+    share: Floats
+
+    def only(self, designs: Ints) -> "State":
+        return State(self.axial[..., designs], self.taut[..., designs], self.share[:, designs])
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The elements' stiffness in a state."""
+
+    values: list[Floats]  # as `Stiffness` orders them
+    rigidity: Floats  # E I
+    rho: Floats
+    own_buckling: Floats  # compression over the load that buckles an element between held nodes
+
+
+@dataclass
+class SecondOrderForces(Forces):
+    solver: "SecondOrder"
+    state: State = field(kw_only=True)
+    terms: Terms = field(kw_only=True)
+    mode: Floats | None = field(kw_only=True, default=None)  # of buckling, if it was sought
+
+    @property
+    def unstable(self) -> Bools:
+        return self.state.share < 1
+
+    @cached_property
+    def moment(self) -> Polynomial:
+        solver = self.solver
+        if not solver.method.geometric:
+            return self.unbowed_moment
+        waves = solver.span_effect(lambda loading: loading.waves, self.sizes)
+        waves = waves + beam_column.end_waves(*self.basic[1:3])
+        waves *= beam_column.shares(self.terms.rho)
+        added = beam_column.as_polynomial(waves, solver.wave_polynomials, solver.segments)
+        return polynomials.add(self.unbowed_moment, added)
+
+
+class SecondOrder(Solver):
+    corrections = 2
+
+    def __init__(
+        self,
+        stiffness: Stiffness,
+        segments: Segments,
+        loads: Loads,
+        elasticity: Floats,
+        method: Method,
+    ) -> None:
+        self.method = method
+        self._braces = stiffness.geometry.tension_only[:, None, None]
+        if method.geometric and self._braces.any():
+            loads = replace(loads, tilt=np.where(loads.tilt == 0, NUDGE, loads.tilt))
+        super().__init__(stiffness, segments, loads, method.stiffness * elasticity)
+
+    @property
+    def batch(self) -> int:
+        return max(1, super().batch // 2)
+
+    @cached_property
+    def wave_polynomials(self) -> Floats:
+        return beam_column.wave_polynomials(self.segments)
+
+    def terms(self, sizes: Sizes, axial: Floats, taut: Bools) -> Terms:
+        geometry, lengths = self.geometry, self.lengths
+        stretch = self.elasticity * sizes.of("area", geometry.group_of) / lengths
+        values = [stretch * np.where(taut, 1, SLACK)]
+        if not geometry.is_frame:
+            return Terms([*values, axial / lengths], *[0 * axial] * 3)
+        rigidity = self.elasticity * sizes.of("stiffness_inertia", geometry.group_of) / lengths
+        if self.method.softens:  # AISC 360, Eq. C2-2. Past the squash load, the member fails.
+            used = np.clip(-axial / sizes.of("squash", geometry.group_of), 0.5, 0.99)
+            rigidity = rigidity * 4 * used * (1 - used)
+        rho = np.where(self._braces, 0, axial * lengths / (np.pi**2 * rigidity))
+        limit = beam_column.BUCKLES_AT[geometry.hinges.sum(axis=1), None, None]
+        usable = beam_column.clear_of_euler(np.maximum(rho, -(1 - 1e-9) * limit))
+        values += [rigidity * k for k in beam_column.end_stiffness(usable, geometry.hinges)]
+        return Terms([*values, axial / lengths], rigidity * lengths, usable, -rho / limit)
+
+    def factorize(self, terms: Terms) -> tuple[Factor, Bools]:
+        """The factors, and for each case and design whether the state is stable."""
+        flat = np.concatenate(terms.values).reshape(self.stiffness.basis.shape[1], -1)
+        factor = self.stiffness.factorize(self.stiffness.assemble(self.stiffness.basis, flat))
+        definite = factor.definite.reshape(terms.rho.shape[1:])
+        return factor, definite & (terms.own_buckling.max(axis=0) < 1)
+
+    def _deformations(self, movements: Floats) -> Floats:
+        flat: Floats = self.stiffness.deformations @ movements.reshape(len(movements), -1)
+        return flat.reshape(-1, len(self.lengths), *movements.shape[1:])
+
+    def _resisted(self, terms: Terms, deformations: Floats) -> list[Floats]:
+        """The force of each mode of deformation."""
+        stretch, *bending, geometric = terms.values
+        forces = [stretch * deformations[0]]
+        if bending:
+            start, end = deformations[1:3]
+            forces += [bending[0] * start + bending[1] * end, bending[1] * start + bending[2] * end]
+        return [*forces, *(geometric * deformations[len(forces) :])]
+
+    def _forces(
+        self, sizes: Sizes, movements: Floats, state: State, terms: Terms
+    ) -> SecondOrderForces:
+        deformations = self._deformations(movements)
+        if self.geometry.is_frame:  # The span's own loads turn the ends without any moment.
+            turned = self.span_effect(lambda loading: loading.rotations, sizes)
+            if self.method.geometric and state.axial.any():
+                waves = self.span_effect(lambda loading: loading.waves, sizes)
+                shares = beam_column.shares(terms.rho)
+                turned = turned + beam_column.added_rotations(waves, shares, self.lengths)
+            deformations[1:3] -= turned / terms.rigidity
+        basic = self._resisted(terms, deformations)
+        return SecondOrderForces(self, sizes, movements, basic, state=state, terms=terms)
+
+    def _solve(self, factor: Factor, loads: Floats) -> Floats:
+        return self.stiffness.solve(factor, loads.reshape(len(loads), 1, -1)).reshape(loads.shape)
+
+    def analyse(self, sizes: Sizes) -> SecondOrderForces:
+        shape = len(self.loads.names), sizes.designs
+        by_element = len(self.lengths), *shape
+        state = State(np.zeros(by_element), np.ones(by_element, dtype=bool), np.ones(shape))
+        movements = np.zeros((len(self.prescribed), *shape))
+        live = np.arange(sizes.designs)
+        for round_ in range(MAX_ROUNDS + 2):
+            now = state.only(live)
+            factor, movements[..., live], changed = self._round(sizes.only(live), now)
+            if round_ == MAX_ROUNDS:  # What has not settled by now never passes.
+                now.share[changed] = 0
+            state.axial[..., live], state.taut[..., live] = now.axial, now.taut
+            state.share[:, live] = now.share
+            live = live[changed.any(axis=0)]
+            if not len(live):
+                break
+        terms = self.terms(sizes, state.axial * state.share, state.taut)
+        forces = self._forces(sizes, movements, state, terms)
+        forces.factor = factor if sizes.designs == 1 else None
+        return forces
+
+    def _round(self, sizes: Sizes, state: State) -> tuple[Factor, Floats, Bools]:
+        """Solve in `state`, and update it. The last array marks the systems that changed."""
+        terms = self.terms(sizes, state.axial * state.share, state.taut)
+        factor, stable = self.factorize(terms)
+        still = np.broadcast_to(self.prescribed, (len(self.prescribed), *stable.shape))
+        movements = still + self._solve(factor, self._forces(sizes, still, state, terms).unbalanced)
+        stretched = self._deformations(movements)[0]
+        axial = terms.values[0] * stretched
+        going = stable & (state.share == 1)
+        scale = np.abs(axial).max(axis=0)
+
+        taut = ~self._braces | (stretched > 0)
+        switching = going & (taut != state.taut).any(axis=0)
+        state.taut = np.where(switching, taut, state.taut)
+        going &= ~switching
+        # A slack brace that still carries load is all that holds the structure.
+        failed = ~stable | going & (np.abs(axial * ~state.taut).max(axis=0) > 1e-3 * scale)
+        moving = going & ~failed & (np.abs(axial - state.axial).max(axis=0) > SETTLED * scale)
+        moving &= self.method.geometric
+        state.axial = np.where(moving, axial, state.axial)
+
+        failed &= state.share > 0
+        state.taut |= failed
+        state.share = np.where(failed, state.share / 3 * (state.share > 1e-3), state.share)
+        return factor, movements, switching | moving | failed
+
+    def forces_at(self, sizes: Sizes, movements: Floats, near: Forces) -> SecondOrderForces:
+        assert isinstance(near, SecondOrderForces)
+        state = near.state
+        stretch = self.elasticity * sizes.of("area", self.geometry.group_of) / self.lengths
+        change = stretch * self._deformations(movements)[0] - near.basic[0]
+        axial = state.axial + change * (state.taut & self.method.geometric)
+        state = State(axial, state.taut, state.share)
+        forces = self._forces(
+            sizes, movements, state, self.terms(sizes, axial * state.share, state.taut)
+        )
+        forces.mode = near.mode
+        return forces
+
+    def movements_under(self, loads: Floats, near: Forces) -> Floats:
+        assert near.factor is not None
+        return self.stiffness.solve(near.factor, loads.swapaxes(1, 2)).swapaxes(1, 2)
+
+    def buckling_mode(self, forces: SecondOrderForces) -> Floats:
+        """Of one design, by inverse iteration: good when it matters, near the critical load."""
+        elastic = self.terms(forces.sizes, 0 * forces.state.axial, forces.state.taut)
+        mode = np.random.default_rng(0).standard_normal((len(self.prescribed), 1, 1))
+        mode = np.broadcast_to(mode, forces.movements.shape)
+        springs = self.geometry.springs.reshape(-1, 1, 1)
+        for _ in range(MODE_ITERATIONS):
+            basic = np.concatenate(self._resisted(elastic, self._deformations(mode)))
+            loads = (self.stiffness.equilibrium @ basic[..., 0])[..., None] + springs * mode
+            mode = self.movements_under(loads, forces)
+            mode /= np.abs(mode).max(axis=0) + 1e-300
+        return mode
+
+    def lost_stiffness(self, forces: SecondOrderForces) -> Floats:
+        """The share of its stiffness that the buckling mode has lost: about 1 / alpha_cr."""
+        assert forces.mode is not None
+        deformations = self._deformations(forces.mode)
+        springs = (self.geometry.springs.reshape(-1, 1, 1) * forces.mode**2).sum(axis=0)
+        elastic = self.terms(forces.sizes, 0 * forces.state.axial, forces.state.taut)
+        left, whole = (
+            (np.array(self._resisted(terms, deformations)) * deformations).sum(axis=(0, 1))
+            + springs
+            for terms in (forces.terms, elastic)
+        )
+        lost: Floats = (whole - left) / (whole + 1e-300) / np.maximum(forces.state.share, 1e-4)
+        return lost
+
+    def critical_factors(self, sizes: Sizes, axial: Floats, taut: Bools) -> Floats:
+        """By bisection, the factors on `axial` at which stability ends; infinite past 1e6."""
+        low, high = np.full(axial.shape[1:], 1e-9), np.full(axial.shape[1:], 1e6)
+        for _ in range(30):
+            middle = np.sqrt(low * high)
+            stable = self.factorize(self.terms(sizes, middle * axial, taut))[1]
+            low, high = np.where(stable, middle, low), np.where(stable, high, middle)
+        return np.where(high == 1e6, np.inf, low)

@@ -1,0 +1,170 @@
+"""Elements cut where a load or a restraint begins, so that on each piece all is a polynomial."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ohsaki_ms.arrays import Floats, Ints
+from ohsaki_ms.structures.analysis import polynomials
+from ohsaki_ms.structures.analysis.polynomials import Polynomial
+from ohsaki_ms.structures.model.geometry import Geometry
+from ohsaki_ms.structures.model.loads import SAME_PLACE
+from ohsaki_ms.structures.model.spans import Span
+from ohsaki_ms.structures.model.structure import Model
+
+
+class Bundles:
+    """Lists of rows. `greatest` takes the maximum over each list."""
+
+    def __init__(self, lists: Sequence[Sequence[int] | Ints]) -> None:
+        self._first = np.array([rows[0] for rows in lists])
+        counts = np.array([len(rows) for rows in lists])
+        longer = (np.flatnonzero(counts > rank) for rank in range(1, counts.max()))
+        self._later = [
+            (bundles, np.array([lists[bundle][rank] for bundle in bundles.tolist()]))
+            for rank, bundles in enumerate(longer, start=1)
+        ]
+
+    def greatest(self, values: Floats) -> Floats:
+        result: Floats = values[self._first]
+        for bundles, rows in self._later:  # Far quicker than maximum.reduceat on this axis.
+            result[bundles] = np.maximum(result[bundles], values[rows])
+        return result
+
+
+@dataclass(frozen=True)
+class Stations:
+    """Places on segments. `sign` turns a moment from the element's sense to its span's."""
+
+    segment: Ints
+    at: Floats
+    sign: Floats
+
+    def values(self, polynomial: Polynomial) -> Floats:
+        picked = [term[self.segment] for term in polynomial]
+        return polynomials.value(picked, self.at[..., None, None]) * self.sign[..., None, None]
+
+
+@dataclass(frozen=True)
+class Segments:
+    """Arrays that go with segments have the axes (segments, cases, designs)."""
+
+    geometry: Geometry
+    element: Ints  # rising
+    start: Floats  # as fractions of the element
+    end: Floats
+
+    @cached_property
+    def first(self) -> Ints:
+        """For each element its first segment, and one entry more."""
+        return np.searchsorted(self.element, np.arange(len(self.geometry.ends) + 1))
+
+    @cached_property
+    def lengths(self) -> Floats:
+        lengths: Floats = (self.end - self.start) * self.geometry.lengths[self.element]
+        return lengths[:, None, None]
+
+    @cached_property
+    def member(self) -> Ints:
+        return self.geometry.member_of[self.element]
+
+    @cached_property
+    def group(self) -> Ints:
+        return self.geometry.group_of[self.element]
+
+    @cached_property
+    def _later(self) -> list[Ints]:
+        """The second segments of their elements, then the third ones, and so on."""
+        rank = np.arange(len(self.element)) - self.first[self.element]
+        return [np.flatnonzero(rank == k) for k in range(1, rank.max() + 1)]
+
+    def of_members(self, members: Ints) -> Bundles:
+        own = (self.geometry.elements_of[member] for member in members)
+        return Bundles([np.arange(self.first[e[0]], self.first[e[-1] + 1]) for e in own])
+
+    def along(self, span: Span) -> Ints:
+        return np.concatenate([np.arange(self.first[e], self.first[e + 1]) for e in span.elements])
+
+    def ramp(self, at_start: Floats, rise: Floats) -> Polynomial:
+        """The straight line over each element."""
+        rise = rise[self.element]
+        start, width = self.start[:, None, None], (self.end - self.start)[:, None, None]
+        return [at_start[self.element] + start * rise, width * rise]
+
+    def at_ends(self, polynomial: Polynomial) -> Floats:
+        """The value at the end of each element."""
+        last = self.first[1:] - 1
+        return polynomials.value([term[last] for term in polynomial], 1.0)
+
+    def integral(self, polynomial: Polynomial, jumps: Floats | float = 0.0) -> Polynomial:
+        """Along each element from its start, with `jumps` added where segments begin."""
+        higher = [term * (self.lengths / power) for power, term in enumerate(polynomial, start=1)]
+        gained = polynomials.value(higher, 1.0)
+        constant = jumps + np.zeros_like(gained)
+        for later in self._later:
+            constant[later] += constant[later - 1] + gained[later - 1]
+        return [constant, *higher]
+
+    def between_pins(self, curvature: Polynomial, kinks: Floats | float = 0.0) -> Polynomial:
+        """The curve with this second derivative that is zero at both ends of each element."""
+        curve = self.integral(self.integral(curvature, kinks))
+        at_ends = self.at_ends(curve)
+        return polynomials.add(curve, self.ramp(0 * at_ends, -at_ends))
+
+    def slope(self, polynomial: Polynomial) -> Polynomial:
+        return polynomials.scaled(polynomials.derivative(polynomial), 1 / self.lengths)
+
+    def holding(self, elements: Ints, fractions: Floats) -> Ints:
+        """The segment that begins at, or else contains, each place."""
+        found = np.searchsorted(
+            2 * self.element + self.start, 2 * elements + fractions + SAME_PLACE
+        )
+        segments: Ints = found - 1
+        return segments
+
+    def stations(self, span: Span, places: Floats) -> tuple[Ints, Floats, Floats]:
+        """The fields of `Stations` for places along a span."""
+        position, fractions = _locate(span, places)
+        segment = self.holding(span.elements[position], fractions)
+        at = (fractions - self.start[segment]) / (self.end - self.start)[segment]
+        return segment, at, np.where(span.backwards[position], -1.0, 1.0)
+
+    def within(self, span: Span, start: float, end: float) -> tuple[Ints, Ints]:
+        """The segments between two cuts of a span, and for each whether it runs backwards."""
+        counts = np.diff(self.first)[span.elements]
+        position = np.repeat(np.arange(len(counts)), counts)
+        own = self.along(span)
+        middle, backwards = (self.start + self.end)[own] / 2, span.backwards[position]
+        places = span.places[position] + np.diff(span.places)[position] * np.abs(backwards - middle)
+        inside = (start < places) & (places < end)
+        return own[inside], backwards[inside].astype(int)
+
+
+def _locate(span: Span, places: Floats) -> tuple[Ints, Floats]:
+    """For each place, the position of its element in the span, and its fraction of that."""
+    position = np.clip(np.searchsorted(span.places, places) - 1, 0, len(span.elements) - 1)
+    along = np.clip((places - span.places[position]) / np.diff(span.places)[position], 0, 1)
+    return position, np.abs(span.backwards[position] - along)
+
+
+def cut_segments(model: Model) -> Segments:
+    geometry, loads = model.geometry, model.loads
+    count = len(geometry.ends)
+    owners = [np.arange(count), loads.point_element, np.repeat(loads.line_element, 2)]
+    cuts = [np.zeros(count), loads.point_at, loads.line_between.ravel()]
+    for held in model.restrained:
+        if places := [cut for flange in held.flanges if flange.stated for cut in flange.cuts]:
+            position, fractions = _locate(held.span, np.array(places))
+            owners.append(held.span.elements[position])
+            cuts.append(fractions)
+    element, start = np.concatenate(owners), np.concatenate(cuts)
+    order = np.lexsort((start, element))
+    element, start = element[order], start[order]
+    apart = np.diff(2 * element + start, prepend=-1) > SAME_PLACE
+    kept = apart & (start < 1 - SAME_PLACE)
+    element, start = element[kept], start[kept]
+    end = np.roll(start, -1)
+    end[end == 0] = 1
+    return Segments(geometry, element, start, end)

@@ -1,0 +1,62 @@
+"""How the forces of one design change with its sections, from its one factorisation.
+
+Scaling a group's A, I or weight leaves some load unbalanced. Solving for that load gives the
+change of the movements, and so of every force: the direct method.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ohsaki_ms.arrays import Floats
+from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.solver import Solver
+
+STEP = 1e-5
+ENTRIES = 1 << 20
+
+
+@dataclass(frozen=True)
+class Tangents:
+    """Forces along the tangents. Design 0 is unchanged; each other has one parameter scaled."""
+
+    forces: Forces
+    # (cases, parameters): the share of its own stiffness in all that resists a parameter's
+    # deformation. At 1 the group is statically determinate, and at 0 its deformation is imposed.
+    determinacy: Floats
+    solves: int
+
+
+def parameters(solver: Solver) -> list[str]:
+    """The properties on which the forces depend. Each is a parameter for every group."""
+    frame = solver.geometry.is_frame
+    return ["area", *["stiffness_inertia"] * frame, *["weight"] * solver.has_weight]
+
+
+def tangents(base: Forces) -> Iterator[Tangents]:
+    """For all parameters in order, as many at a time as fit."""
+    solver = base.solver
+    names, groups, cases = parameters(solver), len(solver.geometry.groups), len(solver.loads.names)
+    count = len(names) * groups
+    size = max(1, ENTRIES // (len(solver.segments.element) * cases))
+    for first in range(0, count, size):
+        chosen = np.arange(first, min(first + size, count))
+        scales = np.ones((count, 1 + len(chosen)))
+        scales[chosen, 1 + np.arange(len(chosen))] += STEP
+        sizes = base.sizes.repeated(dict(zip(names, np.split(scales, len(names)), strict=True)))
+        movements = np.repeat(base.movements, sizes.designs, axis=2)
+        for correction in range(solver.corrections):
+            unbalanced = solver.forces_at(sizes, movements, base).unbalanced
+            loads = unbalanced[..., 1:] - unbalanced[..., :1]
+            moved = solver.movements_under(loads, base)
+            movements[..., 1:] += moved
+            if not correction:
+                own = -STEP * (loads * base.movements).sum(axis=0)
+                released = (loads * moved).sum(axis=0)
+                determinacy = np.divide(released, own, out=np.ones_like(own), where=own > 0)
+        yield Tangents(
+            solver.forces_at(sizes, movements, base),
+            np.clip(determinacy, 0, 1),
+            solver.corrections * cases * len(chosen),
+        )

@@ -1,0 +1,108 @@
+"""Stiffness matrices in band form: assembling and factorising many at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg.lapack import dpbtrf, dpbtrs
+
+from ohsaki_ms.arrays import Bools, Floats
+from ohsaki_ms.errors import InputError
+from ohsaki_ms.structures.analysis import kinematics
+from ohsaki_ms.structures.model.geometry import Geometry
+
+MAX_BAND_ENTRIES = 5_000_000
+
+
+@dataclass(frozen=True)
+class Factor:
+    """Cholesky factors. They form one long banded matrix, with no coupling between systems."""
+
+    bands: Floats  # (systems, unknowns, width)
+    definite: Bools  # where not, the factor is that of a unit matrix
+
+    def solve(self, loads: Floats) -> Floats:
+        """Loads and movements have the shape (right-hand sides, systems, unknowns)."""
+        sides, systems, unknowns = loads.shape
+        if systems == 1 and sides > 2 * unknowns:  # A product is quicker than so many solves.
+            movements: Floats = loads[:, 0] @ self.solve(np.eye(unknowns)[:, None])[:, 0]
+            return movements[:, None]
+        band = self.bands.reshape(systems * unknowns, -1).T
+        movements = dpbtrs(band, loads.reshape(sides, -1).T, lower=1)[0]
+        return movements.T.reshape(loads.shape)
+
+
+class Stiffness:
+    """An element's stiffness is a few numbers, its terms.
+
+    They are the axial one; in a frame k11, k12 and k22 for the end rotations; and last N/L.
+    """
+
+    def __init__(self, geometry: Geometry) -> None:
+        self.geometry = geometry
+        self.unknowns = kinematics.unknowns_in_band_order(geometry)
+        numbers = kinematics.element_unknowns(geometry, self.unknowns)
+        # With every node held, one idle unknown keeps LAPACK content.
+        self.size, self.width = max(1, len(self.unknowns)), kinematics.bandwidth(numbers) + 1
+        if self.size * self.width > MAX_BAND_ENTRIES:
+            raise InputError(
+                f"the stiffness matrix has {self.size * self.width:,} entries in its band, and "
+                f"the limit is {MAX_BAND_ENTRIES:,}"
+            )
+        kinematics.refuse_mechanism(geometry)
+        modes = kinematics.element_modes(geometry)
+        self.deformations = kinematics.scatter(geometry, modes)
+        self.equilibrium = self.deformations.T.tocsr()
+
+        def outer(*pairs: tuple[int, int]) -> Floats:
+            blocks: Floats = np.sum([modes[a, :, :, None] * modes[b, :, None] for a, b in pairs], 0)
+            return blocks
+
+        bending = [outer((1, 1)), outer((1, 2), (2, 1)), outer((2, 2))] if geometry.is_frame else []
+        across = range(3 if geometry.is_frame else 1, len(modes))
+        blocks = np.array([outer((0, 0)), *bending, outer(*((m, m) for m in across))])
+        term, element, i, j = np.nonzero(blocks)
+        row, column = numbers[element, i], numbers[element, j]
+        kept = (column >= 0) & (row >= column)
+        places = (column * self.width + row - column)[kept], (term * len(numbers) + element)[kept]
+        shape = self.size * self.width, len(blocks) * len(numbers)
+        # The lower band of K as a linear map of all elements' terms.
+        self.basis = sparse.csr_array((blocks[term, element, i, j][kept], places), shape=shape)
+        self._springs = (
+            geometry.springs.ravel()[self.unknowns] if len(self.unknowns) else np.ones(1)
+        )
+
+    def assemble(self, basis: sparse.csr_array, parameters: Floats) -> Floats:
+        """Bands of shape (systems, unknowns, width), from a column of parameters for each."""
+        bands = np.ascontiguousarray((basis @ parameters).T).reshape(-1, self.size, self.width)
+        if self._springs.any():
+            bands[:, :, 0] += self._springs
+        return bands
+
+    def factorize(self, bands: Floats) -> Factor:
+        """In place. One LAPACK call serves all systems, unless one is not positive definite."""
+        definite, first = np.ones(len(bands), dtype=bool), 0
+        while first < len(bands):
+            status = dpbtrf(bands[first:].reshape(-1, self.width).T, lower=1, overwrite_ab=1)[1]
+            if not status:
+                break
+            failed = first + (status - 1) // self.size
+            definite[failed], bands[failed], first = False, np.eye(1, self.width), failed + 1
+        return Factor(bands, definite)
+
+    def solve(self, factor: Factor, loads: Floats) -> Floats:
+        """From loads to movements, both of shape (nodal freedoms, right-hand sides, systems)."""
+        moved = np.zeros(loads.shape)
+        if len(self.unknowns):
+            solved = factor.solve(np.moveaxis(loads[self.unknowns], 0, -1))
+            moved[self.unknowns] = np.moveaxis(solved, -1, 0)
+        return moved
+
+    def condition(self, factor: Factor, diagonal: Floats) -> tuple[Floats, Floats]:
+        """For each system, by how much rounding errors grow, and the movement that they take."""
+        movement = np.random.default_rng(0).standard_normal(self.size) / np.sqrt(diagonal)
+        growth = np.ones(len(diagonal))
+        for _ in range(3):
+            movement = factor.solve((diagonal * movement / growth[:, None])[None])[0]
+            growth = np.sqrt((diagonal * movement**2).sum(axis=1))
+        return np.where(factor.definite, growth, np.inf), np.sqrt(diagonal) * movement

@@ -1,0 +1,51 @@
+"""What a verdict rests on, and what it leaves out."""
+
+import numpy as np
+
+from ohsaki_ms.structures.checks.limits import SERVICEABILITY
+from ohsaki_ms.structures.model.doubts import some_of
+from ohsaki_ms.structures.sizing import StructureProblem
+
+
+def assumptions(problem: StructureProblem) -> list[str]:
+    model, code = problem.model, problem.limits.code
+    order = "second" if model.config.second_order else "first"
+    kind = "plane frame" if model.geometry.is_frame else "pin-jointed truss"
+    found = [f"Elastic {order}-order analysis of a {kind}, without shear deformation."]
+    if code:
+        found += [f"Members are checked to {code.code.title}.", *code.code.assumptions(model)]
+    if code or model.config.limits.buckling:
+        held = (
+            "at their ends, and as restraints says" if model.config.restraints else "at their ends"
+        )
+        found.append(f"Members are taken as held sideways and against twist {held}.")
+    if not model.loads.self_weight.any():
+        found.append("No load case includes the structure's own weight.")
+    return found + problem.notes()
+
+
+def not_checked(problem: StructureProblem) -> list[str]:
+    geometry, listed = problem.model.geometry, problem.limits.listed
+
+    def lacking(what: str, *kinds: str) -> list[str]:
+        covered = np.zeros(len(geometry.members), dtype=bool)
+        for limit in (limit for limit in listed if limit.kind in kinds):
+            covered[limit.check.members] = True
+        names = [geometry.members[member] for member in np.flatnonzero(~covered)]
+        return [f"{what} of {some_of(names) if covered.any() else 'any member'}."] * bool(names)
+
+    found = []
+    if not problem.limits.code:
+        found.append(
+            "Any design code, and with it shear, and local and lateral-torsional buckling."
+        )
+        found += lacking("The strength", "stress") + lacking("The buckling", "buckling")
+    if not any(limit.kind in SERVICEABILITY for limit in listed):
+        found.append("Deflection, drift and sway.")
+    if geometry.dimension == 2:
+        found.append("Loads out of the plane, and the bracing that holds the structure in it.")
+    return [
+        *found,
+        "Connections, bases, and webs under point loads.",
+        "Fatigue, fire, vibration and seismic detailing.",
+    ]

@@ -1,0 +1,87 @@
+"""What a limit must be able to do. That is all that sizing, reporting and guiding need of it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ohsaki_ms.arrays import Floats, Ints
+from ohsaki_ms.structures.analysis.first_order import FirstOrder
+from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.segments import Segments
+from ohsaki_ms.structures.model.doubts import Doubt
+from ohsaki_ms.structures.model.geometry import Geometry
+from ohsaki_ms.structures.model.spans import Span
+from ohsaki_ms.structures.model.structure import Model
+from ohsaki_ms.structures.sections.sizes import Sizes, Stock
+
+# A limit holds up to this ratio, so that rounding does not decide a design that is exactly at it.
+HOLDS_UP_TO = 1 + 1e-9
+# The ratio of a check that cannot be made.
+UNCHECKED = 999.0
+NO_GROUP = -1
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a limit may need to know about the model."""
+
+    model: Model
+    segments: Segments
+    stock: Stock
+
+
+class Check(ABC):
+    """Arrays have the axes (items, cases, designs).
+
+    The sizes come apart from the forces, so that other sections can be tried under frozen forces.
+    """
+
+    places: list[str]  # a description of each item
+    members: Ints | None = None  # the member of each item, if items are members
+    owners: Ints  # for each of `rows`, the one group whose entry in `sizes` it reads
+    unit = ""
+    doubts: tuple[Doubt, ...] = ()
+    spans_joints = False  # whether some item is a cantilever, or runs on past a member
+
+    @abstractmethod
+    def measure(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats | float]:
+        """The demands, and the limits that go with them."""
+
+    def ratios(self, forces: Forces, sizes: Sizes) -> Floats:
+        ratios: Floats = np.divide(*self.measure(forces, sizes))
+        return ratios
+
+    def rows(self, forces: Forces, sizes: Sizes) -> Floats:
+        """Ratios for the guided search's model, split where that makes them smoother."""
+        return self.ratios(forces, sizes)
+
+    def describer(self, forces: Forces) -> Callable[[int, int], tuple[str, str]]:
+        """For one design: from an item and a case to more about the place, and any clause."""
+        return lambda item, case: ("", "")
+
+    def linear_form(self, solver: FirstOrder) -> sparse.csr_array:
+        """For a truss: rows g such that g·u <= 1 in every design that meets the limit."""
+        return sparse.csr_array((0, solver.geometry.held.size))
+
+    def _on_members(self, geometry: Geometry, members: Ints) -> None:
+        self.members, self.owners = members, geometry.member_group[members]
+        self.places = [f"member {geometry.members[member]}" for member in members]
+
+    def _on_spans(self, geometry: Geometry, items: list[tuple[Span, int]]) -> None:
+        """Each item is a member, as part of a span."""
+        self._on_members(geometry, np.array([member for _, member in items]))
+        self.spans_joints = any(len(s.elements) > 1 or s.root is not None for s, _ in items)
+        for i, (span, member) in enumerate(items):
+            if not np.array_equal(np.sort(span.elements), geometry.elements_of[member]):
+                self.places[i] += f" (span {span_name(span, geometry)})"
+
+
+def span_name(span: Span, geometry: Geometry) -> str:
+    return f"{geometry.nodes[span.nodes[0]]} to {geometry.nodes[span.nodes[-1]]}"
+
+
+def members_of(span: Span, geometry: Geometry) -> list[int]:
+    return list(dict.fromkeys(geometry.member_of[span.elements].tolist()))

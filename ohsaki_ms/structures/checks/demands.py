@@ -1,0 +1,171 @@
+"""What acts on each unbraced length of a member, and on each of its cross-sections."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ohsaki_ms.arrays import Floats, Ints
+from ohsaki_ms.structures.analysis import polynomials
+from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.segments import Bundles, Stations
+from ohsaki_ms.structures.checks.base import Setting, members_of
+from ohsaki_ms.structures.checks.code import STATIONS, Bending, Diagram
+from ohsaki_ms.structures.model.restraints import Restrained
+
+# For each quantity, its powers of force and length, and its meaning.
+QUANTITIES = {
+    "compression": (1, 0, "compression"),
+    "tension": (1, 0, "tension"),
+    "least tension": (1, 0, "least tension along the member"),
+    "moment": (1, 1, "moment"),
+    "shear": (1, 0, "shear"),
+    "strong": (0, 1, "buckling length, strong axis"),
+    "weak": (0, 1, "buckling length, weak axis"),
+    "twist": (0, 1, "length between restraints against twist"),
+    "unbraced": (0, 1, "unbraced length of the compressed flange"),
+    "span": (0, 1, "length"),
+}
+# What stands for the unbraced length of a flange that is held all along, as a share of the span.
+NO_LENGTH = 1e-9
+
+Demands = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A member within one unbraced length of a span."""
+
+    held: Restrained
+    member: int
+    sides: tuple[int, ...]  # the flanges for which it stands: 0 is the one that sagging compresses
+    start: float
+    end: float
+    unbraced: float
+
+    @property
+    def in_plane(self) -> tuple[float, float]:
+        """The stretch between strong-axis restraints in which it lies."""
+        cuts, near = self.held.strong.cuts, 1e-9 * self.held.span.length
+        return max(c for c in cuts if c <= self.start + near), min(
+            c for c in cuts if c >= self.end - near
+        )
+
+
+class Pieces:
+    def __init__(self, setting: Setting) -> None:
+        self._segments = segments = setting.segments
+        self._geometry = geometry = setting.model.geometry
+        self.listed: list[Piece] = []
+        moments, own_segments = [], []
+        for held in setting.model.restrained:
+            sagging, hogging = (flange.pieces for flange in held.flanges)
+            if not geometry.is_frame:
+                sagging = hogging = [(0, held.span.length, 0)]
+            for stretch in dict.fromkeys(sagging + hogging):
+                sides = tuple(i for i, each in enumerate((sagging, hogging)) if stretch in each)
+                inside, backwards = segments.within(held.span, *stretch[:2])
+                for member in members_of(held.span, geometry):
+                    own = segments.member[inside] == member
+                    if own.any():
+                        self.listed.append(Piece(held, member, sides, *stretch))
+                        # The whole unbraced length buckles together, under its greatest moment.
+                        felt = own | bool(stretch[2])
+                        rows = [
+                            (side ^ backwards) * len(segments.element) + inside for side in sides
+                        ]
+                        moments.append(np.concatenate([each[felt] for each in rows]))
+                        own_segments.append(inside[own])
+        self._moments, self._own = Bundles(moments), Bundles(own_segments)
+        self._spans = Bundles([segments.along(piece.held.span) for piece in self.listed])
+        self.members = np.array([piece.member for piece in self.listed])
+        lengths = np.array([_lengths(piece) for piece in self.listed]).T[..., None, None]
+        names = ("strong", "weak", "twist", "unbraced", "span")
+        self._lengths = dict(zip(names, np.maximum(lengths, NO_LENGTH * lengths[-1]), strict=True))
+
+    def demands(self, forces: Forces) -> Demands:
+        least, greatest = forces.axial_range
+        pushed = self._spans.greatest(-least)
+        found = self._lengths | {
+            "compression": np.maximum(pushed, 0),
+            "tension": np.maximum(self._own.greatest(greatest), 0),
+            "least tension": np.maximum(-pushed, 0),
+        }
+        if self._geometry.is_frame:
+            hogging, sagging = forces.moment_range
+            found["moment"] = np.maximum(
+                self._moments.greatest(np.concatenate([sagging, -hogging])), 0
+            )
+            found["shear"] = self._own.greatest(polynomials.largest(forces.shear))
+        return found
+
+    def _stations(self, stretches: list[tuple[float, float]]) -> Stations:
+        # Just inside the ends, as a moment may jump at a node.
+        at = np.clip(STATIONS, 1e-8, 1 - 1e-8)
+        fields = (
+            self._segments.stations(piece.held.span, start + at * (end - start))
+            for piece, (start, end) in zip(self.listed, stretches, strict=True)
+        )
+        return Stations(*(np.transpose(each) for each in zip(*fields, strict=True)))
+
+    @cached_property
+    def _diagram_stations(self) -> tuple[Stations, Stations]:
+        unbraced = [(piece.start, piece.end) for piece in self.listed]
+        in_plane = [piece.in_plane for piece in self.listed]
+        first = self._stations(unbraced)
+        return first, first if in_plane == unbraced else self._stations(in_plane)
+
+    @cached_property
+    def _traits(self) -> list[Floats]:
+        geometry, rows = self._geometry, []
+        for piece in self.listed:
+            span, middle = piece.held.span, (piece.start + piece.end) / 2
+            upward = np.sign(geometry.normals[span.elements[0], 1]) * (
+                -1 if span.backwards[0] else 1
+            )
+            rows.append((
+                span.root is not None and piece.unbraced > span.length * (1 - 1e-9),
+                piece.held.strong.longest > span.length * (1 + 1e-9),
+                0 if geometry.is_column[piece.member] else upward,
+                not any(flange.holds(middle) and flange.stretches for flange in piece.held.flanges),
+            ))  # fmt: skip
+        return list(np.array(rows, dtype=float).T[..., None, None])
+
+    def bending(self, forces: Forces, peak: Floats) -> Bending:
+        unbraced, in_plane = (Diagram(each, forces, peak) for each in self._diagram_stations)
+        return Bending(unbraced, in_plane, *self._traits)
+
+
+def _lengths(piece: Piece) -> tuple[float, ...]:
+    held = piece.held
+    strong, weak = held.about("strong").longest, held.about("weak").longest
+    return strong, weak, held.twist.longest, piece.unbraced, held.span.length
+
+
+def section_places(forces: Forces) -> list[Floats]:
+    """On each segment, its two ends and where its moment peaks."""
+    moment = forces.moment
+    peak = np.zeros(forces.largest_moment.shape)
+    for place in polynomials.turning_points(moment):
+        higher = np.abs(polynomials.value(moment, place)) > np.abs(polynomials.value(moment, peak))
+        peak = np.where(higher, place, peak)
+    return [0 * peak, 0 * peak + 1, peak]
+
+
+def section_demands(forces: Forces) -> Demands:
+    """For all segments at the first of `section_places`, then at the second and the third."""
+    places = np.array(section_places(forces))
+    axial, moment, shear = (
+        np.concatenate(polynomials.value(each, places) + 0 * places)
+        for each in (forces.axial, forces.moment, forces.shear)
+    )
+    return {
+        "compression": np.maximum(-axial, 0),
+        "tension": np.maximum(axial, 0),
+        "moment": np.abs(moment),
+        "shear": np.abs(shear),
+    }
+
+
+def section_members(setting: Setting) -> Ints:
+    return np.tile(setting.segments.member, 3)

@@ -1,0 +1,218 @@
+"""EN 1993-1-1:2005, in newtons and millimetres. y is the strong axis."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from ohsaki_ms.arrays import Floats
+from ohsaki_ms.config.limits import CodeLimit
+from ohsaki_ms.structures.analysis.second_order import Method
+from ohsaki_ms.structures.checks import ec3_moments
+from ohsaki_ms.structures.checks.code import Bending, Code, Ratios, Symbols
+from ohsaki_ms.structures.checks.ec3_sections import (
+    combined,
+    effective_area,
+    epsilon,
+    section_class,
+    shear_resistance,
+)
+from ohsaki_ms.structures.checks.working import PI_SQUARED, Value, least, let, most, sqrt, when
+from ohsaki_ms.structures.model.structure import Model
+
+A0, A, B, C, D = 0.13, 0.21, 0.34, 0.49, 0.76  # Table 6.1
+
+
+def imperfection(s: Symbols, axis: str) -> Value:
+    """Table 6.2."""
+
+    def curve(usual: tuple[float, float], strongest: tuple[float, float]) -> Value:
+        return when(s.fy >= 459.9, strongest[axis == "z"], usual[axis == "z"])
+
+    if s.kind != "I":
+        alpha = when(s.cold > 0, C, curve((A, A), (A0, A0)))
+    else:
+        stocky = when(s.tf <= 100, curve((B, C), (A, A)), curve((D, D), (C, C)))
+        alpha = when(
+            s.h / s.b > 1.2 + 1e-9, when(s.tf <= 40 + 1e-9, curve((A, B), (A0, A0)), stocky), stocky
+        )
+    return let(f"alpha,{axis}", alpha, "", "Table 6.2")
+
+
+def reduction(name: str, lam: Value, alpha: Value, plateau: float = 0.2, beta: float = 1) -> Value:
+    """6.49, 6.56 and 6.57."""
+    square = lam**2 if beta == 1 else beta * lam**2
+    phi = let(f"Φ{name}", 0.5 * (1 + alpha * most(lam - plateau, 0) + square))
+    chi = least(1 / (phi + sqrt(most(phi**2 - square, 0))), 1)
+    return let(f"χ{name}", chi if beta == 1 else least(chi, 1 / lam**2))
+
+
+def euler_load(s: Symbols, axis: str, length: Value) -> Value:
+    return let(f"Ncr,{axis}", PI_SQUARED * s.E * getattr(s, f"I{axis}") / length**2, "F")
+
+
+def shear_modulus(s: Symbols) -> Value:
+    return let("G", s.E / 2.6, "F/L2")
+
+
+def torsional_load(s: Symbols, length: Value) -> Value:
+    resisting = shear_modulus(s) * s.It + PI_SQUARED * s.E * s.Iw / length**2
+    return let("Ncr,T", s.A / (s.Iy + s.Iz) * resisting, "F", "6.3.1.4")
+
+
+def buckling(s: Symbols, d: Symbols, NRk: Value, axis: str, tag: str = "") -> tuple[Value, Value]:
+    """6.3.1: the slenderness and the reduction. Twisting counts with the weak axis."""
+    Ncr = euler_load(s, axis, getattr(d, f"L{axis}"))
+    if axis == "z" and s.kind == "I":
+        Ncr = least(Ncr, torsional_load(s, d.LT))
+    lam = let(f"λ{axis}{tag}", sqrt(NRk / Ncr), "", "6.50")
+    return lam, reduction(f"{axis}{tag}", lam, imperfection(s, axis))
+
+
+def critical_moment(s: Symbols, L: Value, C1: Value, C2: Value, zg: Value) -> Value:
+    Nz = let("Nz", PI_SQUARED * s.E * s.Iz / L**2, "F")
+    lever = let("C2 zg", C2 * zg, "L")
+    square = s.Iw / s.Iz + shear_modulus(s) * s.It / Nz
+    return let("Mcr", C1 * Nz * square / (sqrt(square + lever**2) + lever), "F L")
+
+
+def lateral_reduction(s: Symbols, MRk: Value, Mcr: Value, kc: Value, method: str) -> Value:
+    """6.3.2.2, or 6.3.2.3 with its factor f."""
+    lam = let("λLT", sqrt(MRk / Mcr), "", "6.3.2.2")
+    if s.kind != "I":  # Only a deep tube over a great length is affected.
+        return when(s.h > s.b, when(lam <= 0.4, 1, reduction("LT", lam, D)), 1)
+    wide = s.h / s.b <= 2 + 1e-9
+    if method == "general":
+        return reduction("LT", lam, let("alpha,LT", when(wide, A, B), "", "Table 6.4"))
+    chi = reduction("LT", lam, let("alpha,LT", when(wide, B, C), "", "Table 6.5"), 0.4, 0.75)
+    return let("χLT,mod", least(chi / distribution_factor(lam, kc), 1, 1 / lam**2), "", "6.58")
+
+
+def distribution_factor(lam: Value, kc: Value) -> Value:
+    return let("f", least(1 - 0.5 * (1 - kc) * (1 - 2 * (lam - 0.8) ** 2), 1), "", "6.58")
+
+
+def k_yy(cls: Value, lam: Value, n: Value, Cmy: Value) -> Value:
+    """Table B.1. Past n = 1 the member fails anyway, and the factors must not turn negative."""
+    growth = when(cls <= 2, least(lam - 0.2, 0.8), 0.6 * least(lam, 1))
+    return let("kyy", Cmy * (1 + growth * least(n, 1)), "", "Table B.1")
+
+
+def k_zy(cls: Value, lam: Value, n: Value, CmLT: Value) -> Value:
+    """Table B.2, for members that can twist."""
+    k = 1 - when(cls <= 2, 0.1, 0.05) * least(lam, 1) * least(n, 1) / (CmLT - 0.25)
+    return when(cls <= 2, when(lam < 0.4, least(0.6 + lam, k), k), k)
+
+
+class Ec3(Code):
+    title = "EN 1993-1-1:2005"
+    length, force = "mm", "N"
+    section_symbols: ClassVar[dict[str, str]] = {
+        **{"E": "elasticity", "fy": "fy", "fu": "fu", "A": "area", "h": "depth", "b": "width"},
+        **{"tw": "web", "tf": "flange", "r": "fillet", "Iy": "inertia", "Iz": "weak_inertia"},
+        **{"Wel": "modulus", "Wpl": "plastic_modulus", "It": "torsion", "Iw": "warping"},
+        "cold": "cold_formed",
+    }
+    demand_symbols: ClassVar[dict[str, str]] = {
+        **{"compression": "NEd", "tension": "TEd", "moment": "MEd", "shear": "VEd"},
+        **{"strong": "Ly", "weak": "Lz", "twist": "LT", "unbraced": "L"},
+    }
+    method = Method()
+
+    def __init__(self, limit: CodeLimit) -> None:
+        super().__init__(limit)
+        self._m0, self._m1 = limit.gamma_m0 or 1.0, limit.gamma_m1 or 1.0
+        self._m2, self._eta = limit.gamma_m2 or 1.25, limit.eta or 1.0
+        self._top = limit.load_height in (None, "top")
+
+    def tilt(self, model: Model) -> float:
+        """5.3.2(3). Unless they are given, the two outer columns of a row are not counted."""
+        geometry = model.geometry
+        height = np.ptp(geometry.coordinates[:, -1]) / model.units.factor("m", "length")
+        feet = int(
+            geometry.supported[geometry.member_ends[geometry.is_column]].any(axis=(1, 2)).sum()
+        )
+        m = self.limit.columns or max(min(feet, 2), feet - 2, 1)
+        alpha_h = np.clip(2 / np.sqrt(max(height, 1)), 2 / 3, 1)
+        return float((self.limit.imperfection or 1 / 200) * alpha_h * np.sqrt(0.5 * (1 + 1 / m)))
+
+    def moment_factors(self, bending: Bending) -> dict[str, tuple[Floats, str]]:
+        diagram, fixed = bending.unbraced, bending.cantilever
+        c1 = np.where(fixed, 1, ec3_moments.c1(diagram))
+        load = ec3_moments.c2_over_c1(diagram)
+        # A load that pulls the top flange up steadies it, which is not relied on.
+        load = np.where(bending.upward, np.maximum(bending.upward * load, 0), np.abs(load))
+        c2 = np.minimum(c1 * load, 4) * bending.other_flange_free * self._top
+        in_plane = np.maximum(
+            ec3_moments.cm(bending.in_plane), 0.9 * np.maximum(fixed, bending.sways)
+        )
+        return {
+            "C1": (c1, "for the moment diagram"),
+            "C2": (c2, "for loads on the top flange"),
+            "kc": (ec3_moments.kc(diagram, c1), "Table 6.6"),
+            "Cmy": (in_plane, "Table B.3"),
+            "CmLT": (np.maximum(ec3_moments.cm(diagram), fixed), "Table B.3"),
+        }
+
+    def axial(self, s: Symbols, d: Symbols) -> Ratios:
+        NtRd = s.A * s.fy / self._m0
+        if self.limit.net_area:
+            NtRd = least(NtRd, 0.9 * self.limit.net_area * s.A * s.fu / self._m2)
+        NRk = let("NRk", effective_area(s) * s.fy, "F")
+        chi = least(*(buckling(s, d, NRk, axis)[1] for axis in "yz"))
+        return {
+            "6.2.3 tension": d.TEd / let("Nt,Rd", NtRd, "F", "6.6, 6.7"),
+            "6.2.4 compression": d.NEd / let("Nc,Rd", NRk / self._m0, "F", "6.10, 6.11"),
+            "6.3.1 buckling": d.NEd / let("Nb,Rd", chi * NRk / self._m1, "F", "6.47, 6.48"),
+        }
+
+    def member(self, s: Symbols, d: Symbols) -> Ratios:
+        cls = section_class(s, d.NEd)
+        MRk = let("MRk", when(cls <= 2, s.Wpl, s.Wel) * s.fy, "F L")
+        Mcr = critical_moment(s, d.L, d.C1, d.C2, s.h / 2)
+        chi_lt = lateral_reduction(s, MRk, Mcr, d.kc, self.limit.ltb or "rolled")
+        m = let("MEd/Mb,Rd", d.MEd / let("Mb,Rd", chi_lt * MRk / self._m1, "F L", "6.55"))
+        return (
+            self.axial(s, d)
+            | {"6.3.2 lateral-torsional buckling": m}
+            | self.beam_column(s, d, cls, m)
+        )
+
+    def beam_column(self, s: Symbols, d: Symbols, cls: Value, m: Value) -> Ratios:
+        """6.3.3 with Annex B, where m is MEd / Mb,Rd."""
+        NRk = let("NRk,M", when(cls <= 3, s.A, effective_area(s)) * s.fy, "F", "Table 6.7")
+        (lam_y, chi_y), (lam_z, chi_z) = (buckling(s, d, NRk, axis, ",M") for axis in "yz")
+        ny = let("ny", d.NEd / (chi_y * NRk / self._m1))
+        nz = let("nz", d.NEd / (chi_z * NRk / self._m1))
+        kyy = k_yy(cls, lam_y, ny, d.Cmy)
+        kzy = when(cls <= 2, 0.6, 0.8) * kyy
+        if s.kind == "I":
+            kzy = when(d.LT > 1, k_zy(cls, lam_z, nz, d.CmLT), kzy)
+        return {
+            "6.3.3 (6.61)": ny + kyy * m,
+            "6.3.3 (6.62)": nz + let("kzy", kzy, "", "Tables B.1, B.2") * m,
+        }
+
+    def cross_section(self, s: Symbols, d: Symbols) -> Ratios:
+        v = let("v", d.VEd / shear_resistance(s, self._eta, self._m0))
+        return {
+            "6.2.6 shear": v,
+            "6.2.5 to 6.2.10 section": combined(s, d.NEd, d.TEd, d.MEd, v, self._m0),
+        }
+
+    def beyond_scope(self, s: Symbols) -> list[tuple[str, str, Value]]:
+        thin = section_class(s, 0.0) > 3
+        if s.kind == "CHS":
+            return [(force, "a round tube of class 4", thin) for force in "NM"]
+        web = (s.h - 2 * s.tf) / s.tw > 72 * epsilon(s) / self._eta
+        return [
+            ("M", "class 4 in bending", thin),
+            ("M", "the web needs a shear buckling check", web),
+        ]
+
+    def assumptions(self, model: Model) -> list[str]:
+        method = f"Second-order analysis with a sway imperfection of 1/{1 / self.tilt(model):.0f}."
+        clause = "6.3.2.2" if self.limit.ltb == "general" else "6.3.2.3"
+        return [method] * model.config.second_order + [
+            f"gamma_M0 = {self._m0:g}, gamma_M1 = {self._m1:g}, eta = {self._eta:g}; {clause} and "
+            f"Annex B. Transverse loads act on the {'top flange' if self._top else 'centroid'}."
+        ]

@@ -1,0 +1,126 @@
+"""How near one design is to each limit, and where."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ohsaki_ms.arrays import Floats, Ints
+from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.solver import Solver
+from ohsaki_ms.structures.checks.base import HOLDS_UP_TO, UNCHECKED
+from ohsaki_ms.structures.checks.limits import Limit, Limits
+
+
+def ratio_text(ratio: float, decimals: int = 3) -> str:
+    """With enough digits to show that a limit is broken."""
+    while ratio > HOLDS_UP_TO and round(ratio, decimals) == 1:
+        decimals += 1
+    return f"{ratio:.{decimals}f}"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """An item of a limit, in its worst load case."""
+
+    limit: str
+    ratio: float
+    demand: float
+    allowed: float
+    unit: str
+    place: str
+    case: str
+    clause: str = ""
+    group: int | None = None
+    detail: str = ""  # where in that place
+
+    @property
+    def where(self) -> str:
+        return self.place + self.detail
+
+    @property
+    def check(self) -> str:
+        return f"{self.limit} {self.clause}".strip()
+
+    @property
+    def severity(self) -> float:
+        return round(self.ratio, 10)  # Of symmetric members the first governs, on any machine.
+
+    def __str__(self) -> str:
+        parts = f"{self.limit} {ratio_text(self.ratio)}", self.clause, self.where
+        return ", ".join(filter(None, (*parts, self.case and f"case {self.case}")))
+
+
+class Measured:
+    """One limit on one design. Cases that are past buckling have no forces, and are left out."""
+
+    def __init__(self, limits: Limits, limit: Limit, results: dict[Solver, Forces]) -> None:
+        self.limit, self.forces = limit, results[limit.solver]
+        self._limits, forces = limits, self.forces
+        self.cases = [
+            c for c in limit.cases if limit.kind == "stability" or not forces.unstable[c, 0]
+        ]
+        both = np.broadcast_arrays(*limit.check.measure(forces, forces.sizes))
+        self._demand, self._allowed = (each[:, self.cases, 0] for each in both)
+        self.ratios: Floats = np.nan_to_num(self._demand / self._allowed, nan=UNCHECKED)
+        self.describe = limit.check.describer(forces)
+
+    def worst(self, items: Ints) -> tuple[int, int]:
+        """An item, and the position of its case."""
+        ratios = self.ratios[items].round(10)
+        item, case = np.unravel_index(ratios.argmax(), ratios.shape)
+        return int(items[item]), int(case)
+
+    def finding(self, items: Ints | None = None) -> Finding:
+        check, geometry = self.limit.check, self.limit.solver.geometry
+        item, case = self.worst(np.arange(len(self.ratios)) if items is None else items)
+        detail, clause = self.describe(item, self.cases[case])
+        return Finding(
+            self.limit.kind,
+            float(self.ratios[item, case]),
+            float(self._demand[item, case]),
+            float(self._allowed[item, case]),
+            check.unit,
+            check.places[item],
+            self._limits.case_name(self.limit.solver.loads.names[self.cases[case]]),
+            clause,
+            None if check.members is None else int(geometry.member_group[check.members[item]]),
+            detail,
+        )
+
+
+def measured(limits: Limits, results: dict[Solver, Forces]) -> list[Measured]:
+    everything = (Measured(limits, limit, results) for limit in limits.listed)
+    return [each for each in everything if each.cases]
+
+
+def obstacle(limits: Limits, results: dict[Solver, Forces]) -> str:
+    """What stands in the way of one infeasible design."""
+    worst = max((each.finding() for each in measured(limits, results)), key=lambda f: f.severity)
+    forces, stock = next(iter(results.values())), limits.setting.stock
+    group = worst.group if worst.group is not None else _most_strained(forces)
+    name, section = (
+        forces.solver.geometry.groups[group],
+        stock.sections[forces.sizes.rows[group, 0]],
+    )
+    amount = f"has {ratio_text(worst.ratio, 2)} times the {worst.limit} limit"
+    if worst.ratio >= UNCHECKED:
+        amount = f"fails the {worst.limit} limit"
+    where = ", ".join(filter(None, (worst.clause, worst.where, f"case {worst.case}")))
+    role = "is that member's" if worst.group is not None else "gives way most"
+    return (
+        f"{amount} ({where}). Group {name}, with the section {section.name}, {role}: give it "
+        "larger sections, or relax that limit."
+    )
+
+
+def _most_strained(forces: Forces) -> int:
+    """The group that holds the most strain energy."""
+    solver, geometry = forces.solver, forces.solver.geometry
+    energy = forces.basic[0] ** 2 * solver.lengths / forces.sizes.of("area", geometry.group_of)
+    by_group = np.bincount(geometry.group_of, (energy / solver.elasticity).sum(axis=(1, 2)))
+    if geometry.is_frame:
+        bent = (
+            forces.largest_moment**2 * solver.segments.lengths / forces.rigidity(forces.sizes) / 3
+        )
+        by_group = by_group + np.bincount(solver.segments.group, bent.sum(axis=(1, 2)))
+    return int(by_group.argmax())

@@ -1,0 +1,179 @@
+"""Limits on drift, sway, displacement and deflection."""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from ohsaki_ms.arrays import Floats, Ints
+from ohsaki_ms.config.limits import DisplacementLimit, RatioLimit, SwayLimit
+from ohsaki_ms.errors import InputError, unknown
+from ohsaki_ms.structures.analysis import polynomials
+from ohsaki_ms.structures.analysis.first_order import FirstOrder
+from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.segments import Bundles
+from ohsaki_ms.structures.checks.base import NO_GROUP, Check, Setting, members_of
+from ohsaki_ms.structures.model.geometry import Geometry
+from ohsaki_ms.structures.model.spans import Span
+from ohsaki_ms.structures.model.structure import Model
+from ohsaki_ms.structures.sections.sizes import Sizes
+
+
+class _Linear(Check):
+    """Each item is the size of a linear form of the nodes' movements."""
+
+    allowed: float
+
+    def _watch(self, forms: sparse.csr_array, allowed: float) -> None:
+        self._forms, self.allowed = forms, allowed
+        self.owners = np.full(2 * forms.shape[0], NO_GROUP)
+
+    def _signed(self, forces: Forces) -> Floats:
+        flat: Floats = self._forms @ forces.movements.reshape(len(forces.movements), -1)
+        return flat.reshape(-1, *forces.movements.shape[1:])
+
+    def measure(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats | float]:
+        return np.abs(self._signed(forces)), self.allowed
+
+    def rows(self, forces: Forces, sizes: Sizes) -> Floats:
+        signed = self._signed(forces) / self.allowed
+        return np.concatenate([signed, -signed])
+
+    def linear_form(self, solver: FirstOrder) -> sparse.csr_array:
+        return sparse.vstack([self._forms, -self._forms]) / self.allowed
+
+
+def _picker(geometry: Geometry, nodes: Ints, axes: Ints) -> sparse.csr_array:
+    freedoms = np.ravel_multi_index((nodes, axes), geometry.held.shape)
+    return sparse.eye_array(geometry.held.size, format="csr")[freedoms]
+
+
+class Drift(_Linear):
+    """The sway between a column's ends over its height, storey by storey."""
+
+    def __init__(self, limit: RatioLimit, setting: Setting) -> None:
+        geometry = setting.model.geometry
+        items = [
+            (member, *ends, axis)
+            for member in geometry.select(limit, geometry.is_column).tolist()
+            for ends in pairwise(_joints(setting.model, member))
+            for axis in range(geometry.dimension - 1)
+        ]
+        members, starts, ends, axes = np.transpose(items)
+        self._on_members(geometry, members)
+        self.levels = np.sort(geometry.coordinates[[starts, ends], -1].T, axis=1)
+        heights = np.diff(self.levels).ravel()
+        for level in members[heights <= 1e-9 * geometry.member_lengths[members]]:
+            raise InputError(f"member {geometry.members[level]} is level, so it has no drift")
+        sways = _picker(geometry, ends, axes) - _picker(geometry, starts, axes)
+        self._watch(sparse.csr_array(sparse.diags_array(1 / heights) @ sways), limit.max)
+
+
+def _joints(model: Model, member: int) -> list[int]:
+    """A member's ends, and the nodes between them at which something else meets it."""
+    geometry = model.geometry
+    start, *inner = geometry.ends[geometry.elements_of[member], 0].tolist()
+    met = [node for node in inner if node not in model.spans.plain_joints]
+    return [start, *met, int(geometry.member_ends[member, 1])]
+
+
+class Sway(_Linear):
+    """Level movement over the height of the whole structure."""
+
+    def __init__(self, limit: SwayLimit, setting: Setting) -> None:
+        geometry = setting.model.geometry
+        height = float(np.ptp(geometry.coordinates[:, -1]))
+        if height <= 1e-9 * geometry.extent:
+            raise InputError("the structure is level, so it has no sway")
+        axes = geometry.freedoms[: geometry.dimension - 1]
+        self.places, forms = _at_nodes(geometry, limit.nodes, axes)
+        self._watch(forms / height, limit.max)
+
+
+class Displacement(_Linear):
+    def __init__(self, limit: DisplacementLimit, setting: Setting) -> None:
+        geometry, units = setting.model.geometry, setting.model.units
+        axes = geometry.freedoms[: geometry.dimension]
+        for direction in set(limit.directions or []) - set(axes):
+            raise unknown("direction", direction, axes, "directions")
+        self.places, forms = _at_nodes(geometry, limit.nodes, tuple(limit.directions or axes))
+        self._watch(forms, units.positive(limit.max, "length", "max"))
+        self.unit = units.length
+
+
+def _at_nodes(
+    geometry: Geometry, names: list[str] | None, directions: tuple[str, ...]
+) -> tuple[list[str], sparse.csr_array]:
+    items = [(name, direction) for name in names or geometry.nodes for direction in directions]
+    nodes = np.array([geometry.node(name, "nodes") for name, _ in items])
+    axes = np.array([geometry.freedoms.index(direction) for _, direction in items])
+    return [f"node {name} in {axis}" for name, axis in items], _picker(geometry, nodes, axes)
+
+
+class Deflection(Check):
+    """From the chord of each span, or from the root of a cantilever."""
+
+    def __init__(self, limit: RatioLimit, setting: Setting) -> None:
+        model, geometry = setting.model, setting.model.geometry
+        if not geometry.is_frame:
+            raise InputError("the bars of a truss stay straight; use displacement")
+        chosen = set(geometry.select(limit, ~geometry.is_column).tolist())
+        distinct = {frozenset(s.elements.tolist()): s for s in model.spans.whole + model.spans.bays}
+        items = [(s, m) for s in distinct.values() for m in members_of(s, geometry) if m in chosen]
+        self._on_spans(geometry, items)
+        self.spans = [span for span, _ in items]
+        self._allowed = limit.max * np.array([span.length for span in self.spans])[:, None, None]
+        self.unit = model.units.length
+
+        simple = np.array([len(span.elements) == 1 and span.root is None for span in self.spans])
+        self.owners = np.where(simple, self.owners, NO_GROUP)
+        own = [setting.segments.along(span) for span in self.spans]
+        counts = list(map(len, own))
+        self._segments, self._simple = np.concatenate(own), np.repeat(simple, counts)[:, None, None]
+        self._bundles = Bundles(np.split(np.arange(sum(counts)), np.cumsum(counts)[:-1]))
+        self._chords = None
+        if not simple.all():
+            chords = [
+                _chord(span, segments, setting)
+                for span, segments in zip(self.spans, own, strict=True)
+            ]
+            self._chords = [sparse.vstack(part, format="csr") for part in zip(*chords, strict=True)]
+
+    def measure(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats | float]:
+        # Only a span of one element bends by its own section alone.
+        actual, tried = (forces.rigidity(each)[self._segments] for each in (forces.sizes, sizes))
+        curve = [term[self._segments] / actual for term in forces.sag]
+        if self._chords:
+            flat = forces.movements.reshape(len(forces.movements), -1)
+            curve = polynomials.add(
+                curve, [(part @ flat).reshape(curve[0].shape) for part in self._chords]
+            )
+        largest = polynomials.largest(curve) * np.where(self._simple, actual / tried, 1)
+        return self._bundles.greatest(largest), self._allowed
+
+
+def _chord(span: Span, own: Ints, setting: Setting) -> list[sparse.csr_array]:
+    """From movements to the line of each segment's element, off the span's datum: two terms."""
+    geometry, segments = setting.model.geometry, setting.segments
+    elements = segments.element[own]
+    place = np.zeros(len(geometry.nodes))
+    place[span.nodes] = span.places / span.length
+
+    def across(nodes: Ints, weights: Floats) -> sparse.csr_array:
+        parts = (
+            sparse.diags_array(weights * geometry.normals[elements, axis])
+            @ _picker(geometry, nodes + 0 * own, axis + 0 * own)
+            for axis in (0, 1)
+        )
+        return sum(parts)
+
+    def at(fractions: Floats) -> sparse.csr_array:
+        starts, ends = geometry.ends[elements].T
+        share = place[starts] + fractions * (place[ends] - place[starts])
+        if span.root is not None:
+            share = np.full(len(own), place[span.root])
+        datum = across(span.nodes[0], 1 - share) + across(span.nodes[-1], share)
+        return across(starts, 1 - fractions) + across(ends, fractions) - datum
+
+    start = at(segments.start[own])
+    return [start, at(segments.end[own]) - start]

@@ -1,0 +1,46 @@
+"""Order among groups. It needs no analysis."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ohsaki_ms.arrays import Floats, Ints
+from ohsaki_ms.errors import InputError, under, unknown
+from ohsaki_ms.structures.model.structure import Model
+from ohsaki_ms.structures.sections.sizes import Stock
+
+
+@dataclass(frozen=True)
+class Precedence:
+    """One group's measure must be at least another's."""
+
+    larger: int
+    smaller: int
+    measure: Floats  # for every section of the stock
+    text: str
+
+    def ratios(self, rows: Ints) -> Floats:
+        ratios: Floats = self.measure[rows[self.smaller]] / self.measure[rows[self.larger]]
+        return ratios
+
+
+def precedences(model: Model, stock: Stock) -> list[Precedence]:
+    groups, found = model.geometry.groups, []
+    for position, order in enumerate(model.config.order or []):
+        names = order.descending or order.same_depth or []
+        measure = stock.table["area" if order.descending else "nominal_depth"]
+        with under("order", position):
+            for name in names:
+                if name not in groups:
+                    raise unknown("group", name, groups)
+                if np.isnan(measure[stock.group == groups.index(name)]).any():
+                    raise InputError(f"the sections of group {name} have no depth")
+        for one, other in pairwise(names):
+            pair = groups.index(one), groups.index(other)
+            if order.descending:
+                found.append(Precedence(*pair, measure, f"group {other} above the area of {one}"))
+            else:
+                text = f"depths of groups {one} and {other}"
+                found += [Precedence(*pair, measure, text), Precedence(*pair[::-1], measure, text)]
+    return found

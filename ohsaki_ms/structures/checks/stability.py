@@ -1,0 +1,41 @@
+"""The limit that second-order analysis brings with it: a design must not be past buckling."""
+
+import numpy as np
+
+from ohsaki_ms.arrays import Floats
+from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.second_order import SecondOrderForces
+from ohsaki_ms.structures.checks.base import NO_GROUP, UNCHECKED, Check, Setting
+from ohsaki_ms.structures.sections.sizes import Sizes
+
+
+class Stability(Check):
+    """Its ratio is 1 / alpha_cr."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.places = ["the whole structure"]
+        self.owners = np.append(setting.model.geometry.group_of, NO_GROUP)
+
+    def measure(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats | float]:
+        assert isinstance(forces, SecondOrderForces)
+        state, solver = forces.state, forces.solver
+        ratios = 1 / solver.critical_factors(sizes, state.axial, state.taut)
+        ratios *= solver.method.geometric
+        return np.where(forces.unstable & (ratios <= 1), UNCHECKED, ratios)[None], 1.0
+
+    def ratios(self, forces: Forces, sizes: Sizes) -> Floats:
+        """The verdict alone, which needs no search for alpha_cr."""
+        assert isinstance(forces, SecondOrderForces)
+        return np.where(forces.unstable, 1 / np.maximum(forces.state.share, 1 / UNCHECKED), 0)[None]
+
+    def rows(self, forces: Forces, sizes: Sizes) -> Floats:
+        assert isinstance(forces, SecondOrderForces)
+        state, solver = forces.state, forces.solver
+        if forces.mode is None:
+            forces.mode = solver.buckling_mode(forces)
+        own = solver.terms(sizes, state.axial, state.taut).own_buckling
+        whole = solver.lost_stiffness(forces)[None]
+        shape = np.broadcast_shapes(own.shape, whole.shape)
+        return np.concatenate(
+            [np.broadcast_to(own, shape), np.broadcast_to(whole, (1, *shape[1:]))]
+        )

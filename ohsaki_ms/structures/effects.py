@@ -1,0 +1,150 @@
+"""What a design hands on: reactions, displacements and member forces, case by case."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ohsaki_ms.arrays import Floats
+from ohsaki_ms.structures.analysis import polynomials
+from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.polynomials import Polynomial
+from ohsaki_ms.structures.assessment import Assessment
+
+Record = dict[str, Any]
+
+SIGNS = (
+    "Reactions act on the structure. They and the displacements follow the global axes, with "
+    "anticlockwise positive. N is positive in tension. M is positive when it sags a member that "
+    "is seen with its start on the left, and V = dM/dx."
+)
+# Below this share of the largest of its kind, a number is rounding noise.
+NOISE = 1e-12
+
+
+@dataclass(frozen=True)
+class Case:
+    """One column of an analysis."""
+
+    name: str
+    forces: Forces
+    column: int
+    scale: float  # undoes a code's factor on the loads
+    enveloped: bool
+
+    def pick(self, values: Floats) -> Floats:
+        """From an array that ends in the axes (cases, 1)."""
+        return self.scale * values[..., min(self.column, values.shape[-2] - 1), 0]
+
+    def diagram(self, symbol: str) -> Polynomial:
+        """N, V or M on each segment."""
+        name = {"N": "axial", "V": "shear", "M": "moment"}[symbol]
+        return [self.pick(term) for term in getattr(self.forces, name)]
+
+
+class Effects:
+    """Every case and combination with the full stiffness, then those of a code's own method."""
+
+    def __init__(self, design: Assessment) -> None:
+        self.design, self.geometry = design, design.model.geometry
+        model, limits = design.model, design.problem.limits
+        self.segments = limits.setting.segments
+        self.symbols = "NVM" if self.geometry.is_frame else "N"
+        self._combinations = list(model.config.combinations) or model.cases
+
+    @cached_property
+    def _analysed(self) -> list[Case]:
+        design, loads, limits = self.design, self.design.model.loads, self.design.problem.limits
+        plain = limits.plain_solver(loads).analyse(design.sizes)
+        cases = [
+            Case(name, plain, column, 1.0, name in self._combinations or name in limits.used_cases)
+            for column, name in enumerate(loads.names)
+        ]
+        if limits.code and limits.code.case_names:
+            forces, scale = design.results[limits.code_solver], 1 / limits.code.load_factor
+            names = enumerate(forces.solver.loads.names)
+            cases += [Case(name, forces, column, scale, True) for column, name in names]
+        return cases
+
+    @property
+    def cases(self) -> list[Case]:
+        return [case for case in self._analysed if not case.forces.unstable[case.column, 0]]
+
+    @property
+    def unstable(self) -> list[str]:
+        return [case.name for case in self._analysed if case.forces.unstable[case.column, 0]]
+
+    def _at_nodes(self, field: str, columns: list[str], nodes: Sequence[int]) -> list[Record]:
+        return [
+            {"node": self.geometry.nodes[node], "case": case.name}
+            | dict(zip(columns, [*values[node], 0.0], strict=False))
+            for case in self.cases
+            for values in [_cleaned(case.pick(getattr(case.forces, field))).tolist()]
+            for node in nodes
+        ]
+
+    @cached_property
+    def reactions(self) -> list[Record]:
+        columns = ["fx", "fy", *["fz"] * (self.geometry.dimension == 3), "mz"]
+        supports = np.flatnonzero(self.geometry.supported.any(axis=1))
+        return self._at_nodes("reactions", columns, supports.tolist())
+
+    @cached_property
+    def displacements(self) -> list[Record]:
+        columns = [name if name == "rz" else f"u{name}" for name in self.geometry.freedoms]
+        return self._at_nodes("displacements", columns, range(len(self.geometry.nodes)))
+
+    @cached_property
+    def member_forces(self) -> list[Record]:
+        """For each of N, V and M: at the start, at the end, and the least and greatest along."""
+        members = np.arange(len(self.geometry.members))
+        first = self.segments.member.searchsorted(members)
+        last = self.segments.member.searchsorted(members, side="right") - 1
+        columns = [f"{s}_{at}" for s in self.symbols for at in ("start", "end", "min", "max")]
+        records = []
+        for case in self.cases:
+            values = []
+            for diagram in map(case.diagram, self.symbols):
+                least, greatest = polynomials.extremes(diagram)
+                values += [diagram[0][first], polynomials.value(diagram, 1.0)[last]]
+                values += [np.minimum.reduceat(least, first), np.maximum.reduceat(greatest, first)]
+            rows = _cleaned(np.transpose(values)).tolist()
+            records += [
+                {"member": member, "case": case.name} | dict(zip(columns, row, strict=True))
+                for member, row in zip(self.geometry.members, rows, strict=True)
+            ]
+        return records
+
+    def envelope(self, records: list[Record]) -> Iterator[Record]:
+        """Over the combinations, and the cases that a limit names."""
+        enveloped = {case.name for case in self.cases if case.enveloped}
+        count = len(records) // max(1, len(self.cases))
+        for alike in (records[position::count] for position in range(count)):
+            kind, item = next(iter(alike[0].items()))
+            found = defaultdict(list)
+            for record in (record for record in alike if record["case"] in enveloped):
+                for column, value in list(record.items())[2:]:
+                    found[column.partition("_")[0]].append((value, record["case"]))
+            for quantity, values in found.items():
+                least, greatest = (pick(values, key=lambda pair: pair[0]) for pick in (min, max))
+                extremes = zip(
+                    ("min", "min_case", "max", "max_case"), least + greatest, strict=True
+                )
+                yield {kind: item, "quantity": quantity} | dict(extremes)
+
+    @cached_property
+    def critical_factors(self) -> dict[str, float]:
+        """By combination. A truss has them only in second order, and then as a whole."""
+        model = self.design.model
+        if not (self.geometry.is_frame or model.config.second_order):
+            return {}
+        loads = model.loads.only(self._combinations)
+        factors = self.design.problem.limits.critical_factors(loads, self.design.sizes)
+        return dict(zip(loads.names, factors.tolist(), strict=True))
+
+
+def _cleaned(values: Floats) -> Floats:
+    return np.where(np.abs(values) > NOISE * np.abs(values).max(), values, 0.0)

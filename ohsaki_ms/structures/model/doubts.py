@@ -1,0 +1,64 @@
+"""Warnings about a model, and the words in a config that end them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from ohsaki_ms.errors import unknown
+
+KINDS = (
+    "apart",
+    "cantilever",
+    "duplicate",
+    "loose",
+    "modulus",
+    "range",
+    "sway",
+    "touching",
+    "twins",
+    "unit",
+    "unpropped",
+    "unstable",
+    "weak-axis",
+    "yield",
+)
+MOST_OF_A_KIND = 5
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Something that may be meant, and is unsafe or wasteful if it is not."""
+
+    kind: str
+    item: str
+    text: str  # what was found, and the cure
+
+    @property
+    def label(self) -> str:
+        return f"{self.kind} {self.item}".strip()
+
+    def __str__(self) -> str:
+        return f'{self.text} If it is meant, list "{self.label}" under problem.accept.'
+
+
+def unanswered(doubts: Iterable[Doubt], accepted: Sequence[str]) -> list[str]:
+    """The warnings that `accept` does not end, by their kind or by their label."""
+    for position, entry in enumerate(accepted):
+        if entry.split()[0] not in KINDS:
+            raise unknown("kind of warning", entry.split()[0], KINDS, "accept", position)
+    left = [d for d in dict.fromkeys(doubts) if not {d.kind, d.label} & set(accepted)]
+    warnings: list[str] = []
+    for kind, alike in groupby(sorted(left, key=lambda d: d.kind), key=lambda d: d.kind):
+        found = list(alike)
+        warnings += map(str, found[:MOST_OF_A_KIND])
+        if rest := found[MOST_OF_A_KIND:]:
+            warnings.append(
+                f"The same goes for {some_of([doubt.item for doubt in rest])}. "
+                f'If all are meant, list "{kind}" under problem.accept.'
+            )
+    return warnings
+
+
+def some_of(names: Sequence[str], most: int = 5) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

@@ -1,0 +1,85 @@
+"""Materials, given by their numbers or by a grade of steel."""
+
+import re
+from dataclasses import dataclass
+
+from ohsaki_ms.config import structure as schema
+from ohsaki_ms.errors import InputError, unknown
+from ohsaki_ms.structures.model.units import UnitSystem
+
+# fy and fu in MPa, up to 40 mm and then up to 80 mm thick (EN 1993-1-1, Table 3.1).
+EUROPEAN = {
+    "S235": ((235, 360), (215, 340)),
+    "S275": ((275, 430), (255, 410)),
+    "S355": ((355, 490), (335, 470)),
+    "S420": ((420, 520), (390, 500)),
+    "S460": ((460, 540), (430, 530)),
+}
+# Fy and Fu in ksi.
+AMERICAN = {
+    "A36": (36, 58),
+    "A992": (50, 65),
+    "A572-50": (50, 65),
+    "A913-65": (65, 80),
+    "A500B": (46, 58),
+    "A500C": (50, 62),
+    "A1085": (50, 65),
+    "A53B": (35, 60),
+}
+
+
+@dataclass(frozen=True)
+class Material:
+    elasticity: float
+    density: float | None
+    grade: str
+    # Up to each thickness, fy and fu; NaN where not known.
+    strengths: tuple[tuple[float, float, float], ...]
+
+    def strengths_at(self, thickness: float) -> tuple[float, float]:
+        fitting = ((fy, fu) for most, fy, fu in self.strengths if not thickness > most)
+        return next(fitting, (float("nan"), float("nan")))
+
+
+def _grade(name: str) -> str:
+    def bare(text: str) -> str:
+        text = re.sub(r"ASTM|GRADE|GR|[\s.-]", "", text.upper())
+        return re.sub(r"(?<=^S\d{3})(JR|J0|J2|K2|NL|ML|N|M)?H?$", "", text)
+
+    known = {bare(grade): grade for grade in (*EUROPEAN, *AMERICAN)}
+    if bare(name) not in known:
+        raise unknown("grade", name, known.values(), "grade")
+    return known[bare(name)]
+
+
+def read_material(
+    given: schema.Material, units: UnitSystem, base: Material | None = None
+) -> Material:
+    """A group's material takes E and the density from `base`, unless it has its own."""
+    grade, unknown_strength = given.grade and _grade(given.grade), float("nan")
+    elasticity, density = (base.elasticity, base.density) if base else (None, None)
+    strengths = [(float("inf"), unknown_strength, unknown_strength)]
+    if grade:
+        usual = ("210 GPa", "7850 kg/m3") if grade in EUROPEAN else ("29000 ksi", "490 pcf")
+        elasticity, density = units.convert(usual[0], "stress"), units.convert(usual[1], "density")
+    if grade in EUROPEAN:
+        mm, mpa = units.factor("mm", "length") * (1 + 1e-9), units.factor("MPa", "stress")
+        rows = zip((40, 80), EUROPEAN[grade], strict=True)
+        strengths = [(most * mm, fy * mpa, fu * mpa) for most, (fy, fu) in rows]
+    elif grade:
+        fy, fu = (value * units.factor("ksi", "stress") for value in AMERICAN[grade])
+        strengths = [(float("inf"), fy, fu)]
+    if given.E is not None:
+        elasticity = units.positive(given.E, "stress", "E")
+    if elasticity is None:
+        raise InputError("this key is required, unless a grade is named", "E")
+    if given.density is not None:
+        density = units.positive(given.density, "density", "density")
+    if given.fy is not None:
+        strengths = [(float("inf"), units.positive(given.fy, "stress", "fy"), strengths[-1][2])]
+    if given.fu is not None:
+        fu = units.positive(given.fu, "stress", "fu")
+        strengths = [(most, fy, fu) for most, fy, _ in strengths]
+    if strengths[0][2] < strengths[0][1]:
+        raise InputError("fu must be at least fy")
+    return Material(elasticity, density, grade or "", tuple(strengths))

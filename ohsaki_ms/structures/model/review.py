@@ -1,0 +1,152 @@
+"""Doubts about how a model is joined, and about values that are implausible for their unit."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from ohsaki_ms.structures.model.doubts import Doubt, some_of
+from ohsaki_ms.structures.model.geometry import Geometry
+from ohsaki_ms.structures.model.structure import Model
+from ohsaki_ms.structures.model.units import AMBIGUOUS
+
+# A gap below this share of the members beside it is taken for a slip in the coordinates.
+NEAR = 2e-3
+
+
+def review(model: Model) -> Iterator[Doubt]:
+    geometry = model.geometry
+    yield from _twins(geometry)
+    yield from _touching(geometry)
+    yield from _duplicates(geometry)
+    yield from _parts(geometry)
+    yield from _implausible(model)
+
+
+def _twins(geometry: Geometry) -> Iterator[Doubt]:
+    joined = set(map(frozenset, geometry.ends.tolist()))
+    for pair in sorted(
+        KDTree(geometry.coordinates).query_pairs(NEAR * np.median(geometry.lengths))
+    ):
+        if frozenset(pair) not in joined:
+            one, other = (geometry.nodes[node] for node in pair)
+            yield Doubt(
+                "twins",
+                f"{one} {other}",
+                f"Nodes {one} and {other} are at one place but not joined, so no support or force "
+                "passes between them; use one node, with hinges if need be.",
+            )
+
+
+def _touching(geometry: Geometry) -> Iterator[Doubt]:
+    for element, (start, end) in enumerate(geometry.ends):
+        length, tangent = geometry.lengths[element], geometry.tangents[element]
+        offsets = geometry.coordinates - geometry.coordinates[start]
+        along = offsets @ tangent
+        near = NEAR * min(length, float(np.median(geometry.lengths)))
+        inside = np.flatnonzero((near < along) & (along < length - near))
+        gaps = np.linalg.norm(offsets[inside] - np.outer(along[inside], tangent), axis=1)
+        for node in inside[gaps <= NEAR * length]:
+            name, member = geometry.nodes[node], geometry.members[geometry.member_of[element]]
+            if node != end:
+                yield Doubt(
+                    "touching",
+                    f"{name} {member}",
+                    f"Node {name} lies on member {member} but is not joined to it, so no force "
+                    f"passes between them; give the member through: {name}.",
+                )
+
+
+def _duplicates(geometry: Geometry) -> Iterator[Doubt]:
+    between = defaultdict(list)
+    for ends, member in zip(geometry.ends.tolist(), geometry.member_of, strict=True):
+        between[min(ends), max(ends)].append(geometry.members[member])
+    for ends, names in between.items():
+        if len(names) > 1:
+            start, end = (geometry.nodes[node] for node in ends)
+            yield Doubt(
+                "duplicate",
+                names[0],
+                f"{len(names)} members ({some_of(names)}) join the nodes {start} and {end}, each "
+                "with its own stiffness, weight and loads; keep one.",
+            )
+    named = defaultdict(set)
+    for name, ends in zip(geometry.members, geometry.member_ends.tolist(), strict=True):
+        named[name].add(frozenset(ends))
+    for name in (name for name, places in named.items() if len(places) > 1):
+        yield Doubt(
+            "duplicate",
+            name,
+            f"Several members are called {name}, and a load on it acts on each; rename them.",
+        )
+
+
+def _parts(geometry: Geometry) -> Iterator[Doubt]:
+    count = len(geometry.nodes)
+    links = sparse.csr_array((np.ones(len(geometry.ends)), tuple(geometry.ends.T)), (count, count))
+    part_of = connected_components(links, directed=False)[1]
+    sizes = np.bincount(part_of)
+    for part in np.flatnonzero(np.arange(len(sizes)) != sizes.argmax()):
+        names = [geometry.nodes[node] for node in np.flatnonzero(part_of == part)]
+        if len(names) == 1:
+            text = f"No member meets node {names[0]}, so its support holds nothing; join it."
+            yield Doubt("loose", names[0], text)
+        else:
+            text = f"The nodes {some_of(names)} form a structure of their own; join it to the rest."
+            yield Doubt("apart", names[0], text)
+
+
+def _implausible(model: Model) -> Iterator[Doubt]:
+    units = model.units
+    gpa, density = units.factor("GPa", "stress"), units.factor("kg/m3", "density")
+    stress = f"{units.force}/{units.length}2"
+    for material in dict.fromkeys(model.materials):
+        modulus = material.elasticity / gpa
+        mass = (material.density or 0) / density
+        odd_mass = bool(mass) and not 200 <= mass <= 23_000
+        read = f"{material.density or 0:g} {units.mass}/{units.length}3, which is {mass:.4g} kg/m3"
+        if odd_mass:
+            yield Doubt(
+                "unit",
+                "density",
+                f"The density is read as {read}; write its unit, as in 7850 kg/m3.",
+            )
+        # E over the density is much the same for steel, aluminium, concrete and timber.
+        unmatched = bool(mass) and not odd_mass and not 3e-3 <= modulus / mass <= 0.3
+        if unmatched or not 3 <= modulus <= 1200:
+            beside = f", beside a density of {read}" if unmatched else ""
+            yield Doubt(
+                "unit",
+                "E",
+                f"E is read as {material.elasticity:g} {stress}, which is {modulus:.4g} GPa"
+                f"{beside}; write its unit, as in 210 GPa.",
+            )
+        for name, strength in zip(("fy", "fu"), material.strengths[0][1:], strict=True):
+            yield from implausible_strength(name, strength, model)
+    metres = model.geometry.extent / units.factor("m", "length")
+    if not 0.05 <= metres <= 1500:
+        yield Doubt(
+            "unit",
+            "nodes",
+            f"The structure is read as {model.geometry.extent:g} {units.length} across, which is "
+            f"{metres:.4g} m; check units.length.",
+        )
+    for unit in sorted(units.ambiguous):
+        yield Doubt("unit", unit, f"The unit {unit} is read as {AMBIGUOUS[unit]}.")
+
+
+def implausible_strength(name: str, strength: float, model: Model) -> Iterator[Doubt]:
+    units = model.units
+    megapascals = strength / units.factor("MPa", "stress")
+    strain = strength / model.materials[0].elasticity
+    plausible_e = 3 <= model.materials[0].elasticity / units.factor("GPa", "stress") <= 1200
+    if megapascals < 1 or megapascals > 2500 or (plausible_e and (strain < 1e-4 or strain > 2e-2)):
+        yield Doubt(
+            "unit",
+            name,
+            f"{name} is read as {strength:g} {units.force}/{units.length}2, which is "
+            f"{megapascals:.4g} MPa; write its unit, as in 355 MPa.",
+        )

@@ -1,0 +1,75 @@
+"""The section properties of a batch of designs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ohsaki_ms.arrays import Floats, Ints
+from ohsaki_ms.structures.model.structure import Model
+from ohsaki_ms.structures.sections.section import POWERS, Section
+
+
+@dataclass(frozen=True)
+class Sizes:
+    table: Mapping[str, Floats]  # for each property, the sections of all groups in a row
+    rows: Ints  # (groups, designs)
+    scales: Mapping[str, Floats] = field(default_factory=dict)  # factors on some properties
+
+    @property
+    def designs(self) -> int:
+        return int(self.rows.shape[1])
+
+    def by_group(self, name: str) -> Floats:
+        values: Floats = self.table[name][self.rows]
+        return values * self.scales[name] if name in self.scales else values
+
+    def of(self, name: str, groups: Ints) -> Floats:
+        """Of shape (len(groups), 1, designs), to broadcast over load cases."""
+        return self.by_group(name)[groups, None]
+
+    def only(self, designs: Ints) -> "Sizes":
+        return Sizes(self.table, self.rows[:, designs])
+
+    def repeated(self, scales: Mapping[str, Floats]) -> "Sizes":
+        """One design many times, with its properties scaled."""
+        count = next(iter(scales.values())).shape[1]
+        return Sizes(self.table, np.repeat(self.rows, count, axis=1), scales)
+
+
+class Stock:
+    """The sections of all groups, with their materials, as one table."""
+
+    def __init__(self, model: Model, lists: list[list[Section]]) -> None:
+        self.lists = lists
+        self.counts = np.array([len(sections) for sections in lists])
+        self.first = np.cumsum(self.counts) - self.counts
+        self.group = np.repeat(np.arange(len(lists)), self.counts)
+        self.sections = [section for sections in lists for section in sections]
+        table = {
+            key: np.array([getattr(section, key) for section in self.sections], dtype=float)
+            for key in (*POWERS, "cold_formed")
+        }
+        materials = [model.materials[group] for group in self.group]
+        thickest = np.fmax(table["web"], table["flange"])
+        strengths = [m.strengths_at(t) for m, t in zip(materials, thickest, strict=True)]
+        table["fy"], table["fu"] = np.array(strengths).T
+        table["elasticity"] = np.array([material.elasticity for material in materials])
+        table["mass"] = table["area"] * [material.density or 0 for material in materials]
+        table["weight"] = table["mass"] * model.units.gravity  # both per length
+        table["squash"] = np.nan_to_num(table["area"] * table["fy"], nan=np.inf)
+        table["stiffness_inertia"] = np.nan_to_num(table["inertia"], nan=1.0)
+        self.table = table
+
+    def sizes(self, points: Ints) -> Sizes:
+        return Sizes(self.table, (points + self.first).T)
+
+    def of_group(self, name: str, group: int) -> Floats:
+        values: Floats = self.table[name][self.first[group] :][: self.counts[group]]
+        return values
+
+    def extreme(self, pick: np.ufunc) -> Sizes:
+        """The design, real or not, with every group's least or greatest A and I."""
+        names = ("area", "stiffness_inertia", "weight")
+        table = {name: pick.reduceat(self.table[name], self.first) for name in names}
+        return Sizes(table, np.arange(len(self.lists))[:, None])

@@ -1,0 +1,69 @@
+"""The working behind each group's utilisation, as a colleague would check it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ohsaki_ms.structures.assessment import Assessment
+from ohsaki_ms.structures.checks.findings import Measured
+from ohsaki_ms.structures.checks.members import CodeCheck
+from ohsaki_ms.structures.checks.working import Term, given, let
+
+
+@dataclass(frozen=True)
+class Working:
+    """The checks for which one place and one case are the worst of a member."""
+
+    place: str
+    case: str
+    checks: dict[str, Term]  # by clause
+
+
+@dataclass(frozen=True)
+class Sheet:
+    group: int
+    member: int
+    workings: list[Working]
+
+
+def sheets(design: Assessment) -> Iterator[Sheet]:
+    """For each group its most utilised member, and also the one that the code finds worst."""
+    geometry = design.model.geometry
+    by_code = [each for each in design.measured if isinstance(each.limit.check, CodeCheck)]
+    for group in range(len(geometry.groups)):
+        own = np.flatnonzero(geometry.member_group == group)
+        members = [int(own[design.utilisation[own].round(10).argmax()])]
+        for each, items in design.on_members:
+            if each in by_code:
+                members.append(int(items[each.worst(np.flatnonzero(np.isin(items, own)))[0]]))
+        for member in dict.fromkeys(members):
+            workings = [
+                working
+                for each, items in design.on_members
+                if member in items
+                for working in _workings(each, np.flatnonzero(items == member).tolist())
+            ]
+            yield Sheet(group, member, workings)
+
+
+def _workings(measured: Measured, items: list[int]) -> Iterator[Working]:
+    if not isinstance(measured.limit.check, CodeCheck):
+        found = measured.finding(np.array(items))
+        demand = given(found.limit, found.demand, found.unit, "from the analysis")
+        ratio = let("ratio", demand / given("limit", found.allowed, found.unit))
+        yield Working(found.where, found.case, {found.limit: ratio})
+        return
+    working = measured.limit.check.sheet(measured.forces)
+    worst: dict[str, tuple[Term, int, int]] = {}
+    for item in items:
+        for case in measured.cases:
+            for clause, term in working(item, case).items():
+                if clause not in worst or not term.value <= worst[clause][0].value + 1e-10:
+                    worst[clause] = term, item, case
+    places: dict[tuple[int, int], dict[str, Term]] = {}
+    for clause, (term, item, case) in worst.items():
+        places.setdefault((item, case), {})[clause] = term
+    for (item, case), checks in places.items():
+        place = measured.limit.check.places[item] + measured.describe(item, case)[0]
+        yield Working(place, measured.limit.solver.loads.names[case], checks)

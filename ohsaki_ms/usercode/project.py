@@ -1,0 +1,151 @@
+"""A user's files, and the modules that they become. Each run has a copy of its own."""
+
+import importlib
+import os
+import sys
+import tempfile
+import threading
+from contextlib import chdir
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from ohsaki_ms.usercode.sources import collect_sources, is_users, users_file
+
+_switching = threading.RLock()
+
+
+class Project:
+    """Inside `with project`, imports find its modules; outside, they are nowhere to be seen.
+
+    It travels as source text, so that workers need no shared disk.
+    """
+
+    def __init__(self) -> None:
+        self._sources: dict[Path, dict[str, bytes]] = {}  # by root folder, and by path below it
+        self._reset()
+
+    def _reset(self) -> None:
+        self._modules: dict[str, ModuleType] = {}
+        self._loaded: dict[Path, ModuleType] = {}
+        self._paths: list[str] = []
+        self._copies: dict[Path, tempfile.TemporaryDirectory[str]] = {}
+        self._entered: list[tuple[dict[str, ModuleType], list[str], set[str] | None, int]] = []
+
+    def __getstate__(self) -> Any:
+        return (self._sources,)
+
+    def __setstate__(self, state: Any) -> None:
+        (self._sources,) = state
+        self._reset()
+
+    def __enter__(self) -> None:
+        self._enter(watchful=False)
+
+    def _enter(self, *, watchful: bool) -> None:
+        _switching.acquire()
+        hidden = {name: sys.modules[name] for name in self._modules if name in sys.modules}
+        before = set(sys.modules) if watchful else None
+        sys.modules.update(self._modules)
+        self._entered.append((hidden, sys.path[:], before, len(sys.modules)))
+        sys.path[:0] = self._paths
+
+    def __exit__(self, *error: object) -> None:
+        hidden, path, before, count = self._entered.pop()
+        if before is not None or len(sys.modules) != count:
+            # Modules are listed in the order of their import.
+            new = list(sys.modules)[count:] if before is None else sys.modules.keys() - before
+            self._modules |= {n: sys.modules[n] for n in new if is_users(sys.modules[n])}
+        self._paths = list(dict.fromkeys([p for p in sys.path if p not in path] + self._paths))
+        sys.path[:] = path
+        for name in self._modules:
+            sys.modules.pop(name, None)
+        sys.modules.update(hidden)
+        _switching.release()
+
+    def add(self, path: Path) -> list[bytes]:
+        """Read a file and those that it imports. Returns what its first digest is taken from."""
+        root = next(folder for folder in path.parents if not (folder / "__init__.py").is_file())
+        collect_sources(path, root, self._sources.setdefault(root, {}), thorough=True)
+        plainly: dict[str, bytes] = {}
+        collect_sources(path, root, plainly, thorough=False)
+        return list(plainly.values())
+
+    def imported_sources(self) -> list[bytes]:
+        """Every file that it is known to use, in an order that does not depend on their place."""
+        files = filter(None, map(users_file, self._modules.values()))
+        listed = (source for sources in self._sources.values() for source in sources.values())
+        found = (*listed, *(Path(file).read_bytes() for file in files if Path(file).is_file()))
+        return sorted({source.replace(b"\r\n", b"\n") for source in found})
+
+    def load(self, where: str) -> ModuleType:
+        """A file is executed once, however many of its functions are named."""
+        path = Path(where)
+        if not where.endswith(".py"):
+            with self:
+                return importlib.import_module(where)
+        if path not in self._loaded:
+            root = max(
+                (root for root in self._sources if root in path.parents), key=lambda r: len(r.parts)
+            )
+            self._loaded[path] = self._execute(path.relative_to(root), root)
+        return self._loaded[path]
+
+    def _execute(self, file: Path, root: Path) -> ModuleType:
+        folder, sources = self._folder_with_sources(root), self._sources[root]
+        name = ".".join(file.with_suffix("").parts).removesuffix(".__init__")
+        tops = {Path(each).parts[0].removesuffix(".py") for each in sources}
+        with _switching, chdir(Path.cwd()):
+            taken = name in sys.stdlib_module_names or (
+                name in sys.modules and not is_users(sys.modules[name])
+            )
+            # The caller's own modules of the same names, which may be another project's.
+            rivals = [
+                n
+                for n, m in list(sys.modules.items())
+                if n.partition(".")[0] in tops and is_users(m)
+            ]
+            hidden = {rival: sys.modules.pop(rival) for rival in rivals}
+            self._paths = list(dict.fromkeys([str(folder), *self._paths]))
+            importlib.invalidate_caches()
+            self._enter(watchful=True)
+            # Cached bytecode would miss an edit that is made within a second.
+            prefix, sys.pycache_prefix = (
+                sys.pycache_prefix,
+                os.devnull if os.name == "posix" else None,
+            )
+            try:
+                if not taken and name in self._modules:
+                    return self._modules[name]
+                module = ModuleType(f"msls_user_{name}" if taken else name)
+                module.__file__, module.__package__ = str(folder / file), ".".join(file.parts[:-1])
+                if module.__package__:
+                    importlib.import_module(module.__package__)
+                if file.name == "__init__.py" or (module.__package__ and name in sys.modules):
+                    return sys.modules[name]
+                sys.modules[module.__name__] = module
+                if taken:  # No other process could import it by this name.
+                    cloudpickle.register_pickle_by_value(module)
+                exec(compile(sources[file.as_posix()], module.__file__, "exec"), vars(module))
+                return module
+            finally:
+                sys.pycache_prefix = prefix
+                self.__exit__()
+                sys.modules.update(hidden)
+
+    def _folder_with_sources(self, root: Path) -> Path:
+        """The original folder if it is here and unchanged, otherwise a temporary copy."""
+        sources = self._sources[root]
+        if all(
+            (root / f).is_file() and (root / f).read_bytes() == text for f, text in sources.items()
+        ):
+            return root
+        if root not in self._copies:
+            self._copies[root] = tempfile.TemporaryDirectory(prefix="msls-")
+        copy = Path(self._copies[root].name)
+        for file, source in sources.items():
+            (copy / file).parent.mkdir(parents=True, exist_ok=True)
+            (copy / file).write_bytes(source)
+        return copy

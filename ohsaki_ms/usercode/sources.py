@@ -1,0 +1,83 @@
+"""Which source files are a user's own, and which of them a file imports."""
+
+import ast
+import hashlib
+import importlib.util
+import os
+import site
+import sysconfig
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+
+
+def digest(*parts: bytes) -> str:
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()
+
+
+@cache
+def _library_folders() -> tuple[str, ...]:
+    folders = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib", "scripts")]
+    folders += [*site.getsitepackages(), site.getusersitepackages(), str(Path(__file__).parents[1])]
+    return tuple(
+        str(path) + os.sep for folder in folders for path in (folder, Path(folder).resolve())
+    )
+
+
+def users_file(module: object) -> str | None:
+    """The source of a module, unless that is part of Python or of an installed library."""
+    names = vars(module) if isinstance(module, ModuleType) else {}
+    file = names.get("__file__")
+    ours = isinstance(file, str) and file.endswith(".py") and names.get("__name__") != "__main__"
+    return (
+        file
+        if ours and "-packages" not in str(file) and not str(file).startswith(_library_folders())
+        else None
+    )
+
+
+def is_users(module: object) -> bool:
+    folders = vars(module).get("__path__") if isinstance(module, ModuleType) else None
+    if folders is not None and not vars(module).get("__file__"):  # A package with no __init__.py.
+        places = list(getattr(folders, "_path", ()))
+        return any("-packages" not in p and not p.startswith(_library_folders()) for p in places)
+    return bool(users_file(module))
+
+
+def collect_sources(path: Path, root: Path, sources: dict[str, bytes], *, thorough: bool) -> None:
+    """Add the file, then the files under `root` that it imports.
+
+    Unless `thorough`, a file is read only up to its first import that cannot be resolved. The
+    digests in stored runs are taken that way.
+    """
+    relative = path.relative_to(root)
+    if relative.as_posix() in sources:
+        return
+    source = sources[relative.as_posix()] = path.read_bytes()
+    for module in _imports(source, ".".join(relative.parts[:-1])):
+        if module is None and not thorough:
+            return
+        parts = module.split(".") if module else []
+        for depth in range(1, len(parts) + 1):
+            stem = root.joinpath(*parts[:depth])
+            for file in (stem / "__init__.py", stem.with_name(f"{stem.name}.py")):
+                if file.is_file():
+                    collect_sources(file, root, sources, thorough=thorough)
+
+
+def _imports(source: bytes, package: str) -> Iterator[str | None]:
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):
+        return  # Loading the file reports this, with the user's own traceback.
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            try:
+                base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            except ImportError:
+                yield None
+            else:
+                yield from (f"{base}.{alias.name}" for alias in node.names)

@@ -1,0 +1,105 @@
+"""One process that serves requests, and can die or be killed without harm to its parent.
+
+It is no `multiprocessing` child, so that a Dask worker can start it, and it can start its own.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import cloudpickle
+
+from ohsaki_ms.workers.processes import kill_tree, one_thread_each, prepare_worker
+
+_MAIN = (
+    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
+    "from ohsaki_ms.workers.child import serve; serve()"
+)
+
+
+class ChildLostError(Exception):
+    """The argument says how."""
+
+
+class Child:
+    def __init__(self, *, one_thread: bool) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _MAIN, str(os.getpid())],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | (one_thread_each() if one_thread else {}),
+        )
+        self._send(sys.path)
+
+    def _send(self, message: Any) -> None:
+        assert self._process.stdin
+        self._process.stdin.write(cloudpickle.dumps(message))
+        self._process.stdin.flush()
+
+    def call(
+        self, function: Callable[..., Any], *arguments: Any, seconds: float | None = None
+    ) -> Any:
+        assert self._process.stdout
+        late = threading.Event()
+
+        def give_up() -> None:
+            late.set()
+            kill_tree(self._process.pid)
+
+        timer = threading.Timer(seconds, give_up) if seconds else None
+        try:
+            self._send((function, arguments))
+            if timer:
+                timer.start()
+            result, error = pickle.load(self._process.stdout)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            self.close(grace=1)
+            if late.is_set():
+                raise TimeoutError from None
+            raise ChildLostError(f"exit status {self._process.returncode}") from None
+        finally:
+            if timer:
+                timer.cancel()
+        if error:
+            raise error
+        return result
+
+    def close(self, grace: float = 0) -> None:
+        """With some grace, it may flush its files and run its exit handlers first."""
+        process = self._process
+        assert process.stdin
+        assert process.stdout
+        if grace:
+            with suppress(OSError, subprocess.TimeoutExpired):
+                process.stdin.close()
+                process.wait(grace)
+        if process.poll() is None:
+            kill_tree(process.pid)
+        process.wait()
+        for pipe in (process.stdin, process.stdout):
+            with suppress(OSError):
+                pipe.close()
+
+
+def serve() -> None:
+    requests, replies = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
+    sys.stdin = open(os.devnull)  # noqa: PTH123, SIM115
+    if hasattr(os, "register_at_fork"):  # Or the parent would not notice our death.
+        os.register_at_fork(after_in_child=lambda: os.dup2(sys.stdin.fileno(), replies.fileno()))
+    prepare_worker(int(sys.argv.pop()))
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            function, arguments = pickle.load(requests)
+            reply: tuple[Any, Exception | None]
+            try:
+                reply = function(*arguments), None
+            except Exception as error:
+                reply = None, error
+            sys.stdout.flush()
+            pickle.dump(reply, replies)
+            replies.flush()
