@@ -14,6 +14,7 @@ from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.experiment.stored import stored_points
 from ohsaki_ms.store.folder import write_output
+from ohsaki_ms.structures.alternatives import filled_up
 from ohsaki_ms.structures.assessment import Assessment
 from ohsaki_ms.structures.designs import parse_design
 from ohsaki_ms.structures.effects import Effects, Record
@@ -21,7 +22,7 @@ from ohsaki_ms.structures.sizing import StructureProblem
 
 Design = str | Iterable[Any] | Mapping[str, Any] | Result | Optimum
 File = str | os.PathLike[str]
-MOST_ALTERNATIVES = 10
+MOST_DESIGNS = 10
 
 
 class Analysis:
@@ -66,8 +67,9 @@ class Analysis:
         import_extra("openpyxl", "excel")
         from ohsaki_ms.reporting.workbook import workbook
 
-        file = _named(path, ".xlsx")
-        others = [Assessment(self._effects.design.problem, point) for point in self._alternatives]
+        file, design = _named(path, ".xlsx"), self._effects.design
+        points = filled_up(design.problem, [design.point, *self._alternatives], MOST_DESIGNS)
+        others = [Assessment(design.problem, point) for point in points[1:]]
         write_output(file, workbook(self._effects, others))
 
     def write_sheets(self, path: File) -> None:
@@ -118,7 +120,7 @@ def chosen(plan: Plan, design: Design, folder: Path | None) -> tuple[Effects, li
     if isinstance(design, Result):
         if not design.named:
             raise InputError(f"that result has no design. {design.message}")
-        others = [parse_design(problem, each.named) for each in design.optima[:MOST_ALTERNATIVES]]
+        others = [parse_design(problem, each.named) for each in design.optima[:MOST_DESIGNS]]
     if isinstance(design, str) and design.casefold() == "best":
         point, *others = stored_points(plan, folder)
     else:
@@ -128,4 +130,4 @@ def chosen(plan: Plan, design: Design, folder: Path | None) -> tuple[Effects, li
         with suppress(*[] if folder else [InputError]):
             others = others or stored_points(plan, folder)
     others = [other for other in others if (other != point).any()]
-    return Effects(Assessment(problem, point)), others[:MOST_ALTERNATIVES]
+    return Effects(Assessment(problem, point)), others

@@ -47,11 +47,13 @@ def statement(run: StoredRun) -> str:
 
 
 def best_designs(run: StoredRun, problem: Problem) -> "list[Assessment]":
+    from ohsaki_ms.structures.alternatives import filled_up
     from ohsaki_ms.structures.assessment import Assessment
     from ohsaki_ms.structures.sizing import StructureProblem
 
     assert isinstance(problem, StructureProblem)
-    return [Assessment(problem, np.array(each.point)) for each in run.answers[:DESIGNS]]
+    points = [np.array(each.point) for each in run.answers[:DESIGNS]]
+    return [Assessment(problem, point) for point in filled_up(problem, points, DESIGNS)]
 
 
 def best_table(run: StoredRun, problem: Problem | None) -> Table:

@@ -62,7 +62,10 @@ def comparison_table(
     ]
     if trials:
         counts = (number(count, ",") if count else "unfinished" for count in trials)
-        table.rows.append(["trials ending here", *counts])
+        others = [number(0)] * (len(designs) - len(trials))
+        table.rows.append(["trials ending here", *counts, *others])
+        if others:
+            table.note("Where no trial ended, the design is design 1 with one larger section.")
     return table
 
 

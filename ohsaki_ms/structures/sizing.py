@@ -104,7 +104,7 @@ class StructureProblem(Problem):
             )
             if not self.accuracy.assured:
                 ratios[:, self.accuracy.lost(sizes)] = UNCHECKED
-            parts.append(np.nan_to_num(ratios, nan=UNCHECKED, posinf=UNCHECKED))
+            parts.append(np.where(np.isfinite(ratios), ratios, UNCHECKED))
         return np.concatenate(parts, axis=1)
 
     def _excess(self, points: Ints, meter: Meter | None = None) -> Floats:

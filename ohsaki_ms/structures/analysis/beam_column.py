@@ -28,12 +28,14 @@ def clear_of_euler(rho: Floats) -> Floats:
 def end_stiffness(rho: Floats, hinges: Bools) -> tuple[Floats, Floats, Floats]:
     """k11, k12 and k22, per EI/L."""
     z = rho * np.pi**2 / 4
-    small = np.abs(z) < 1e-2
-    root = np.sqrt(np.where(small, 1, np.abs(z)))
-    exact = (root / np.where(z > 0, np.tanh(root), np.tan(root)) - 1) / np.where(small, 1, z)
-    g = np.where(small, 1 / 3 + z * (-1 / 45 + z * (2 / 945 - z / 4725)), exact)
+    g = 1 / 3 + z * (-1 / 45 + z * (2 / 945 - z / 4725))
+    for large, tangent in ((z > 1e-2, np.tanh), (z < -1e-2, np.tan)):
+        root = np.sqrt(np.abs(z[large]))
+        g[large] = (root / tangent(root) - 1) / z[large]
     single, double = 1 + g * z, 1 / g  # halves of s - sc and s + sc, by the curvature
     near, far = double + single, double - single
+    if not hinges.any():
+        return near, far, near
     start, end = hinges.T[..., None, None]
     propped = 4 * single * double / np.where(start != end, near, 1)
     return (

@@ -40,7 +40,9 @@ class Forces:
     @cached_property
     def axial(self) -> Polynomial:
         """On each segment; tension is positive."""
-        elastic = [self.basic[0][self.solver.segments.element]]
+        elastic = [self.solver.segments.spread(self.basic[0])]
+        if not self.solver.loaded_along:
+            return elastic
         return polynomials.add(elastic, self.solver.span_polynomial("axial", self.sizes))
 
     @cached_property
@@ -71,8 +73,7 @@ class Forces:
 
     @cached_property
     def largest_moment(self) -> Floats:
-        largest: Floats = np.maximum(-self.moment_range[0], self.moment_range[1])
-        return largest
+        return polynomials.largest(self.moment)
 
     @cached_property
     def shear(self) -> Polynomial:

@@ -26,7 +26,10 @@ def scaled(polynomial: Polynomial, factor: Floats | float) -> Polynomial:
 def value(polynomial: Polynomial, at: Floats | float) -> Floats:
     result = polynomial[-1]
     for term in polynomial[-2::-1]:
-        result = result * at + term
+        result = result * at
+        # In place where the shapes allow, as a new array costs more than the sum.
+        fits = result.shape[-term.ndim :] == term.shape and result.ndim
+        result = np.add(result, term, out=result if fits else None)
     return result
 
 
@@ -64,15 +67,18 @@ def _towards_stationary(place: Floats, slope: Floats, bend: Floats) -> Floats:
     return moved
 
 
+def _candidates(polynomial: Polynomial) -> list[Floats]:
+    inside = (value(polynomial, place) for place in turning_points(polynomial))
+    return [polynomial[0], reduce(np.add, polynomial), *inside]
+
+
 def extremes(polynomial: Polynomial) -> tuple[Floats, Floats]:
     """The least and the greatest value."""
-    values = [polynomial[0], reduce(np.add, polynomial)]
-    values += [value(polynomial, place) for place in turning_points(polynomial)]
+    values = _candidates(polynomial)
     return reduce(np.minimum, values), reduce(np.maximum, values)
 
 
 def largest(polynomial: Polynomial) -> Floats:
     """The greatest absolute value."""
-    least, greatest = extremes(polynomial)
-    result: Floats = np.maximum(-least, greatest)
+    result: Floats = reduce(np.maximum, map(np.abs, _candidates(polynomial)))
     return result

@@ -23,7 +23,6 @@ SETTLED = 1e-5  # of the largest axial force
 SLACK = 1e-10  # what a slack brace keeps of its stiffness, so that the others can show
 # A frame whose braces are all slack sways until one is taut. This tilt lets it.
 NUDGE = 1e-6
-MODE_ITERATIONS = 8
 
 
 @dataclass(frozen=True)
@@ -127,11 +126,11 @@ class SecondOrder(Solver):
         definite = factor.definite.reshape(terms.rho.shape[1:])
         return factor, definite & (terms.own_buckling.max(axis=0) < 1)
 
-    def _deformations(self, movements: Floats) -> Floats:
+    def deformations(self, movements: Floats) -> Floats:
         flat: Floats = self.stiffness.deformations @ movements.reshape(len(movements), -1)
         return flat.reshape(-1, len(self.lengths), *movements.shape[1:])
 
-    def _resisted(self, terms: Terms, deformations: Floats) -> list[Floats]:
+    def resisted(self, terms: Terms, deformations: Floats) -> list[Floats]:
         """The force of each mode of deformation."""
         stretch, *bending, geometric = terms.values
         forces = [stretch * deformations[0]]
@@ -143,7 +142,7 @@ class SecondOrder(Solver):
     def _forces(
         self, sizes: Sizes, movements: Floats, state: State, terms: Terms
     ) -> SecondOrderForces:
-        deformations = self._deformations(movements)
+        deformations = self.deformations(movements)
         if self.geometry.is_frame:  # The span's own loads turn the ends without any moment.
             turned = self.span_effect(lambda loading: loading.rotations, sizes)
             if self.method.geometric and state.axial.any():
@@ -151,10 +150,10 @@ class SecondOrder(Solver):
                 shares = beam_column.shares(terms.rho)
                 turned = turned + beam_column.added_rotations(waves, shares, self.lengths)
             deformations[1:3] -= turned / terms.rigidity
-        basic = self._resisted(terms, deformations)
+        basic = self.resisted(terms, deformations)
         return SecondOrderForces(self, sizes, movements, basic, state=state, terms=terms)
 
-    def _solve(self, factor: Factor, loads: Floats) -> Floats:
+    def solve(self, factor: Factor, loads: Floats) -> Floats:
         return self.stiffness.solve(factor, loads.reshape(len(loads), 1, -1)).reshape(loads.shape)
 
     def analyse(self, sizes: Sizes) -> SecondOrderForces:
@@ -165,7 +164,9 @@ class SecondOrder(Solver):
         live = np.arange(sizes.designs)
         for round_ in range(MAX_ROUNDS + 2):
             now = state.only(live)
-            factor, movements[..., live], changed = self._round(sizes.only(live), now)
+            factor, movements[..., live], changed = self._round(
+                sizes.only(live), now, movements[..., live] if round_ < MAX_ROUNDS // 2 else None
+            )
             if round_ == MAX_ROUNDS:  # What has not settled by now never passes.
                 now.share[changed] = 0
             state.axial[..., live], state.taut[..., live] = now.axial, now.taut
@@ -178,13 +179,18 @@ class SecondOrder(Solver):
         forces.factor = factor if sizes.designs == 1 else None
         return forces
 
-    def _round(self, sizes: Sizes, state: State) -> tuple[Factor, Floats, Bools]:
-        """Solve in `state`, and update it. The last array marks the systems that changed."""
+    def _round(
+        self, sizes: Sizes, state: State, last: Floats | None
+    ) -> tuple[Factor, Floats, Bools]:
+        """Solve in `state`, and update it. The last array marks the systems that changed.
+
+        Given the `last` movements, a slack brace may still catch a system that gives way.
+        """
         terms = self.terms(sizes, state.axial * state.share, state.taut)
         factor, stable = self.factorize(terms)
         still = np.broadcast_to(self.prescribed, (len(self.prescribed), *stable.shape))
-        movements = still + self._solve(factor, self._forces(sizes, still, state, terms).unbalanced)
-        stretched = self._deformations(movements)[0]
+        movements = still + self.solve(factor, self._forces(sizes, still, state, terms).unbalanced)
+        stretched = self.deformations(movements)[0]
         axial = terms.values[0] * stretched
         going = stable & (state.share == 1)
         scale = np.abs(axial).max(axis=0)
@@ -195,6 +201,13 @@ class SecondOrder(Solver):
         going &= ~switching
         # A slack brace that still carries load is all that holds the structure.
         failed = ~stable | going & (np.abs(axial * ~state.taut).max(axis=0) > 1e-3 * scale)
+        falling = ~stable & (state.share == 1) & ~state.taut.all(axis=0)
+        if last is not None and falling.any():
+            catching, caught_at = self._caught(sizes, state, terms, last)
+            caught = falling & catching.any(axis=0)
+            state.taut |= catching & caught
+            movements, failed = np.where(caught, caught_at, movements), failed & ~caught
+            switching |= caught
         moving = going & ~failed & (np.abs(axial - state.axial).max(axis=0) > SETTLED * scale)
         moving &= self.method.geometric
         state.axial = np.where(moving, axial, state.axial)
@@ -204,11 +217,23 @@ class SecondOrder(Solver):
         state.share = np.where(failed, state.share / 3 * (state.share > 1e-3), state.share)
         return factor, movements, switching | moving | failed
 
+    def _caught(
+        self, sizes: Sizes, state: State, terms: Terms, last: Floats
+    ) -> tuple[Bools, Floats]:
+        """The slack braces that go taut first as a system gives way, and its movements then."""
+        elastic = self.factorize(self.terms(sizes, 0 * state.axial, state.taut))[0]
+        heading = self.solve(elastic, self._forces(sizes, last, state, terms).unbalanced)
+        gaps, closing = np.maximum(-self.deformations(last)[0], 0), self.deformations(heading)[0]
+        closes = ~state.taut & (closing > 1e-6 * np.abs(closing).max(axis=0))
+        steps = np.divide(gaps, closing, out=np.full(gaps.shape, np.inf), where=closes)
+        first = np.nan_to_num(steps.min(axis=0), posinf=0)
+        return steps <= first * (1 + 1e-6), last + first * heading
+
     def forces_at(self, sizes: Sizes, movements: Floats, near: Forces) -> SecondOrderForces:
         assert isinstance(near, SecondOrderForces)
         state = near.state
         stretch = self.elasticity * sizes.of("area", self.geometry.group_of) / self.lengths
-        change = stretch * self._deformations(movements)[0] - near.basic[0]
+        change = stretch * self.deformations(movements)[0] - near.basic[0]
         axial = state.axial + change * (state.taut & self.method.geometric)
         state = State(axial, state.taut, state.share)
         forces = self._forces(
@@ -220,39 +245,3 @@ class SecondOrder(Solver):
     def movements_under(self, loads: Floats, near: Forces) -> Floats:
         assert near.factor is not None
         return self.stiffness.solve(near.factor, loads.swapaxes(1, 2)).swapaxes(1, 2)
-
-    def buckling_mode(self, forces: SecondOrderForces) -> Floats:
-        """Of one design, by inverse iteration: good when it matters, near the critical load."""
-        elastic = self.terms(forces.sizes, 0 * forces.state.axial, forces.state.taut)
-        mode = np.random.default_rng(0).standard_normal((len(self.prescribed), 1, 1))
-        mode = np.broadcast_to(mode, forces.movements.shape)
-        springs = self.geometry.springs.reshape(-1, 1, 1)
-        for _ in range(MODE_ITERATIONS):
-            basic = np.concatenate(self._resisted(elastic, self._deformations(mode)))
-            loads = (self.stiffness.equilibrium @ basic[..., 0])[..., None] + springs * mode
-            mode = self.movements_under(loads, forces)
-            mode /= np.abs(mode).max(axis=0) + 1e-300
-        return mode
-
-    def lost_stiffness(self, forces: SecondOrderForces) -> Floats:
-        """The share of its stiffness that the buckling mode has lost: about 1 / alpha_cr."""
-        assert forces.mode is not None
-        deformations = self._deformations(forces.mode)
-        springs = (self.geometry.springs.reshape(-1, 1, 1) * forces.mode**2).sum(axis=0)
-        elastic = self.terms(forces.sizes, 0 * forces.state.axial, forces.state.taut)
-        left, whole = (
-            (np.array(self._resisted(terms, deformations)) * deformations).sum(axis=(0, 1))
-            + springs
-            for terms in (forces.terms, elastic)
-        )
-        lost: Floats = (whole - left) / (whole + 1e-300) / np.maximum(forces.state.share, 1e-4)
-        return lost
-
-    def critical_factors(self, sizes: Sizes, axial: Floats, taut: Bools) -> Floats:
-        """By bisection, the factors on `axial` at which stability ends; infinite past 1e6."""
-        low, high = np.full(axial.shape[1:], 1e-9), np.full(axial.shape[1:], 1e6)
-        for _ in range(30):
-            middle = np.sqrt(low * high)
-            stable = self.factorize(self.terms(sizes, middle * axial, taut))[1]
-            low, high = np.where(stable, middle, low), np.where(stable, high, middle)
-        return np.where(high == 1e6, np.inf, low)

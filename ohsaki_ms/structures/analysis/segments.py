@@ -20,6 +20,7 @@ class Bundles:
 
     def __init__(self, lists: Sequence[Sequence[int] | Ints]) -> None:
         self._first = np.array([rows[0] for rows in lists])
+        self._in_order = np.array_equal(self._first, np.arange(len(lists)))
         counts = np.array([len(rows) for rows in lists])
         longer = (np.flatnonzero(counts > rank) for rank in range(1, counts.max()))
         self._later = [
@@ -28,6 +29,8 @@ class Bundles:
         ]
 
     def greatest(self, values: Floats) -> Floats:
+        if self._in_order and not self._later:
+            return values[: len(self._first)]
         result: Floats = values[self._first]
         for bundles, rows in self._later:  # Far quicker than maximum.reduceat on this axis.
             result[bundles] = np.maximum(result[bundles], values[rows])
@@ -87,8 +90,14 @@ class Segments:
     def along(self, span: Span) -> Ints:
         return np.concatenate([np.arange(self.first[e], self.first[e + 1]) for e in span.elements])
 
+    def spread(self, by_element: Floats) -> Floats:
+        """Each element's value on each of its segments."""
+        return by_element if len(by_element) == len(self.element) else by_element[self.element]
+
     def ramp(self, at_start: Floats, rise: Floats) -> Polynomial:
         """The straight line over each element."""
+        if len(self.element) == len(rise):
+            return [at_start, rise]
         rise = rise[self.element]
         start, width = self.start[:, None, None], (self.end - self.start)[:, None, None]
         return [at_start[self.element] + start * rise, width * rise]

@@ -39,6 +39,7 @@ class Solver(ABC):
         self.has_weight = bool(loads.self_weight.any())
         self.applied = applied_loading(segments, loads)
         self.per_weight = unit_weight_loading(segments, loads)
+        self.loaded_along = any(map(np.any, self.applied.axial + self.per_weight.axial))
         self.settlement = loads.settlement.reshape(self.geometry.held.size, -1, 1)
         self.prescribed = self.settlement * self.geometry.held.reshape(-1, 1, 1)
 

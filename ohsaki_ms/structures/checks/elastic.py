@@ -62,9 +62,15 @@ class Stress(Check):
         )
 
     def ratios(self, forces: Forces, sizes: Sizes) -> Floats:
-        tension, compression = self._extremes(forces, sizes)
-        ratios: Floats = np.maximum(tension / self.tension, compression / self.compression)
-        return ratios
+        if self.tension != self.compression or len(forces.axial) > 1:
+            return np.maximum(*np.split(self.rows(forces, sizes), 2))
+        # The usual case, in half the operations.
+        groups, allowed = forces.solver.segments.group, self.tension
+        ratios = np.abs(forces.axial[0])
+        ratios *= (1 / (allowed * sizes.by_group("area")))[groups, None]
+        if forces.solver.geometry.is_frame:
+            ratios += forces.largest_moment / (allowed * sizes.by_group("modulus"))[groups, None]
+        return self._bundles.greatest(ratios)
 
     def rows(self, forces: Forces, sizes: Sizes) -> Floats:
         tension, compression = self._extremes(forces, sizes)

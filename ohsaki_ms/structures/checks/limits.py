@@ -9,6 +9,7 @@ import numpy as np
 
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.errors import InputError, under, unknown
+from ohsaki_ms.structures.analysis import buckling
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.second_order import Method, SecondOrder
 from ohsaki_ms.structures.analysis.solver import Solver
@@ -105,7 +106,7 @@ class Limits:
         parts = self._stiffness, self.setting.segments, loads, model.elasticity
         forces = SecondOrder(*parts, Method(geometric=False)).analyse(sizes)
         solver = SecondOrder(*parts, Method())
-        factors = solver.critical_factors(sizes, forces.basic[0], forces.state.taut)
+        factors = buckling.critical_factors(solver, sizes, forces.basic[0], forces.state.taut)
         return np.where(forces.unstable, 0, factors)[:, 0]
 
     @property

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ohsaki_ms.arrays import Floats
+from ohsaki_ms.structures.analysis import buckling
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.second_order import SecondOrderForces
 from ohsaki_ms.structures.checks.base import NO_GROUP, UNCHECKED, Check, Setting
@@ -19,7 +20,7 @@ class Stability(Check):
     def measure(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats | float]:
         assert isinstance(forces, SecondOrderForces)
         state, solver = forces.state, forces.solver
-        ratios = 1 / solver.critical_factors(sizes, state.axial, state.taut)
+        ratios = 1 / buckling.critical_factors(solver, sizes, state.axial, state.taut)
         ratios *= solver.method.geometric
         return np.where(forces.unstable & (ratios <= 1), UNCHECKED, ratios)[None], 1.0
 
@@ -32,9 +33,10 @@ class Stability(Check):
         assert isinstance(forces, SecondOrderForces)
         state, solver = forces.state, forces.solver
         if forces.mode is None:
-            forces.mode = solver.buckling_mode(forces)
+            forces.mode = buckling.buckling_mode(forces)
         own = solver.terms(sizes, state.axial, state.taut).own_buckling
-        whole = solver.lost_stiffness(forces)[None]
+        # Where braces are slack, one of them would catch the mode.
+        whole = buckling.lost_stiffness(forces, forces.mode)[None] * state.taut.all(axis=0)
         shape = np.broadcast_shapes(own.shape, whole.shape)
         return np.concatenate(
             [np.broadcast_to(own, shape), np.broadcast_to(whole, (1, *shape[1:]))]
