@@ -27,7 +27,7 @@ def headline(run: StoredRun) -> str:
     unit = units.get(summary.problem.kind, ("function value",))
     effort += f" and {counted(summary.evaluations, *unit)}"
     if summary.problem.kind == "function":
-        effort += ", counting a point again each time that it is a neighbour"
+        effort += ", counting a point again each time that it is tried"
     if not run.answers:
         return f"No optimum after {effort}."
     best = summary.problem.amount(run.answers[0].f, telling_digits([o.f for o in run.answers[:2]]))

@@ -22,6 +22,9 @@ def number(value: float | None, spec: str = ".7g") -> Number:
 def telling_digits(values: Sequence[float], least: int = 7) -> int:
     """How many significant digits show which of the values differ."""
 
+    if all(value % 1 == 0 and abs(value) < 1e15 for value in values):
+        return 15
+
     def distinct(digits: int) -> int:
         return len({f"{value:.{digits}g}" for value in values})
 

@@ -12,7 +12,7 @@ MOVES = 150
 FIRST_WEIGHT = 1.0  # of an overload of 1, in mean costs
 RISE, FALL = 1.1, 0.8
 TENURE = 4
-MOST_OPTIONS = 240  # besides those of the starts
+MOST_OPTIONS = 700  # besides those of the starts
 
 
 @dataclass(frozen=True)

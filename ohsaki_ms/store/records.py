@@ -90,7 +90,7 @@ class ProblemRecord(BaseModel):
         return f"{self.label} [{self.unit}]" if self.unit else self.label
 
     def amount(self, value: float, digits: int = 7) -> str:
-        digits = 15 if value % 1 == 0 and abs(value) < 1e15 else digits
+        digits = 15 if value % 1 == 0 and abs(value) < 1e15 else min(digits, 12)
         return f"{self.label} = {value:.{digits}g} {self.unit}".strip()
 
 

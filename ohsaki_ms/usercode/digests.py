@@ -22,24 +22,24 @@ def digests(
             key: function.digest,
             f"{key} (imports)": digest(*function.project.imported_sources()),
         }
-    in_memory = digest(described((function, arguments)).encode())
+    in_memory = digest(_described((function, arguments)).encode())
     return {key: _source_digest(function), f"{key} ({sys.implementation.cache_tag})": in_memory}
 
 
-def described(value: Any) -> str:
+def _described(value: Any) -> str:
     """What cannot change while a function runs: code, and immutable values that are bound to it."""
     if isinstance(value, functools.partial):
-        return described((value.func, value.args, tuple(sorted(value.keywords.items()))))
+        return _described((value.func, value.args, tuple(sorted(value.keywords.items()))))
     if inspect.isfunction(value) or inspect.ismethod(value):
         keywords = tuple(sorted((getattr(value, "__kwdefaults__", None) or {}).items()))
         bound = (getattr(value, name, None) for name in ("__code__", "__defaults__", "__wrapped__"))
-        return described((*bound, keywords))
+        return _described((*bound, keywords))
     if isinstance(value, CodeType):
-        return described((value.co_code, value.co_consts, value.co_names))
+        return _described((value.co_code, value.co_consts, value.co_names))
     if isinstance(value, tuple):
-        return f"({', '.join(map(described, value))})"
+        return f"({', '.join(map(_described, value))})"
     if isinstance(value, frozenset):
-        return repr(sorted(map(described, value)))
+        return repr(sorted(map(_described, value)))
     return (
         repr(value) if isinstance(value, int | float | complex | str | bytes | np.number) else "?"
     )

@@ -59,13 +59,13 @@ def test_a_terminal_shows_trials_optima_and_each_rule():
         assert words in shown
 
 
-def test_what_a_function_prints_stays_out_of_the_data(msls):
+def test_what_a_function_prints_stays_out_of_the_data(msls, capfd):
     write("m.py", "print('loading')\ndef f(x): return print('chatter') or x[0]")
     config = write("c.yaml", "problem: {objective: 'm.py:f', variables: {a: [1, 2]}}")
     assert msls("run", config, "--quiet").stdout == ""
     shown = msls("analyze", config, "--design", "2", "--format", "json")
     assert json.loads(shown.stdout)["tables"][0]["rows"][0] == ["f", 2]
-    assert "chatter" in shown.stderr
+    assert "chatter" in capfd.readouterr().err
 
 
 def test_so_does_what_its_programs_print():
@@ -81,7 +81,9 @@ def test_so_does_what_its_programs_print():
     ("arguments", "words"),
     [
         (["landscape", bundled("test2n")], "1.05e+10 points"),
-        (["audit", bundled("truss72")], "limit for enumeration"),
+        (["audit", bundled("truss72"), "--set", "search=first"], "limit for enumeration"),
+        (["audit", bundled("truss10")], "uses chance"),
+        (["run", bundled("m0"), "--set", "search=guided"], "use pattern"),
         (["run", "missing.yaml"], "cannot read missing.yaml"),
         (["run", bundled("m0"), "--set", "trials"], "key.path=value"),
         (["run", bundled("m0"), "--seeds", "0"], "from 1 to"),

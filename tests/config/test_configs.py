@@ -68,7 +68,10 @@ def alias_bomb():
         (CLEAN + "sweep: {rules.rule3: [0.1, 2]}", ["sweep", "between 0 and 1"]),
         (CLEAN + "axis: 1", ["line 6", "grid"]),
         ("problem: {function: holder, dimension: 3}", ["2 variables"]),
-        ("problem: {function: ackley, dimension: 30}", ["2.06e+14", "limit is", "order"]),
+        (
+            "problem: {function: ackley, dimension: 30}\nneighborhood: moore",
+            ["2.06e+14", "limit is", "order"],
+        ),
         (OWN + "{lower: 2, upper: 1, intervals: 4}", ["line 4", "lower", "at most upper"]),
         (OWN + "{lower: 0, upper: 1, step: 0.3}", ["line 4", "evenly"]),
         (OWN + "{lower: 0, upper: 1, intervals: 1e9}", ["limit is 1,000,000"]),

@@ -209,7 +209,8 @@ def test_a_budget_of_evaluations_counts_whole_trials_only(budget):
 
 def test_a_time_limit_ends_a_descent():
     result = minimize(lambda x: time.sleep(0.01) or x.sum(), [range(10**5)] * 2, time_limit=0.1)
-    assert (result.outcome, result.trials, result.x) == ("time_limit", 0, None)
+    assert (result.outcome, result.trials, result.fun) == ("time_limit", 0, result.x.sum())
+    assert "unfinished" in result.message
 
 
 def test_a_rule_and_a_neighbourhood_of_ones_own():
@@ -241,7 +242,7 @@ def test_a_rule_that_fails_is_named():
         ({"workers": 0}, "workers"),
         ({"rules": {"coverage": 95}}, "write 0.95"),
         ({"variables": {"a": []}}, "variables.a"),
-        ({"variables": [range(3)] * 30}, "order"),
+        ({"variables": [range(3)] * 30, "neighborhood": "moore"}, "order"),
         ({"fun": 3}, "must be a function"),
     ],
 )
@@ -261,8 +262,8 @@ def test_any_executor_gives_the_same_result():
 def test_a_folder_resumes_and_repeats_no_call():
     cost, calls = recording(waves)
     minimize(cost, GRID, trials=10, folder="run")
-    longer = minimize(cost, GRID, folder="run")
-    again = minimize(cost, GRID, folder="run")
+    longer = minimize(cost, GRID, folder="run", recheck=0)
+    again = minimize(cost, GRID, folder="run", recheck=0)
     assert set(calls.values()) == {1}
     assert counts(again) == counts(longer) == counts(minimize(waves, GRID))
     with pytest.raises(InputError, match="different run"):

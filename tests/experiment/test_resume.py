@@ -51,17 +51,17 @@ def test_the_resolved_config_gives_the_same_results(msls, name):
 
 
 def test_a_finished_run_is_left_alone(msls, model):
-    msls("run", model)
+    msls("run", model, "--set", "recheck=0")
     files = [file for file in Path("results").rglob("*.*") if file.suffix != ".sqlite"]
     before = [file.stat().st_mtime_ns for file in files], calls()
-    assert "Already finished" in msls("run", model).stdout
+    assert "Already finished" in msls("run", model, "--set", "recheck=0").stdout
     assert ([file.stat().st_mtime_ns for file in files], calls()) == before
 
 
 @pytest.mark.parametrize("smaller", ["trials.max=20", "seeds=1", "max_evaluations=200"])
 def test_a_raised_budget_extends_a_run_and_repeats_no_call(msls, model, smaller):
     msls("run", model, "--set", smaller, "--out", "extended")
-    msls("run", model, "--out", "extended")
+    msls("run", model, "--out", "extended", "--set", "recheck=0")
     assert len(set(map(tuple, calls()))) == len(calls())
     msls("run", model, "--out", "whole")
     assert result_bytes("extended") == result_bytes("whole")

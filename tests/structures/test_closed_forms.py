@@ -17,11 +17,10 @@ def demands(**config):
 
 
 def beam(supports, load, hinges=None, **more):
-    # The stub gives a beam with two fixed ends something to solve for.
     config = {
         "structure": "frame",
-        "nodes": {"a": [0, 0], "b": [L, 0], "stub": [-1e-3, 0]},
-        "members": [{"from": "a", "to": "b", "group": "g", "hinges": hinges}, ["stub", "a", "g"]],
+        "nodes": {"a": [0, 0], "b": [L, 0]},
+        "members": [{"from": "a", "to": "b", "group": "g", "hinges": hinges}],
         "supports": dict(zip("ab", supports, strict=False)),
         "load_cases": [{"members": {"members": "a-b", **load}}],
         "limits": {"stress": 1, "deflection": 0.5},
