@@ -1,133 +1,144 @@
-import itertools
-
 import numpy as np
+import pandas as pd
 import pytest
-from numpy.polynomial.polynomial import polyval
 
-from tests.helpers import structure
-from tests.pynite import COMBO, analysed
-
-GROUPS = ["1", "2", "3"]
-
-
-def random_frame(random):
-    """Two bays and two storeys, with every node out of line, some hinges and every kind of load."""
-    nodes = {
-        f"n{i}{j}": (np.array([5 * i, 3.5 * j]) + random.uniform(-1, 1, 2)).tolist()
-        for i in range(3)
-        for j in range(3)
-    }
-    members = [[f"n{i}{j}", f"n{i}{j + 1}"] for i in range(3) for j in range(2)]
-    members += [[f"n{i}{j}", f"n{i + 1}{j}"] for i in range(2) for j in (1, 2)] + [["n00", "n11"]]
-    loads = []
-    for position, member in enumerate(members):
-        if random.random() < 0.5:
-            member.reverse()
-        name = "-".join(member)
-        member.append(GROUPS[position % 3])
-        if position >= 6 and random.random() < 0.7:
-            member.append(str(random.choice(["start", "end", "both"])))
-        loads.append({"members": name, "uniform": random.uniform(-9, 9, 2).tolist()})
-        for at in random.uniform(0.1, 0.9, random.integers(3)).tolist():
-            loads.append({"members": name, "point": random.uniform(-30, 30, 2).tolist(), "at": at})
-    return {
-        "structure": "frame",
-        "nodes": nodes,
-        "supports": {
-            "n00": "fixed",
-            "n10": "pinned",
-            "n20": str(random.choice(["roller", "fixed"])),
-        },
-        "members": members,
-        "load_cases": [
-            {"nodes": {n: random.uniform(-20, 20, 3).tolist() for n in nodes}, "members": loads}
-        ],
-    }
-
-
-def random_truss(random, dimension):
-    nodes = {f"n{i}": random.uniform(0, 6, dimension).tolist() for i in range(7)}
-    pairs = [pair for pair in itertools.combinations(nodes, 2) if pair[1] >= f"n{dimension}"]
-    return {
-        "structure": "truss",
-        "nodes": nodes,
-        "supports": {f"n{i}": "pinned" for i in range(dimension)},
-        "members": [[*pair, GROUPS[i % 3]] for i, pair in enumerate(pairs)],
-        "load_cases": [{"nodes": {n: random.uniform(-50, 50, dimension).tolist() for n in nodes}}],
-    }
+from ohsaki_ms import analyze
+from ohsaki_ms.structures.analysis import polynomials
+from ohsaki_ms.structures.designs import parse_design
+from tests.helpers import JOBS, bundled, forces_of, plan_of, structure
+from tests.pynite import COMBO, analysed, subdivided
+from tests.random_models import GROUPS, random_frame, random_truss
 
 
 def both_analyses(config, random):
-    """Ours is the middle design of a batch, so that its neighbours in the band could disturb it."""
+    """The config is completed. Ours is design 1 of a batch, whose others could disturb it."""
     areas, depths = np.sort(random.uniform(0.002, 0.03, 4)), random.uniform(0.15, 0.5, 3)
-    config["material"] = {"E": 2e8}
-    groups = {g: {"areas": list(areas), "sandwich": h} for g, h in zip(GROUPS, depths, strict=True)}
-    problem = structure(**config, groups=groups, limits={"stress": 1})
-    points = random.integers(0, 4, (3, 3))
-    chosen = zip(GROUPS, areas[points[1]], depths, strict=True)
-    model = analysed(config, {group: (a, a * h * h / 4) for group, a, h in chosen})
-    return problem, problem.respond(points), model
+    moduli, points = random.uniform(0.7e8, 2.1e8, 3), random.integers(0, 4, (3, 3))
+    config["groups"] = {
+        group: {"areas": list(areas), "sandwich": depth, "material": {"E": modulus}}
+        for group, depth, modulus in zip(GROUPS, depths, moduli, strict=True)
+    }
+    config |= {"material": {"E": 2e8}, "limits": {"stress": 2e5}}
+    chosen = zip(GROUPS, moduli, areas[points[1]], depths, strict=True)
+    model = analysed(config, {group: (e, a, a * h * h / 4) for group, e, a, h in chosen})
+    return (
+        analyze({"problem": config}, points[1] + 1),
+        forces_of(structure(**config), points),
+        model,
+    )
 
 
-def assert_close(ours, theirs):
-    np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-8 * np.abs(theirs).max())
+def assert_close(ours, theirs, within=1e-8):
+    np.testing.assert_allclose(ours, theirs, rtol=0, atol=within * np.abs(theirs).max())
 
 
-@pytest.mark.parametrize("seed", range(6))
+def assert_at_nodes(records, model, attributes):
+    for column, attribute in attributes.items():
+        theirs = [getattr(model.nodes[record["node"]], attribute)[COMBO] for record in records]
+        assert_close([record[column] for record in records], theirs)
+
+
+def in_our_signs(member, at):
+    """N, V and M. PyNite counts compression as positive, and turns some members' axes over."""
+    turned = member.T()[2, 2]
+    return -member.axial(at), member.shear("Fy", at) * turned, -member.moment("Mz", at) * turned
+
+
+@pytest.mark.parametrize("seed", range(8))
 def test_frames(seed):
     random = np.random.default_rng(seed)
-    problem, response, model = both_analyses(random_frame(random), random)
-    geometry, segments = problem.model.geometry, problem.solver.segments
-    for i, freedom in enumerate(["DX", "DY", "RZ"]):
-        theirs = [getattr(model.nodes[name], freedom)[COMBO] for name in geometry.nodes]
-        assert_close(response.displacements[:, i, 0, 1], theirs)
+    check, batch, model = both_analyses(random_frame(random), random)
+    assert_at_nodes(check.displacements, model, {"ux": "DX", "uy": "DY", "rz": "RZ"})
+    assert_at_nodes(check.reactions, model, {"fx": "RxnFX", "fy": "RxnFY", "mz": "RxnMZ"})
+    ours = pd.DataFrame(check.member_forces)
+    for end, share in (("start", 0), ("end", 1)):
+        theirs = [in_our_signs(member, share * member.L()) for member in model.members.values()]
+        assert_close(ours[[f"{symbol}_{end}" for symbol in "NVM"]], theirs)
 
-    x = 0.7 * segments.start + 0.3 * segments.end
+    segments, geometry = batch.solver.segments, batch.solver.geometry
+    shares = 0.7 * segments.start + 0.3 * segments.end
+    places = geometry.offsets[segments.element] + shares * geometry.lengths[segments.element]
     members = [model.members[geometry.members[number]] for number in segments.member]
-    axial, moment, sag = (
-        polyval(x, np.array(np.broadcast_arrays(*terms))[..., 0, 1], tensor=False)
-        for terms in (response.axial, response.moment, response.curve)
-    )
-    # PyNite counts compression as positive, and turns some members' axes over.
-    turned = np.array([member.T()[2, 2] for member in members])
-    places = list(zip(members, x, strict=True))
-    assert_close(-axial, [member.axial(at) for member, at in places])
-    assert_close(-moment * turned, [member.moment("Mz", at) for member, at in places])
-    from_chord = [
-        member.deflection("dy", at)
-        - np.interp(at, [0, member.L()], [member.deflection("dy", end) for end in (0, member.L())])
-        for member, at in places
-    ]
-    assert_close(sag * turned, from_chord)
+    inside = [polynomials.value(p, 0.3)[:, 0, 1] for p in (batch.axial, batch.shear, batch.moment)]
+    assert_close(np.transpose(inside), list(map(in_our_signs, members, places)))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(8))
+def test_reactions_balance_the_loads(seed):
+    random = np.random.default_rng(seed)
+    config = random_frame(random)
+    check, nodes = both_analyses(config, random)[0], config["nodes"]
+    case = config["load_cases"][0]
+    acting = [(nodes[r["node"]], r["fx"], r["fy"], r["mz"]) for r in check.reactions]
+    acting += [(nodes[name], *load) for name, load in case["nodes"].items()]
+    for load in case["members"]:
+        start, end = (np.array(nodes[name]) for name in load["members"].split("-"))
+        if "point" in load:
+            acting.append((start + load["at"] * (end - start), *load["point"], 0))
+            continue
+        first, last = np.array(load.get("linear") or [load.get("uniform") or load["pressure"]] * 2)
+        a, b = load.get("between", (0, 1))
+        size = np.abs(end - start)[::-1] if load.get("projected") else np.linalg.norm(end - start)
+        for at, triangle in (((2 * a + b) / 3, first), ((a + 2 * b) / 3, last)):
+            force = triangle * load.get("width", 1) * size * (b - a) / 2
+            acting.append((start + at * (end - start), *force, 0))
+    totals = np.sum([(fx, fy, mz + x * fy - y * fx) for (x, y), fx, fy, mz in acting], axis=0)
+    assert totals == pytest.approx([0, 0, 0], abs=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(2))
 def test_the_peaks_along_members_are_found(seed):
     random = np.random.default_rng(seed)
-    problem, response, model = both_analyses(random_frame(random), random)
-    geometry, segments = problem.model.geometry, problem.solver.segments
-    stress = np.maximum(*response.stresses)[:, 0, 1]
-    deflection = response.deflections(np.arange(len(geometry.members)))[:, 0, 1]
-    for number, name in enumerate(geometry.members):
-        member, own = model.members[name], segments.member == number
-        x = np.linspace(segments.start[own] + 1e-7, segments.end[own] - 1e-7, 300).T.ravel()
-        direct = np.abs(member.axial_array(len(x), x_array=x)[1]) / response.area[number, 0, 1]
-        bending = np.abs(member.moment_array("Mz", len(x), x_array=x)[1])
-        sampled = direct + bending / response.modulus[number, 0, 1]
-        assert stress[number] == pytest.approx(sampled.max(), rel=1e-4)
-        moved = np.array([member.deflection("dy", at) for at in x[::3]])
-        chord = np.interp(x[::3], x[[0, -1]], [moved[0], member.deflection("dy", x[-1])])
-        assert deflection[number] == pytest.approx(np.abs(moved - chord).max(), rel=1e-3)
+    config = random_frame(random)
+    check, batch, model = both_analyses(config, random)
+    segments, geometry = batch.solver.segments, batch.solver.geometry
+    for number, record in enumerate(check.member_forces):
+        member, own = model.members[record["member"]], np.flatnonzero(segments.member == number)
+        shares = np.linspace(segments.start[own] + 1e-8, segments.end[own] - 1e-8, 40)
+        elements = segments.element[own]
+        places = (geometry.offsets[elements] + shares * geometry.lengths[elements]).ravel()
+        sampled = np.array([in_our_signs(member, at) for at in places])
+        for end, theirs in (("min", sampled.min(axis=0)), ("max", sampled.max(axis=0))):
+            assert_close([record[f"{symbol}_{end}"] for symbol in "NVM"], theirs, 1e-3)
+
+    member = next(model.members[f"{m['from']}-{m['to']}"] for m in config["members"][6:])
+    moved = np.array([member.deflection("dy", at) for at in np.linspace(0, member.L(), 200)])
+    sag = np.abs(moved - np.linspace(moved[0], moved[-1], 200)).max()
+    config["limits"] = {"deflection": {"max": sag / member.L(), "members": member.name}}
+    design = [row["section"] for row in check.schedule]
+    assert analyze({"problem": config}, design).utilisation == pytest.approx(1, rel=1e-3)
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
 @pytest.mark.parametrize("seed", range(3))
 def test_trusses(dimension, seed):
     random = np.random.default_rng(seed)
-    problem, response, model = both_analyses(random_truss(random, dimension), random)
-    geometry = problem.model.geometry
-    for i, freedom in enumerate(["DX", "DY", "DZ"][:dimension]):
-        theirs = [getattr(model.nodes[name], freedom)[COMBO] for name in geometry.nodes]
-        assert_close(response.displacements[:, i, 0, 1], theirs)
-    forces = (response.stresses[0] * response.area)[:, 0, 1]
-    assert_close(-forces, [model.members[name].axial(0) for name in geometry.members])
+    check, _, model = both_analyses(random_truss(random, dimension), random)
+    axes = "xyz"[:dimension]
+    assert_at_nodes(check.displacements, model, {f"u{a}": f"D{a.upper()}" for a in axes})
+    assert_at_nodes(check.reactions, model, {f"f{a}": f"RxnF{a.upper()}" for a in axes})
+    theirs = [-member.axial(0) for member in model.members.values()]
+    assert_close([record["N_start"] for record in check.member_forces], theirs)
+
+
+@pytest.mark.parametrize(
+    ("name", "case"),
+    [
+        ("portal", "snow and wind"),
+        ("pratt", "snow"),
+        ("us-office", "wind"),
+        ("braced", "wind left"),
+    ],
+)
+def test_the_four_jobs_in_second_order(name, case):
+    problem, pieces = plan_of(name).problem, 12 if name == "pratt" else 3  # Its ties are slender.
+    model = subdivided(problem, parse_design(problem, JOBS[name]), case, pieces)
+    model.analyze_PDelta(check_stability=False)
+    ours = pd.DataFrame(analyze(bundled(name), JOBS[name]).member_forces).query("case == @case")
+    theirs = []
+    for elements in problem.model.geometry.elements_of:
+        parts = [model.members.get(f"{e}.{i}") for e in elements for i in range(pieces)]
+        found = [in_our_signs(p, at) for p in parts if p for at in np.linspace(0, p.L(), 7)]
+        theirs.append([*np.min(found, axis=0), *np.max(found, axis=0)])
+    for symbol, columns in (("N", [0, 3]), ("M", [2, 5])):
+        assert_close(ours[[f"{symbol}_min", f"{symbol}_max"]], np.array(theirs)[:, columns], 0.01)

@@ -1,5 +1,6 @@
 """Limits on drift, sway, displacement and deflection."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -53,13 +54,12 @@ class Drift(_Linear):
 
     def __init__(self, limit: RatioLimit, setting: Setting) -> None:
         geometry = setting.model.geometry
-        items = [
-            (member, *ends, axis)
-            for member in geometry.select(limit, geometry.is_column).tolist()
-            for ends in pairwise(_joints(setting.model, member))
-            for axis in range(geometry.dimension - 1)
-        ]
-        members, starts, ends, axes = np.transpose(items)
+        chosen, items = geometry.select(limit, geometry.is_column), []
+        for ends, own in _storeys(setting.model):
+            checked = np.intersect1d(own, chosen)
+            items += [(m, *ends, axis) for m in checked for axis in range(geometry.dimension - 1)]
+            self.spans_joints |= len(own) > 1 and len(checked) > 0
+        members, starts, ends, axes = np.transpose(sorted(items))
         self._on_members(geometry, members)
         self.levels = np.sort(geometry.coordinates[[starts, ends], -1].T, axis=1)
         heights = np.diff(self.levels).ravel()
@@ -69,12 +69,22 @@ class Drift(_Linear):
         self._watch(sparse.csr_array(sparse.diags_array(1 / heights) @ sways), limit.max)
 
 
-def _joints(model: Model, member: int) -> list[int]:
-    """A member's ends, and the nodes between them at which something else meets it."""
-    geometry = model.geometry
-    start, *inner = geometry.ends[geometry.elements_of[member], 0].tolist()
-    met = [node for node in inner if node not in model.spans.plain_joints]
-    return [start, *met, int(geometry.member_ends[member, 1])]
+def _storeys(model: Model) -> Iterator[tuple[Ints, Ints]]:
+    """Each stretch between two floors: its end nodes, and its members.
+
+    A node is a floor if something else meets it, or if it joins two members and carries a load.
+    """
+    loaded = model.loads.nodal.any(axis=(1, 2))
+    for span in model.spans.whole:
+        members = model.geometry.member_of[span.elements]
+        floors = [
+            i
+            for i, node in enumerate(span.nodes[1:-1].tolist(), start=1)
+            if node not in model.spans.plain_joints
+            or (loaded[node] and members[i - 1] != members[i])
+        ]
+        for first, last in pairwise([0, *floors, len(members)]):
+            yield span.nodes[[first, last]], np.unique(members[first:last])
 
 
 class Sway(_Linear):

@@ -107,7 +107,8 @@ def _implausible(model: Model) -> Iterator[Doubt]:
         modulus = material.elasticity / gpa
         mass = (material.density or 0) / density
         odd_mass = bool(mass) and not 200 <= mass <= 23_000
-        read = f"{material.density or 0:g} {units.mass}/{units.length}3, which is {mass:.4g} kg/m3"
+        read = f"{material.density or 0:g} {units.mass}/{units.length}3"
+        read += f", which is {mass:.4g} kg/m3" * (density != 1)
         if odd_mass:
             yield Doubt(
                 "unit",

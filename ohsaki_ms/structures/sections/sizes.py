@@ -29,7 +29,8 @@ class Sizes:
         return self.by_group(name)[groups, None]
 
     def only(self, designs: Ints) -> "Sizes":
-        return Sizes(self.table, self.rows[:, designs])
+        scales = {name: factors[:, designs] for name, factors in self.scales.items()}
+        return Sizes(self.table, self.rows[:, designs], scales)
 
     def repeated(self, scales: Mapping[str, Floats]) -> "Sizes":
         """One design many times, with its properties scaled."""
