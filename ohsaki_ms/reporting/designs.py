@@ -36,6 +36,7 @@ def comparison_table(
 ) -> Table:
     """The designs side by side. With `differences`, a section shows only where it changes."""
     problem, best = designs[0].problem, designs[0]
+    differences |= len(best.point) > MOST_GROUPS and len(designs) > 1
     title = "How the alternatives differ" if differences else "The best designs"
     table = Table("", title, ["", *(f"design {i + 1}" for i in range(len(designs)))])
     spec = f".{telling_digits([design.value for design in designs])}g"

@@ -147,10 +147,13 @@ def test_eurocode(row):
         m = g["M"] * gamma / (chi_lt() * s.Wpl * s.fy)
         return code.beam_column(s, d, 1, m)[f"6.3.3 ({equation})"]
 
+    def shear_area():
+        return ec3_sections.shear_area(s, eta)
+
     def reduced_moment():
-        shear = g.get("V", 0) / ec3_sections.shear_resistance(s, eta, 1)
+        shear = g.get("V", 0) / ec3_sections.shear_resistance(s, shear_area(), 1)
         moments = np.linspace(0, 1.01 * s.Wpl * s.fy, 10_000)
-        return moments[ec3_sections.combined(s, n, 0, moments, shear, 1) <= 1].max()
+        return moments[ec3_sections.combined(s, n, 0, moments, shear, shear_area(), 1) <= 1].max()
 
     ways = {
         "web c/t": lambda: ec3_sections.flats(s)[1] / s.tw,
@@ -166,8 +169,8 @@ def test_eurocode(row):
         "Ncr": lambda: ec3.euler_load(s, "z", d.Lz),
         "chi_y": lambda: flexural("y")[1],
         "chi_z": lambda: flexural("z")[1],
-        "Av": lambda: ec3_sections.shear_area(s, eta),
-        "Vpl": lambda: ec3_sections.shear_resistance(s, eta, 1),
+        "Av": shear_area,
+        "Vpl": lambda: ec3_sections.shear_resistance(s, shear_area(), 1),
         "lambda_LT": lam_lt,
         "chi_LT (6.57)": lambda: chi_lt(kc=1),
         "chi_LT": chi_lt,

@@ -14,6 +14,7 @@ from ohsaki_ms.structures.checks.ec3_sections import (
     effective_area,
     epsilon,
     section_class,
+    shear_area,
     shear_resistance,
 )
 from ohsaki_ms.structures.checks.working import PI_SQUARED, Value, least, let, most, sqrt, when
@@ -193,10 +194,11 @@ class Ec3(Code):
         }
 
     def cross_section(self, s: Symbols, d: Symbols) -> Ratios:
-        v = let("v", d.VEd / shear_resistance(s, self._eta, self._m0))
+        Av = shear_area(s, self._eta)
+        v = let("v", d.VEd / shear_resistance(s, Av, self._m0))
         return {
             "6.2.6 shear": v,
-            "6.2.5 to 6.2.10 section": combined(s, d.NEd, d.TEd, d.MEd, v, self._m0),
+            "6.2.5 to 6.2.10 section": combined(s, d.NEd, d.TEd, d.MEd, v, Av, self._m0),
         }
 
     def beyond_scope(self, s: Symbols) -> list[tuple[str, str, Value]]:

@@ -70,23 +70,29 @@ def shear_area(s: Symbols, eta: float) -> Value:
     return let("Av", s.A * s.h / (s.b + s.h) if s.kind == "RHS" else 2 * s.A / pi, "L2", "6.2.6(3)")
 
 
-def shear_resistance(s: Symbols, eta: float, gamma: float) -> Value:
-    return let("Vpl,Rd", shear_area(s, eta) * s.fy / (sqrt(3) * gamma), "F", "6.18")
+def shear_resistance(s: Symbols, Av: Value, gamma: float) -> Value:
+    return let("Vpl,Rd", Av * s.fy / (sqrt(3) * gamma), "F", "6.18")
 
 
-def combined(s: Symbols, N: Value, T: Value, M: Value, v: Value, gamma: float) -> Value:
-    """6.2.9 and 6.2.10, where v is VEd / Vpl,Rd. Arranged to be 1 where M equals MN,Rd."""
-    cls, force = section_class(s, N), most(N, T)
-    rho = let("rho,V", when(v <= 0.5, 0, least((2 * v - 1) ** 2, 0.999)), "", "6.29")
+def moduli_of_shear_area(s: Symbols, Av: Value) -> tuple[Value, Value]:
+    """6.2.8: its part of Wpl, which 6.30 gives for an I, and of Wel."""
     if s.kind == "CHS":
-        lost_area, lost_plastic, lost_elastic = s.A, s.Wpl, s.Wel
-    else:
-        hw = let("hw", s.h - 2 * s.tf, "L")
-        lost_area = let("Aw", hw * _webs(s), "L2")
-        lost_plastic, lost_elastic = lost_area * hw / 4, lost_area * hw**2 / (6 * s.h)
-    area = let("A,V", when(cls <= 3, s.A, effective_area(s)) - rho * lost_area, "L2")
+        return s.Wpl, s.Wel
+    hv = let("hv", least(Av / _webs(s), s.h), "L")
+    plastic = _webs(s) * (s.h - 2 * s.tf if s.kind == "I" else hv) ** 2 / 4
+    return let("Wpl,v", plastic, "L3", "6.30"), let("Wel,v", _webs(s) * hv**3 / (6 * s.h), "L3")
+
+
+def combined(s: Symbols, N: Value, T: Value, M: Value, v: Value, Av: Value, gamma: float) -> Value:
+    """6.2.9 and 6.2.10, where v is VEd / Vpl,Rd. Arranged to be 1 where M equals MN,Rd."""
+    cls, force, low = section_class(s, N), most(N, T), v <= 0.5
+    rho = let("rho,V", when(low, 0, least((2 * v - 1) ** 2, 0.999)), "", "6.29")
+    area = when(cls <= 3, s.A, effective_area(s))
+    area = let("A,V", when(low, area, area - rho * (s.A if s.kind == "CHS" else Av)), "L2")
+    lost = when(cls <= 2, *moduli_of_shear_area(s, Av))
     n = let("n", force / (most(area, s.A / 1000) * s.fy / gamma))
-    W = when(cls <= 2, s.Wpl - rho * lost_plastic, s.Wel - rho * lost_elastic)
+    W = when(cls <= 2, s.Wpl, s.Wel)
+    W = when(low, W, W - rho * lost)
     m = let("m", M / let("Mc,Rd", W * s.fy / gamma, "F L", "6.13, 6.14, 6.30"))
     if s.kind == "CHS":
         plastic = most(n, m + n**1.7)
@@ -94,6 +100,6 @@ def combined(s: Symbols, N: Value, T: Value, M: Value, v: Value, gamma: float) -
         a = let("a", least(most(area - 2 * s.b * s.tf, 0) / area, 0.5))
         plastic = most(m, n + (1 - 0.5 * a) * m)  # 6.36 and 6.39
         if s.kind == "I":
-            small = least(0.25, 0.5 * (1 - rho) * lost_area / area)  # 6.33 and 6.34
+            small = least(0.25, 0.5 * (1 - rho) * (s.h - 2 * s.tf) * s.tw / area)  # 6.33 and 6.34
             plastic = when(n <= small, most(m, n), plastic)
     return when(cls <= 2, plastic, n + m)
