@@ -10,9 +10,11 @@ from ohsaki_ms.reporting.figures.model import model_figure
 from ohsaki_ms.reporting.figures.style import rendered, styled
 from ohsaki_ms.reporting.force_tables import stability_table
 from ohsaki_ms.reporting.pages import Picture, page
+from ohsaki_ms.reporting.table import Number, Table
 from ohsaki_ms.structures.assessment import Assessment
 from ohsaki_ms.structures.basis import assumptions, not_checked
 from ohsaki_ms.structures.checks.base import HOLDS_UP_TO
+from ohsaki_ms.structures.checks.findings import ratio_text
 from ohsaki_ms.structures.checks.working import Step, digits
 from ohsaki_ms.structures.effects import SIGNS, Effects
 from ohsaki_ms.structures.sheets import Sheet, Working, sheets
@@ -63,7 +65,14 @@ def _laid_out(design: Assessment, sheet: Sheet) -> dict[str, Any]:
     properties = sorted(set(given), key=lambda step: list(of_section).index(step.symbol))
     parts = [_part(working, set(properties)) for working in sheet.workings]
     section = f"{design.sections[sheet.group].name} {design.model.materials[sheet.group].grade}"
+    summary = Table("", "Summary", ["check", "ratio", "at", "load case"])
+    summary.rows = [
+        [clause, Number(term.value, ratio_text(term.value)), working.place, working.case]
+        for working in sheet.workings
+        for clause, term in working.checks.items()
+    ]
     return {
+        "summary": summary,
         "title": f"Group {geometry.groups[sheet.group]}: {section.strip()}, "
         f"member {geometry.members[sheet.member]}",
         "properties": properties,

@@ -38,8 +38,8 @@ def diagrams_figure(effects: Effects, name: str | None = None) -> Figure:
     subject = (
         f"Case {literal(cases[0].name)}" if len(cases) == 1 else "Envelope of the combinations"
     )
-    if effects.unstable and not name:
-        subject += f", without the unstable {literal(', '.join(effects.unstable))}"
+    if (unstable := effects.design.unstable_cases) and not name:
+        subject += f", without the unstable {literal(', '.join(unstable))}"
     top.suptitle(subject if effects.design.feasible else f"{subject}: NOT feasible")
     for axes, symbol in zip(panels, effects.symbols, strict=False):
         title = f"{NAMES[symbol]} {symbol} [{literal(unit_of_quantity(symbol, model.units))}]"
@@ -50,7 +50,7 @@ def diagrams_figure(effects: Effects, name: str | None = None) -> Figure:
     drawing.members(colors=GREY, linewidths=0.8)
     times = magnification(drawing, [movements(case)])
     deflected(drawing, effects.segments, times * movements(case), linewidths=1.1)
-    panels[-1].set_title(f"deflection, {times:g} times\n{literal(case.name, 30)}")
+    panels[-1].set_title(f"deflection, {times:g} times\ncase {literal(case.name, 34)}")
     _signs(bottom.add_subplot(), frame=model.geometry.is_frame)
     return figure
 

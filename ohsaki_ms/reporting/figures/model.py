@@ -74,7 +74,9 @@ class _Arrows:
             heading = project(np.eye(len(sizes))[axis])
             vectors = np.outer(loads[:, axis] / sizes[axis], heading / np.linalg.norm(heading))
             self._shafts += [(t, length * v, colour) for t, v in zip(tips, vectors, strict=True)]
-            amounts = dict.fromkeys(f"{abs(load):.4g}" for load in loads[[0, -1], axis])
+            amounts = dict.fromkeys(
+                f"{float(f'{abs(load):.4g}'):,g}" for load in loads[[0, -1], axis]
+            )
             label, middle = f"{' to '.join(amounts)} {literal(unit)}", len(tips) // 2
             level = round(tips[0, 1] / drawing.size, 3) * (len(drawing.nodes) <= MOST_LABELS)
             if (label, axis, level) not in self._labelled and len(self._labelled) < MOST_LABELS:

@@ -27,7 +27,7 @@ def imperfection(s: Symbols, axis: str) -> Value:
     """Table 6.2."""
 
     def curve(usual: tuple[float, float], strongest: tuple[float, float]) -> Value:
-        return when(s.fy >= 459.9, strongest[axis == "z"], usual[axis == "z"])
+        return when(s.fy >= 460, strongest[axis == "z"], usual[axis == "z"])
 
     if s.kind != "I":
         alpha = when(s.cold > 0, C, curve((A, A), (A0, A0)))
@@ -142,7 +142,7 @@ class Ec3(Code):
         load = ec3_moments.c2_over_c1(diagram)
         # A load that pulls the top flange up steadies it, which is not relied on.
         load = np.where(bending.upward, np.maximum(bending.upward * load, 0), np.abs(load))
-        c2 = np.minimum(c1 * load, 4) * bending.other_flange_free * self._top
+        c2 = np.minimum(c1 * load, 4).round(12) * bending.other_flange_free * self._top
         in_plane = np.maximum(
             ec3_moments.cm(bending.in_plane), 0.9 * np.maximum(fixed, bending.sways)
         )

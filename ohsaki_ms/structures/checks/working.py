@@ -86,7 +86,7 @@ def digits(value: float) -> str:
 def _term(value: Value) -> Term:
     if isinstance(value, Term):
         return value
-    text = {np.pi: "π", PI_SQUARED: "π²"}.get(float(value), digits(value))
+    text = {np.pi: "π", PI_SQUARED: "π²", np.sqrt(3): "√3"}.get(float(value), digits(value))
     return Term(np.float64(value), text, text)
 
 
