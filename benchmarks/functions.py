@@ -56,7 +56,7 @@ def _msls(budget: Budget, seed: int) -> None:
 
 
 def _cmawm(budget: Budget, seed: int) -> None:
-    """Restarted when it has converged. Its spread is the same in all variables, so they are scaled."""
+    """Restarted once converged. It starts with one spread for all variables, so they are scaled."""
     random, size = np.random.default_rng(seed), len(budget.top)
     steps = 2.0 ** -np.ceil(np.log2(budget.top))
     bounds = np.transpose([0 * steps, steps * budget.top])

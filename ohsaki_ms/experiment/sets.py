@@ -76,7 +76,7 @@ class SetRun:
             return
         meter.allow(self.seconds_left)
         try:
-            if np.isfinite(problem.objective(list(start[:, None]), meter)[0]):
+            if np.isfinite(problem.objective_at(start[None], meter)[0]):
                 end = self.plan.new_search().walk(
                     start[None], trial_seeds(self.seed, np.zeros(1, int)), meter
                 )

@@ -58,6 +58,10 @@ class Problem(ABC):
     def objective(self, axes: Axes, meter: Meter) -> Floats:
         """A new array of values in the axes' broadcast shape; infinite where infeasible."""
 
+    def objective_at(self, points: Ints, meter: Meter) -> Floats:
+        """The same, for one point in each row."""
+        return self.objective(list(points.T), meter)
+
     def satisfies(self, points: Ints, meter: Meter) -> Bools:
         return np.ones(len(points), dtype=bool)
 
@@ -68,11 +72,11 @@ class Problem(ABC):
     def feasible(self, points: Ints, meter: Meter) -> Bools:
         if self.constrained:
             return self.satisfies(points, meter)
-        return np.isfinite(self.objective(list(points.T), meter))
+        return np.isfinite(self.objective_at(points, meter))
 
     def survey(self, points: Ints) -> Floats:
         """Values of points that will not be asked for again; infinite where infeasible."""
-        values = self.objective(list(points.T), Meter())
+        values = self.objective_at(points, Meter())
         values[~self.satisfies(points, Meter())] = np.inf
         return values
 

@@ -69,8 +69,13 @@ class Space:
 
     def values_at(self, points: Ints) -> NDArray[Any]:
         """The variables' values, one row for each point."""
-        columns = zip(self.variables, points.T, strict=True)
-        return np.stack([variable.values[indices] for variable, indices in columns], axis=1)
+        values, firsts = self._all_values
+        found: NDArray[Any] = values[points + firsts]
+        return found
+
+    @cached_property
+    def _all_values(self) -> tuple[NDArray[Any], Ints]:
+        return np.concatenate([v.values for v in self.variables]), np.cumsum((0, *self.shape[:-1]))
 
     def listed_at(self, points: Ints) -> NDArray[Any]:
         """The same as people write them, in an array of objects."""

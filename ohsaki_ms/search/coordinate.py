@@ -78,7 +78,9 @@ class Pattern(WalkSearch):
             one, other = pairs[position % len(pairs)]
             position, fruitless = position + 1, fruitless + 1
             for a, b in ((1, -1), (-1, 1), (1, 1), (-1, -1)):
-                if (yield from climber.repeat((one, a), (other, b))):
+                room = 0 <= climber.point[one] + a < space.shape[one]
+                room = room and 0 <= climber.point[other] + b < space.shape[other]
+                if room and (yield from climber.repeat((one, a), (other, b))):
                     while (yield from climber.sweep(steps)):
                         pass
                     fruitless = 0

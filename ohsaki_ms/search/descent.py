@@ -48,7 +48,7 @@ class Descent(Search):
         problem = self.problem
         points, lengths = follow(starts, lambda points: self.step(points, meter))
         optima = points[np.cumsum(lengths) - 1]
-        values = problem.objective(list(optima.T), meter)
+        values = problem.objective_at(optima, meter)
         level = np.zeros(len(starts), dtype=bool)
         if self._level:
             level[:] = [key in self._level for key in problem.space.keys(optima)]

@@ -71,7 +71,7 @@ class Guided(Search):
 
     def _values(self, points: Ints, meter: Meter) -> Floats:
         excess = self._modelled.excess(points, meter)
-        values = self.problem.objective(list(points.T), meter)
+        values = self.problem.objective_at(points, meter)
         values[excess > 0] = penalised(excess[excess > 0])
         meter.note(points, values)
         return values

@@ -39,7 +39,7 @@ def _successors(
     problem: Problem, neighborhood: Neighborhood, points: Ints, meter: Meter
 ) -> tuple[Ints, Bools]:
     meter.check_clock()
-    current = problem.objective(list(points.T), meter)
+    current = problem.objective_at(points, meter)
     meter.note(points, current)
     near = neighborhood.around(points)
     values = problem.objective(near.axes, meter).reshape(near.absent.shape)

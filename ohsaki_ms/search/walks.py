@@ -8,6 +8,7 @@ import inspect
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Generator
+from contextlib import suppress
 from operator import index
 from typing import Any, Self
 
@@ -16,7 +17,7 @@ import numpy as np
 from ohsaki_ms.arrays import TIE, Ints
 from ohsaki_ms.errors import RunError, users_traceback
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.meter import Meter, Sighting
 from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.search.starts import Words
 
@@ -24,6 +25,7 @@ Point = tuple[int, ...]
 Walk = Generator[Point, float, Any]
 
 MOST_STEPS = 10_000_000
+MOST_KNOWN = 100_000
 
 
 def bar_below(value: float) -> float:
@@ -37,44 +39,56 @@ class WalkSearch(Search):
     # left unchecked at those that are not.
     greedy = True
 
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        # The problem remembers its calls too, but asking it takes a hundred times as long.
+        self._known: dict[Point, float] = {}
+
     @abstractmethod
     def steps(self, start: Point, value: float, seed: int) -> Walk: ...
 
     def walk(self, starts: Ints, seeds: Words, meter: Meter) -> Paths:
-        problem = self.problem
-        best: list[float] = problem.objective(list(starts.T), meter).tolist()
+        best: list[float] = self.problem.objective_at(starts, meter).tolist()
         meter.note(starts, np.array(best))
         paths = [[tuple(start)] for start in starts.tolist()]
-        walks = [
-            self.steps(p[0], f, seed)
-            for p, f, seed in zip(paths, best, seeds.tolist(), strict=True)
-        ]
-        bars, live = list(map(bar_below, best)), list(range(len(walks)))
-        answers: list[Any] = [None] * len(walks)
+        bars = list(map(bar_below, best))
+
+        def follow(trial: int, seed: int) -> Walk:
+            """Its steps, but for those whose values are known."""
+            steps, value = self.steps(paths[trial][0], best[trial], seed), None
+            with suppress(StopIteration):
+                while True:
+                    point = steps.send(value)  # type: ignore[arg-type]
+                    if (value := self._known.get(point)) is None:
+                        value = yield point
+                    if value < bars[trial]:
+                        paths[trial].append(point)
+                        best[trial], bars[trial] = value, bar_below(value)
+                        meter.see(Sighting(np.array(point), value))
+
+        walks = {trial: follow(trial, seed) for trial, seed in enumerate(seeds.tolist())}
+        answers: dict[int, Any] = dict.fromkeys(walks)
         while True:
             meter.check_clock()
-            asking, asked = [], []
-            for trial, answer in zip(live, answers, strict=True):
+            asked = {}
+            for trial, answer in answers.items():
                 try:
-                    asked.append(walks[trial].send(answer))
+                    asked[trial] = walks[trial].send(answer)
                 except StopIteration:
                     continue
-                asking.append(trial)
-            if not (live := asking):
+            if not asked:
                 return Paths.of(list(map(np.array, paths)), best)
-            answers = self._values(np.array(asked), [bars[trial] for trial in live], meter)
-            for trial, point, value in zip(live, asked, answers, strict=True):
-                if value < bars[trial]:
-                    paths[trial].append(point)
-                    best[trial], bars[trial] = value, bar_below(value)
+            values = self._values(np.array([*asked.values()]), [bars[t] for t in asked], meter)
+            answers = dict(zip(asked, values, strict=True))
+            if self.problem.costly and len(self._known) < MOST_KNOWN:
+                self._known.update(zip(asked.values(), values, strict=True))
 
     def _values(self, points: Ints, bars: list[float], meter: Meter) -> list[float]:
-        values = self.problem.objective(list(points.T), meter)
+        values = self.problem.objective_at(points, meter)
         if self.problem.constrained:
             feasible = values < (np.array(bars) if self.greedy else math.inf)
             feasible[feasible] = self.problem.satisfies(points[feasible], meter)
             values[~feasible] = math.inf
-        meter.note(points, values)
         listed: list[float] = values.tolist()
         return listed
 

@@ -31,7 +31,7 @@ class Assessment:
         if not problem.accuracy.assured and problem.accuracy.lost(sizes)[0]:
             raise problem.accuracy.refusal(sizes)
         self.sections = [problem.stock.sections[row] for row in sizes.rows[:, 0]]
-        self.value = float(problem.objective(list(point[:, None]), Meter())[0])
+        self.value = float(problem.objective_at(point[None], Meter())[0])
         self.volume = float(problem.group_lengths @ sizes.by_group("area")[:, 0])
         self.group_weights = problem.group_lengths * sizes.by_group("mass")[:, 0]
         self.weight = float(self.group_weights.sum()) if self.model.has_density else None

@@ -153,7 +153,7 @@ class StructureProblem(Problem):
         return self._screen.rules_out(self.stock.sizes(known[None]), self.stock.sizes(points))
 
     def survey(self, points: Ints) -> Floats:
-        return np.where(self._excess(points) == 0, self.objective(list(points.T), Meter()), np.inf)
+        return np.where(self._excess(points) == 0, self.objective_at(points, Meter()), np.inf)
 
     def explain_infeasible(self, sample: Ints) -> str:
         designs = np.vstack([sample, np.subtract(self.space.shape, 1)])

@@ -73,7 +73,10 @@ class UserProblem(Problem):
             )
 
     def objective(self, axes: Axes, meter: Meter) -> Floats:
-        points = rows_of(axes)
+        shape = np.broadcast_shapes(*(indices.shape for indices in axes))
+        return self.objective_at(rows_of(axes), meter).reshape(shape)
+
+    def objective_at(self, points: Ints, meter: Meter) -> Floats:
         keys, places = self.space.keys(points), np.arange(len(points))
         if "feasible" in self._calls:
             places = np.flatnonzero(self._calls["feasible"](keys, meter) == 1)
@@ -91,7 +94,7 @@ class UserProblem(Problem):
             meter.note(points, values)
         if affordable < len(keys):
             raise OutOfBudgetError("max_evaluations")
-        return values.reshape(np.broadcast_shapes(*(indices.shape for indices in axes)))
+        return values
 
     def _finite(self, values: Floats) -> Floats:
         return np.where(
@@ -103,10 +106,11 @@ class UserProblem(Problem):
             return self._finite(self._calls["objective"](keys, meter))
         violations = self._calls["constraints"](keys, meter)
         values, met = np.full(len(keys), np.inf), violations == 0
-        values[violations > 0] = penalised(violations[violations > 0])
-        values[met] = self._finite(
-            self._calls["objective"](list(compress(keys, met.tolist())), meter)
-        )
+        if (broken := violations > 0).any():
+            values[broken] = penalised(violations[broken])
+        if met.any():
+            found = self._calls["objective"](list(compress(keys, met.tolist())), meter)
+            values[met] = self._finite(found)
         return values
 
     def survey(self, points: Ints) -> Floats:

@@ -63,6 +63,14 @@ def test_faults_are_named(nodes, complaint):
         forces(nodes=write("n.csv", nodes))
 
 
+def test_a_group_that_is_spelt_in_two_ways():
+    members = write("m.csv", MEMBERS.replace("B,posts", "B,Posts"))
+    assert (
+        "Posts and posts"
+        in analyze({"problem": PORTAL | {"members": members}}, "5,6,5").warnings[0]
+    )
+
+
 def listed(unit, **sections):
     return structure(**PORTAL | {"sections": sections, "units": {"length": unit}}).sections[0]
 

@@ -1,5 +1,6 @@
 """Doubts about how a model is joined, and about values that are implausible for their unit."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -22,6 +23,7 @@ def review(model: Model) -> Iterator[Doubt]:
     yield from _twins(geometry)
     yield from _touching(geometry)
     yield from _duplicates(geometry)
+    yield from _namesakes(geometry)
     yield from _parts(geometry)
     yield from _implausible(model)
 
@@ -82,6 +84,15 @@ def _duplicates(geometry: Geometry) -> Iterator[Doubt]:
             name,
             f"Several members are called {name}, and a load on it acts on each; rename them.",
         )
+
+
+def _namesakes(geometry: Geometry) -> Iterator[Doubt]:
+    first: dict[str, str] = {}
+    for name in geometry.groups:
+        spelling = unicodedata.normalize("NFKC", name).casefold().replace(" ", "").rstrip(".")
+        if len(spelling) > 2 and (other := first.setdefault(spelling, name)) != name:
+            text = f"The groups {other} and {name} are sized and loaded apart; spell them alike."
+            yield Doubt("duplicate", name, text)
 
 
 def _parts(geometry: Geometry) -> Iterator[Doubt]:
