@@ -1,7 +1,7 @@
 import sys
 from collections.abc import Callable, Iterator
 
-from benchmarks import frames, long_runs, peers, search, trusses
+from benchmarks import frames, functions, guided, long_runs, peers, search
 from benchmarks.measure import Finding
 
 BENCHMARKS: dict[str, Callable[[], Iterator[Finding]]] = {
@@ -13,7 +13,14 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Finding]]] = {
     "workers": long_runs.two_workers,
     "resume": long_runs.cost_of_the_journal,
     "peers": peers.on_ackley,
-    "trusses": trusses.against_differential_evolution,
+    "functions": functions.against_other_optimisers,
+    "targets": guided.to_the_targets,
+    "whole-runs": guided.whole_runs,
+    "promise": guided.on_the_papers_frame,
+    "evolution": guided.against_evolution,
+    "jobs": guided.jobs_to_a_code,
+    "guided-workers": guided.two_workers,
+    "second-order": frames.second_order,
 }
 
 

@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,31 +10,10 @@ from typing import Any
 import numpy as np
 
 from benchmarks.measure import Finding, amount, at_least, at_most, command, side_by_side, stored_run
+from ohsaki_ms.structures.designs import parse_design
 from ohsaki_ms.structures.sizing import StructureProblem
 from tests import pynite
-from tests.helpers import plan_of, structure
-
-
-def _written_out(problem: StructureProblem) -> dict[str, Any]:
-    """The frame, member by member, as the PyNite model of the tests takes it."""
-    geometry, loads = problem.model.geometry, problem.model.loads
-    nodes = geometry.nodes
-    points = zip(loads.point_member, loads.point_at, loads.point[..., 0].tolist(), strict=True)
-    case = {
-        "nodes": dict(zip(nodes, loads.nodal[:, :2, 0].tolist(), strict=True)),
-        "members": [{"members": geometry.members[m], "at": at, "point": p} for m, at, p in points],
-    }
-    return {
-        "structure": "frame",
-        "material": {"E": problem.solver.elasticity},
-        "nodes": dict(zip(nodes, geometry.coordinates.tolist(), strict=True)),
-        "supports": {nodes[node]: "fixed" for node in np.flatnonzero(geometry.held.all(axis=1))},
-        "members": [
-            [nodes[start], nodes[end], geometry.groups[group]]
-            for (start, end), group in zip(geometry.ends, geometry.group_of, strict=True)
-        ],
-        "load_cases": [case],
-    }
+from tests.helpers import JOBS, forces_of, plan_of, structure
 
 
 def _designs(problem: StructureProblem, count: int) -> Any:
@@ -42,27 +21,44 @@ def _designs(problem: StructureProblem, count: int) -> Any:
     return np.random.default_rng(1).integers(shape, size=(count, len(shape)))
 
 
-def against_pynite() -> Iterator[Finding]:
-    """Ours checks every limit too; PyNite builds its model and finds the displacements."""
-    problem = plan_of("frame").problem
-    config, designs, few = _written_out(problem), _designs(problem, 20_000), 20
+def _race(
+    problem: StructureProblem, designs: Any, theirs: Callable[[], object]
+) -> Iterator[Finding]:
+    """Ours checks every limit too, and PyNite only analyses."""
+    ours, pynites = side_by_side(partial(problem.ratios, designs), theirs, rounds=5)
+    ours, pynites = 1e6 * ours / len(designs), 1e6 * pynites
+    yield Finding("microseconds a design, msls / PyNite", f"{amount(ours)} / {amount(pynites)}")
+    yield at_least("ratio", pynites / ours, 100 if problem.limits.code else 500, "x")
 
-    def roof_sway_by_pynite(design: Any) -> float:
-        chosen = (sections[j] for sections, j in zip(problem.sections, design, strict=True))
-        groups = zip(problem.model.geometry.groups, chosen, strict=True)
-        model = pynite.analysed(config, {name: (s.area, s.inertia) for name, s in groups})
+
+def second_order() -> Iterator[Finding]:
+    """PyNite has two elements a member, the fewest that give P-delta, and models that are ready."""
+    for name in ("portal", "us-office"):
+        problem = plan_of(name).problem
+        best = parse_design(problem, JOBS[name])
+        near = best + np.random.default_rng(1).integers(-2, 3, (200, len(best)))
+        cases = list(problem.model.config.combinations)
+        models = [pynite.subdivided(problem, best, case, 2) for case in cases]
+        yield Finding(f"{name}: combinations", str(len(cases)))
+        yield from _race(
+            problem,
+            np.clip(near, 0, np.subtract(problem.space.shape, 1)),
+            lambda models=models: [each.analyze_PDelta(check_stability=False) for each in models],
+        )
+
+
+def against_pynite() -> Iterator[Finding]:
+    problem = plan_of("frame").problem
+    designs, (case,) = _designs(problem, 20_000), problem.model.cases
+
+    def roof_sway_by_pynite() -> float:
+        model = pynite.subdivided(problem, designs[0], case, 1)
+        model.analyze_linear(check_stability=False, sparse=False)
         return float(model.nodes["A4"].DX[pynite.COMBO])
 
-    sway = problem.respond(designs[:1]).displacements[problem.model.geometry.node("A4"), 0, 0, 0]
-    np.testing.assert_allclose(sway, roof_sway_by_pynite(designs[0]), rtol=1e-8)
-    ours, theirs = side_by_side(
-        partial(problem.ratios, designs),
-        lambda: list(map(roof_sway_by_pynite, designs[:few])),
-        rounds=5,
-    )
-    ours, theirs = 1e6 * ours / len(designs), 1e6 * theirs / few
-    yield Finding("microseconds a design, msls / PyNite", f"{amount(ours)} / {amount(theirs)}")
-    yield at_least("ratio", theirs / ours, 500, "x")
+    sway = forces_of(problem, designs[:1]).displacements[problem.model.geometry.node("A4"), 0, 0, 0]
+    np.testing.assert_allclose(sway, roof_sway_by_pynite(), rtol=1e-8)
+    yield from _race(problem, designs, roof_sway_by_pynite)
     analyses = stored_run(plan_of("frame", "seeds=1", "trials=5000")).evaluations
     yield at_most("analyses for a set of 5,000 trials", analyses, 150_000)
 

@@ -54,18 +54,20 @@ def _tenfold(name: str, short: tuple[float, ...], long: tuple[float, ...]) -> It
 def two_workers() -> Iterator[Finding]:
     """One set with the default rules. Starting the workers is part of the time."""
 
-    def costly(x: Any) -> float:
+    def costly(x: Any, pause: float) -> float:
         """Nested, so that the workers need not import the benchmarks."""
-        done = time.perf_counter() + 0.01
+        done = time.perf_counter() + pause
         while time.perf_counter() < done:
             pass
         return math.sin(x[0]) + math.cos(x[1]) + x[0] / 99
 
-    values = {"lower": 0, "upper": 20, "intervals": 49}
-    search = partial(minimize, costly, [values, values])
-    one, two = side_by_side(search, partial(search, workers=2), rounds=1)
-    yield Finding("a 10 ms objective: seconds on one / two", f"{amount(one)} / {amount(two)}")
-    yield at_least("speed-up", one / two, 1.8, "x")
+    for pause, intervals in ((0.01, 49), (0.001, 149)):
+        values = {"lower": 0, "upper": 20, "intervals": intervals}
+        search = partial(minimize, costly, [values, values], args=pause)
+        one, two = side_by_side(search, partial(search, workers=2), rounds=1)
+        what = f"a {1000 * pause:g} ms objective"
+        yield Finding(f"{what}: seconds on one / two", f"{amount(one)} / {amount(two)}")
+        yield at_least(f"{what}: speed-up", one / two, 1.8, "x")
 
 
 class _NoJournal:
@@ -85,4 +87,4 @@ def cost_of_the_journal() -> Iterator[Finding]:
     without = mock.patch("ohsaki_ms.store.folder.Journal", _NoJournal)(resumable)
     # The difference is smaller than a machine's drift, so neighbouring runs are compared.
     ratio = statistics.median(seconds(resumable) / seconds(without) for _ in range(31))
-    yield at_most("Ackley: time added by the journal", 100 * (ratio - 1), 10, "%")
+    yield at_most("Ackley: time added by the journal", 100 * (ratio - 1), 5, "%")

@@ -1,4 +1,4 @@
-"""Structures of our own, on which no setting of the guided search was chosen."""
+"""Structures of our own, unlike the published ones."""
 
 from collections.abc import Callable
 from itertools import pairwise, product

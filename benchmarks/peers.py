@@ -26,10 +26,8 @@ Function = Callable[[Sequence[float]], float]
 Search = Callable[[Function, int], Any]  # from a function and a seed to the optima listed
 
 
-def _msls(rules: Any, function: Function, seed: int) -> Any:
-    return [
-        optimum.x for optimum in minimize(function, [GRID, GRID], rules=rules, seed=seed).optima
-    ]
+def _msls(options: dict[str, Any], function: Function, seed: int) -> Any:
+    return [optimum.x for optimum in minimize(function, [GRID, GRID], seed=seed, **options).optima]
 
 
 def _shgo(samples: int, function: Function, seed: int) -> Any:
@@ -44,8 +42,10 @@ def _hill_climbing(iterations: int, function: Function, seed: int) -> Any:
 
 
 SEARCHES: dict[str, Search] = {
-    "msls, default rules": partial(_msls, None),
-    "msls, incumbent 0.05": partial(_msls, {"incumbent": 0.05}),
+    "msls, descent": partial(_msls, {}),
+    "msls, first": partial(_msls, {"search": "first"}),
+    "msls, pattern": partial(_msls, {"search": "pattern"}),
+    "msls, pattern, 500 calls": partial(_msls, {"search": "pattern", "max_evaluations": 500}),
     "shgo, 256 samples": partial(_shgo, 256),
     "shgo, 1,024 samples": partial(_shgo, 1024),
     "shgo, 4,096 samples": partial(_shgo, 4096),

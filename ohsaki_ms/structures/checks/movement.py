@@ -74,7 +74,7 @@ def _storeys(model: Model) -> Iterator[tuple[Ints, Ints]]:
 
     A node is a floor if something else meets it, or if it joins two members and carries a load.
     """
-    loaded = model.loads.nodal.any(axis=(1, 2))
+    loaded = np.abs(model.loads.nodal).sum(axis=(1, 2)) > 0
     for span in model.spans.whole:
         members = model.geometry.member_of[span.elements]
         floors = [
