@@ -99,3 +99,9 @@ def test_refusals(refusal, arguments, words):
 def test_a_missing_extra_is_named(refusal, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert "'plot' extra" in refusal("report")
+
+
+def test_a_budget_below_the_minimum_is_named_as_the_cause(msls):
+    said = msls("run", bundled("m0"), "--seeds", 1, "--set", "trials={min: 9000, max: 8000}").stdout
+    assert "trials.max" in said
+    assert "trials.min" not in said

@@ -94,6 +94,24 @@ def test_twenty_kills_at_random_moments(msls, model, undisturbed):
     assert len(calls()) - len({tuple(x) for _, *x in calls()}) < 20 * 70
 
 
+@pytest.mark.parametrize("search", ["first", "pattern", "guided"])
+def test_kills_at_random_moments_with_each_search(msls, model, search):
+    command = "run", bundled("office") if search == "guided" else model, "--seeds", 1
+    command += "--set", f"search={search}", "--set", "trials={min: 60, max: 60}", "--out"
+    msls(*command, "undisturbed")
+    write("pause", "0.003")
+    moments, file, size = random.Random(1), Path("run/seed-1/trials.csv"), 0
+    for _ in range(3):
+        with started(*command, "run") as process:
+            wait_for(lambda size=size: file.exists() and file.stat().st_size > size)
+            time.sleep(moments.uniform(0, 0.05))
+        assert process.returncode == -signal.SIGKILL
+        size = file.stat().st_size
+    Path("pause").unlink()
+    msls(*command, "run")
+    assert result_bytes("run") == result_bytes("undisturbed")
+
+
 def test_kills_in_mid_write(msls):
     command = "run", bundled("ackley"), "--seeds", 3, "--set", "trials.min=30000"
     for seed, size in ((1, 0), (1, 1e6), (2, 2e6), (3, 5e5)):
