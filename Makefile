@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PAPER := ackley guillin holder piccioni m0 test2n frame
 
-.PHONY: reproduce test lint bench figures schema
+.PHONY: reproduce test test-lowest lint bench figures schema
 
 # Each target installs the extra that it needs, once, into .venv.
 .PRECIOUS: .venv/%.installed
@@ -20,6 +20,14 @@ reproduce: .venv/plot.installed
 test: lint
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
+# The tests again, with the lowest version of each package that msls itself asks for.
+test-lowest: .venv/test.installed
+	$(BIN)/uv pip compile --quiet --resolution lowest-direct --no-deps --extra all pyproject.toml \
+		--python $(BIN)/python > .venv/lowest.txt
+	$(PYTHON) -m venv --clear .venv/lowest
+	.venv/lowest/bin/python -m pip install --quiet --constraint .venv/lowest.txt --editable ".[test]"
+	OPENBLAS_NUM_THREADS=1 .venv/lowest/bin/pytest --numprocesses 2 --dist loadgroup
+
 lint: .venv/test.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -36,6 +44,7 @@ figures: .venv/all.installed
 	$(BIN)/msls report results/shown --figures results/shown/figures --figure-format png
 	mkdir -p results/figures
 	cp $(patsubst %,results/shown/figures/%.png,ackley-discoveries office-model office-designs) results/figures
+	$(BIN)/msls analyze configs/portal.yaml --design IPE400,IPE400 --diagrams results/figures/portal-diagrams.png
 
 schema: .venv/plot.installed
 	$(BIN)/msls schema > docs/config.schema.json

@@ -19,14 +19,15 @@ class Memo(Generic[T]):
 
     def __init__(self) -> None:
         self._known: dict[bytes, T] = {}
+        self.capacity = CAPACITY
 
-    def __getstate__(self) -> dict[str, dict[bytes, T]]:
-        return {"_known": {}}  # Not worth sending to a worker.
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_known": {}}  # Not worth sending to a worker.
 
     def lookup(self, keys: list[bytes], compute: Callable[[list[bytes]], Iterable[T]]) -> list[T]:
         """The result for each key; `compute` gets the distinct keys that are new."""
         known = self._known
-        if len(known) > CAPACITY:
+        if len(known) > self.capacity:
             known.clear()
         missing = new_keys(keys, known)
         if missing:

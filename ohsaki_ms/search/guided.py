@@ -14,6 +14,7 @@ from ohsaki_ms.arrays import TIE, Floats, Ints
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.problems.base import INFEASIBLE, Problem, penalised
 from ohsaki_ms.problems.local_model import LocalModel, SelfModelling
+from ohsaki_ms.problems.memo import Memo
 from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.search.relaxation import relax
@@ -28,6 +29,7 @@ PATIENCE = 6  # models that may be built for one step
 PROPOSALS = 3  # of each kind, from each walk
 NEAR_MISS = 0.02
 MOST_REPAIRS = 12
+MODEL_BYTES = 64_000_000
 
 
 class Guided(Search):
@@ -43,6 +45,7 @@ class Guided(Search):
         self._costs = np.concatenate(problem.costs)
         self._firsts = np.cumsum([0, *problem.space.shape[:-1]])
         self._successors: dict[bytes, tuple[Ints, float]] = {}
+        self._models: Memo[LocalModel] = Memo()
 
     def starts(self, seed: int, trials: Ints, meter: Meter) -> Ints:
         return draw_points(self.problem.space.shape, seed, trials, np.zeros(1, dtype=int))[:, 0]
@@ -56,6 +59,14 @@ class Guided(Search):
             ]
         return Paths.of(*zip(*found, strict=True))
 
+    def _model(self, point: Ints, reach: float, meter: Meter) -> LocalModel:
+        """With few groups, most trials pass the same points."""
+        meter.check_clock()
+        key, models = self.problem.space.pack(point) + str(reach).encode(), self._models
+        (model,) = models.lookup([key], lambda _: [self._modelled.local_model(point, reach, meter)])
+        models.capacity = min(models.capacity, MODEL_BYTES // (model.loads.nbytes + 10_000))
+        return model
+
     def _option_costs(self, model: LocalModel) -> Floats:
         costs: Floats = self._costs[self._firsts[model.variable] + model.index]
         return costs
@@ -63,7 +74,7 @@ class Guided(Search):
     def _region(self, point: Ints, random: np.random.Generator, meter: Meter) -> Ints:
         factors = random.lognormal(0, random.uniform(*DISTORTION), len(point))
         for reach, left in APPROACH:
-            model = self._modelled.local_model(point, reach, meter)
+            model = self._model(point, reach, meter)
             point = model.index[
                 relax(model, self._option_costs(model) * factors[model.variable] ** left).choice
             ]
@@ -98,7 +109,7 @@ class Guided(Search):
         random = np.random.default_rng(zlib.crc32(space.pack(point)))
         bar, centre, tried = value * (1 - TIE), point, {space.pack(point)}
         for _ in range(PATIENCE):
-            model = self._modelled.local_model(centre, REACH, meter)
+            model = self._model(centre, REACH, meter)
             costs = self._option_costs(model)
             relaxed = relax(model, costs)
             walks = explore(

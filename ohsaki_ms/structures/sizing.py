@@ -128,7 +128,6 @@ class StructureProblem(Problem):
         return holds
 
     def local_model(self, point: Ints, reach: float, meter: Meter) -> LocalModel:
-        meter.check_clock()
         meter.charge([b"model" + self.space.pack(point)])
         guidance = Guidance(self.stock, point, reach)
         for solver, forces in self.analyse(point[None]).items():

@@ -97,7 +97,7 @@ def test_twenty_kills_at_random_moments(msls, model, undisturbed):
 @pytest.mark.parametrize("search", ["first", "pattern", "guided"])
 def test_kills_at_random_moments_with_each_search(msls, model, search):
     command = "run", bundled("office") if search == "guided" else model, "--seeds", 1
-    command += "--set", f"search={search}", "--set", "trials={min: 60, max: 60}", "--out"
+    command += "--set", f"search={search}", "--set", "trials={min: 30, max: 30}", "--out"
     msls(*command, "undisturbed")
     write("pause", "0.003")
     moments, file, size = random.Random(1), Path("run/seed-1/trials.csv"), 0

@@ -19,7 +19,7 @@ def test_they_open_report_and_resume_to_the_same_rows(msls, kind, state):
     assert ("unfinished" in msls("table", folder).stdout) == (state == "part-way")
     if state == "finished":
         msls("report", folder)
-        assert "<svg" in (folder / "report.html").read_text("utf-8")
+        assert "data:image" in (folder / "report.html").read_text("utf-8")
     if kind == "minimize":
         cost = runpy.run_path("model.py")["cost"]
         assert minimize(cost, [range(20), range(9)], trials=40, folder=folder).trials == 40

@@ -6,7 +6,7 @@ u'Ku, v'Kv and u'Kv. If each group's area is multiplied by r, then with d = (r -
 
     g·u  >=  Σ c (1 + (1/r - r) / 2)  -  sqrt(Σ d a · Σ d b) / 2.
 
-docs/structures.md derives this from the two energy theorems.
+docs/searches.md derives this from the two energy theorems.
 """
 
 import numpy as np
