@@ -63,7 +63,7 @@ class DaskPool(Pool):
             )
         except (OSError, ValueError) as error:
             raise RunError(
-                f"cannot reach a Dask scheduler at {address} ({error}); "
+                f"cannot reach a Dask scheduler at {address} ({str(error) or 'no answer'}); "
                 "check the address that `dask scheduler` printed"
             ) from error
         super().__init__(self._client.get_executor(pure=False))

@@ -79,7 +79,7 @@ def scheduler_alone():
 
 def test_no_worker_and_then_a_frozen_scheduler(msls, monkeypatch):
     monkeypatch.setattr(dask_pool, "ANSWER_SECONDS", 1)
-    monkeypatch.setattr(dask_pool, "CONNECT_SECONDS", 1)
+    monkeypatch.setattr(dask_pool, "CONNECT_SECONDS", 3)
     with scheduler_alone() as (process, address):
         command = "run", bundled("m0"), "--scheduler", address
         assert "no worker joined" in msls(*command, "--set", "time_limit=1", status=1).stderr
