@@ -1,7 +1,8 @@
 """Calling a user's function at most once for a point, on whatever workers there are."""
 
 import math
-from collections.abc import Iterable
+import time
+from collections.abc import Iterable, Iterator
 from typing import Any, Protocol
 
 import numpy as np
@@ -18,6 +19,8 @@ from ohsaki_ms.workers.parcel import Parcel
 from ohsaki_ms.workers.pool import Pool, Task
 
 PLAIN_CHUNK = 4096
+# Work shorter than this is not worth a second message to a worker.
+BRIEF_SECONDS = 0.05
 
 
 class Ledger(Protocol):
@@ -41,6 +44,7 @@ class Calls:
         self._failures: dict[bytes, str] = {}
         self._pool, self._host = Pool(), Parcel(Host({function.role: function}))
         self._ledger: Ledger | None = None
+        self._call_seconds = math.inf
 
     def connect(self, pool: Pool, host: Parcel[Host], ledger: Ledger | None) -> None:
         self._pool, self._host, self._ledger = pool, host, ledger
@@ -82,7 +86,9 @@ class Calls:
         missing = new_keys(keys, known)
         if missing:
             self._raise_for(missing)
+            began = time.monotonic()
             self._evaluate(missing, meter)
+            self._call_seconds = (time.monotonic() - began) / len(missing)
             self._raise_for(missing)
         return np.fromiter(map(known.__getitem__, keys), float, len(keys))
 
@@ -95,15 +101,11 @@ class Calls:
         pool, waiting = self._pool, waiting.copy()
         running: dict[Task[Answers], list[bytes]] = {}
         failures_before = len(self._failures)
-        size = self._chunk_size(len(waiting))
         try:
             while waiting or running:
                 meter.check_clock()
-                while waiting and len(running) < pool.window:
-                    if not self._function.vectorized:
-                        size = self._chunk_size(len(waiting))
-                    chunk, waiting[:size] = waiting[:size], []
-                    running[self._submit(chunk)] = chunk
+                while waiting and len(running) + pool.size <= pool.window:
+                    running |= {self._submit(chunk): chunk for chunk in self._deal(waiting)}
                 for task in pool.finished(running):
                     chunk, answers = running.pop(task), pool.result(task)
                     self._record(chunk[: len(answers.values)], answers)
@@ -114,11 +116,17 @@ class Calls:
             for task in running:
                 task.future.cancel()
 
-    def _chunk_size(self, waiting: int) -> int:
-        if self._function.vectorized:
-            return math.ceil(waiting / self._pool.size)
-        # Chunks shrink towards the end, so that the workers finish together.
-        return min(PLAIN_CHUNK, math.ceil(waiting / self._pool.window))
+    def _deal(self, waiting: list[bytes]) -> Iterator[list[bytes]]:
+        """Take a chunk for each worker. They shrink towards the end, so all finish together."""
+        pool = self._pool
+        size = math.ceil(len(waiting) / pool.size)
+        if not self._function.vectorized:
+            if len(waiting) * self._call_seconds > BRIEF_SECONDS:
+                size = math.ceil(len(waiting) / pool.window)
+            size = min(size, PLAIN_CHUNK)
+        for _ in range(min(pool.size, math.ceil(len(waiting) / size))):
+            chunk, waiting[:size] = waiting[:size], []
+            yield chunk
 
     def _record(self, keys: list[bytes], answers: Answers) -> None:
         values = answers.values

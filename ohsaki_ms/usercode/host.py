@@ -74,6 +74,7 @@ class Sandbox(Host):
 
     def _begin(self) -> None:
         self._children: dict[int, Child] = {}
+        self._spare: list[Child] = []
         self._busy: set[int] = set()
         self._closed = False
 
@@ -84,6 +85,11 @@ class Sandbox(Host):
         self._settings, self._vectorized = sent
         self._begin()
 
+    def warm_up(self, count: int) -> None:
+        """Start that many interpreters side by side, or each would hold up a step in its turn."""
+        for _ in range(count):
+            self._spare.append(Child(one_thread=self._settings[2]))
+
     def start(self) -> Child:
         """This thread's process, once it has shown that it can load the functions."""
         packed, _, one_thread, _ = self._settings
@@ -91,7 +97,11 @@ class Sandbox(Host):
         if self._closed:
             raise RunError("the run has ended")
         if thread not in self._children:
-            child = self._children[thread] = Child(one_thread=one_thread)
+            try:
+                child = self._spare.pop()
+            except IndexError:
+                child = Child(one_thread=one_thread)
+            self._children[thread] = child
             try:
                 child.call(_load, packed)
             except BaseException as error:
@@ -148,3 +158,5 @@ class Sandbox(Host):
         for thread, child in list(self._children.items()):
             child.close(grace=0 if thread in self._busy else 2)
         self._children.clear()
+        while self._spare:
+            self._spare.pop().close()

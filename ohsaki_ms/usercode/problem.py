@@ -50,14 +50,17 @@ class UserProblem(Problem):
     def connected(self, pool: Pool, ledger: Ledger | None = None) -> Iterator[None]:
         """A config's functions get processes of their own, and so do those of local workers."""
         named = isinstance(self._functions["objective"].function, NamedFunction)
+        local_workers = pool.size if pool.on_this_machine else 0
         with ExitStack() as stack:
             host = Host(self._functions)
-            if named or self._timeout or pool.on_this_machine:
-                host = Sandbox(self._functions, self._timeout, one_thread=pool.on_this_machine)
-            if pool.on_this_machine:
-                pool = stack.enter_context(threads(pool.size))
+            if named or self._timeout or local_workers:
+                host = Sandbox(self._functions, self._timeout, one_thread=local_workers > 0)
+            if local_workers:
+                pool = stack.enter_context(threads(local_workers))
             parcel = Parcel(host)
             stack.callback(host.close)
+            if local_workers and isinstance(host, Sandbox):
+                host.warm_up(local_workers)
             stack.callback(pool.forget, parcel)
             if pool.sends_away:
                 parcel.pack()
