@@ -147,7 +147,7 @@ def test_skipped_points_can_be_tried_again(msls):
 
 
 def test_a_missing_package_is_never_blamed_on_a_point(msls):
-    write("model.py", "def cost(x):\n import absent_solver\n return x[0]")
+    write("model.py", "def cost(x):\n if x[0] == 3: import absent_solver\n return x[0]")
     assert "absent_solver" in msls("run", config(on_error="skip"), status=1).stderr
     write("absent_solver.py", "")
     assert not msls("run", config(on_error="skip"), "--overwrite").stderr
