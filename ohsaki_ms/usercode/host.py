@@ -32,9 +32,6 @@ class Host:
     def answer(self, role: str, x: NDArray[Any]) -> Answers:
         return self.functions[role].answer(x)
 
-    def close(self) -> None:
-        pass
-
 
 def _host(packed: bytes) -> Host:
     return Host(_loaded(packed))

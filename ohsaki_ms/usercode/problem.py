@@ -52,15 +52,14 @@ class UserProblem(Problem):
         named = isinstance(self._functions["objective"].function, NamedFunction)
         local_workers = pool.size if pool.on_this_machine else 0
         with ExitStack() as stack:
+            if local_workers:
+                pool = stack.enter_context(threads(local_workers))
             host = Host(self._functions)
             if named or self._timeout or local_workers:
                 host = Sandbox(self._functions, self._timeout, one_thread=local_workers > 0)
-            if local_workers:
-                pool = stack.enter_context(threads(local_workers))
-            parcel = Parcel(host)
-            stack.callback(host.close)
-            if local_workers and isinstance(host, Sandbox):
+                stack.callback(host.close)
                 host.warm_up(local_workers)
+            parcel = Parcel(host)
             stack.callback(pool.forget, parcel)
             if pool.sends_away:
                 parcel.pack()
