@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import NonlinearConstraint, differential_evolution
 
-from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.structures.checks.base import HOLDS_UP_TO
-from ohsaki_ms.structures.sizing import StructureProblem
+from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def evolve(problem: StructureProblem, seed: int, seconds: float, enough: float =
         return x.T.reshape(-1, len(problem.space.shape)).astype(int)
 
     def weights(x: Any) -> Any:
-        return problem.objective_at(points(x), Meter())
+        return problem.objective_at(points(x), Budget())
 
     def ratios(x: Any) -> Any:
         found, spent = problem.ratios(points(x)), time.perf_counter() - began

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from benchmarks.measure import Finding, amount, at_least, at_most, command, side_by_side, stored_run
-from ohsaki_ms.structures.designs import parse_design
-from ohsaki_ms.structures.sizing import StructureProblem
+from ohsaki_ms.structures.sizing.notation import parse_design
+from ohsaki_ms.structures.sizing.problem import StructureProblem
 from tests import pynite
 from tests.helpers import JOBS, forces_of, plan_of, structure
 
@@ -56,7 +56,9 @@ def against_pynite() -> Iterator[Finding]:
         model.analyze_linear(check_stability=False, sparse=False)
         return float(model.nodes["A4"].DX[pynite.COMBO])
 
-    sway = forces_of(problem, designs[:1]).displacements[problem.model.geometry.node("A4"), 0, 0, 0]
+    sway = forces_of(problem, designs[:1]).nodal_displacements[
+        problem.model.geometry.node("A4"), 0, 0, 0
+    ]
     np.testing.assert_allclose(sway, roof_sway_by_pynite(), rtol=1e-8)
     yield from _race(problem, designs, roof_sway_by_pynite)
     analyses = stored_run(plan_of("frame", "seeds=1", "trials=5000")).evaluations

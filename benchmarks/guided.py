@@ -19,7 +19,7 @@ from benchmarks.made_up import MADE_UP
 from benchmarks.measure import Finding, amount, at_least, at_most, command, side_by_side
 from ohsaki_ms import Result, run
 from ohsaki_ms.experiment.planner import load_plans
-from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.budget import Budget
 from tests.helpers import JOBS, bundled
 
 DOME = Path(__file__).parent / "data" / "dome345.yaml"
@@ -53,7 +53,7 @@ def _effort(name: str, seed: int) -> tuple[float, float, float]:
     """The analyses, extra solves and seconds until a trial ends at the target's weight."""
     (plan,), target, began = load_plans(_config(name)), TARGETS[name], time.perf_counter()
     for trial in count(1):
-        (weight,) = plan.search.run(seed, trial, 1, Meter()).values
+        (weight,) = plan.search.run(seed, trial, 1, Budget()).values
         spent = time.perf_counter() - began
         if spent > target.seconds or plan.problem.evaluations > target.analyses:
             break
@@ -114,7 +114,7 @@ def on_the_papers_frame() -> Iterator[Finding]:
         results = run(config | {"search": "guided", "seeds": 20})
         designs = np.indices(problem.space.shape).reshape(len(problem.space.shape), -1).T
         heaviest = max(result.fun for result in results)
-        lighter = designs[problem.objective_at(designs, Meter()) <= heaviest * (1 + 1e-9)]
+        lighter = designs[problem.objective_at(designs, Budget()) <= heaviest * (1 + 1e-9)]
         optimum = problem.survey(lighter).min()
         exact = sum(result.fun <= optimum * (1 + 1e-9) for result in results)
         yield at_least(f"{plan.title}: sets at the exact optimum", exact, len(results))

@@ -12,7 +12,7 @@ from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.problems.base import Problem
 from ohsaki_ms.problems.space import Space, Variable
-from ohsaki_ms.structures.sizing import StructureProblem
+from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 ROOT = Path(__file__).parents[1]
 MSLS = [sys.executable, "-m", "ohsaki_ms"]
@@ -74,7 +74,7 @@ def wait_for(condition, seconds=60):
 
 
 class Tabulated(Problem):
-    """Values from an array. `allowed`, if given, is a dear constraint."""
+    """Values from an array. `allowed`, if given, is a expensive constraint."""
 
     def __init__(self, values, allowed=None):
         super().__init__(
@@ -83,12 +83,12 @@ class Tabulated(Problem):
         self.values, self.allowed = values.astype(float), allowed
         self.constrained = allowed is not None
 
-    def objective(self, axes, meter):
+    def objective(self, axes, budget):
         return self.values[tuple(axes)]
 
-    def satisfies(self, points, meter):
+    def satisfies(self, points, budget):
         if self.allowed is None:
-            return super().satisfies(points, meter)
+            return super().satisfies(points, budget)
         return self.allowed[tuple(points.T)]
 
     def plain_value(self, point):

@@ -28,11 +28,11 @@ def analysed(config, sections):
         rigid = not frame or "rz" in held
         model.def_support(name, "x" in held, "y" in held, flat or "z" in held, True, True, rigid)
     for name, springs in config.get("springs", {}).items():
-        for freedom, stiffness in springs.items():
-            model.def_support_spring(name, FREEDOMS[freedom], stiffness)
+        for dof, stiffness in springs.items():
+            model.def_support_spring(name, FREEDOMS[dof], stiffness)
     for name, movement in case.get("settlements", {}).items():
-        for freedom, amount in zip(FREEDOMS.values(), movement, strict=True):
-            model.def_node_disp(name, freedom, amount)
+        for dof, amount in zip(FREEDOMS.values(), movement, strict=True):
+            model.def_node_disp(name, dof, amount)
     for member in config["members"]:  # PyNite joins a member to the nodes on it by itself.
         start, end, group = member["from"], member["to"], member["group"]
         name = model.add_member(f"{start}-{end}", start, end, group, group)
@@ -65,7 +65,7 @@ def _add_member_load(model, load):
 def subdivided(problem, point, case, pieces):
     """A frame with every element in pieces, not yet analysed. Element 3 starts with "3.0"."""
     geometry, loads, model = problem.model.geometry, problem.model.loads, FEModel3D()
-    column, sizes = loads.names.index(case), problem.stock.sizes(point[None])
+    column, sizes = loads.names.index(case), problem.section_table.sizes(point[None])
     for group, name in enumerate(geometry.groups):
         properties = (sizes.by_group(key)[group, 0] for key in ("elasticity", "area", "inertia"))
         _add_group(model, name, *properties)

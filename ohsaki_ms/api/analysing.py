@@ -14,11 +14,11 @@ from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.experiment.stored import stored_points
 from ohsaki_ms.store.folder import write_output
-from ohsaki_ms.structures.alternatives import filled_up
-from ohsaki_ms.structures.assessment import Assessment
-from ohsaki_ms.structures.designs import parse_design
-from ohsaki_ms.structures.effects import Effects, Record
-from ohsaki_ms.structures.sizing import StructureProblem
+from ohsaki_ms.structures.results.assessment import Assessment
+from ohsaki_ms.structures.results.design_forces import DesignForces, Record
+from ohsaki_ms.structures.sizing.alternatives import filled_up
+from ohsaki_ms.structures.sizing.notation import parse_design
+from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 Design = str | Iterable[Any] | Mapping[str, Any] | Result | Optimum
 File = str | os.PathLike[str]
@@ -28,9 +28,11 @@ MOST_DESIGNS = 10
 class Analysis:
     """A design, in the config's units. `pandas.DataFrame` takes each list of records."""
 
-    def __init__(self, title: str, effects: Effects, alternatives: Sequence[Ints]) -> None:
-        self._title, self._effects, self._alternatives = title, effects, alternatives
-        design = effects.design
+    def __init__(
+        self, title: str, design_forces: DesignForces, alternatives: Sequence[Ints]
+    ) -> None:
+        self._title, self._design_forces, self._alternatives = title, design_forces, alternatives
+        design = design_forces.design
         self.weight: float | None = design.weight
         self.volume: float = design.volume
         self.feasible: bool = design.feasible
@@ -44,33 +46,33 @@ class Analysis:
 
     @property
     def reactions(self) -> list[Record]:
-        return self._effects.reactions
+        return self._design_forces.reactions
 
     @property
     def displacements(self) -> list[Record]:
-        return self._effects.displacements
+        return self._design_forces.displacements
 
     @property
     def member_forces(self) -> list[Record]:
-        return self._effects.member_forces
+        return self._design_forces.member_forces
 
     @property
     def critical_factors(self) -> dict[str, float]:
-        return self._effects.critical_factors
+        return self._design_forces.critical_factors
 
     def envelope(self, records: list[Record]) -> list[Record]:
         """The least and greatest values in `reactions`, `displacements` or `member_forces`."""
-        return list(self._effects.envelope(records))
+        return list(self._design_forces.envelope(records))
 
     def write_workbook(self, path: File) -> None:
         """The schedule, the forces, the alternatives and the assumptions, for Excel."""
         import_extra("openpyxl", "excel")
         from ohsaki_ms.reporting.workbook import workbook
 
-        file, design = _named(path, ".xlsx"), self._effects.design
+        file, design = _named(path, ".xlsx"), self._design_forces.design
         points = filled_up(design.problem, [design.point, *self._alternatives], MOST_DESIGNS)
         others = [Assessment(design.problem, point) for point in points[1:]]
-        write_output(file, workbook(self._effects, others))
+        write_output(file, workbook(self._design_forces, others))
 
     def write_sheets(self, path: File) -> None:
         """The calculation sheets, as HTML to print."""
@@ -78,7 +80,7 @@ class Analysis:
             import_extra(module, "plot")
         from ohsaki_ms.reporting.calculations import sheets_page
 
-        write_output(_named(path, ".html"), sheets_page(self._title, self._effects))
+        write_output(_named(path, ".html"), sheets_page(self._title, self._design_forces))
 
     def write_diagrams(self, path: File, case: str | None = None) -> None:
         """N, V, M and the deflected shape as SVG, PDF or PNG: of one case, or the envelope."""
@@ -87,7 +89,9 @@ class Analysis:
         from ohsaki_ms.reporting.figures.style import figure_format, rendered, styled
 
         with styled():
-            content = rendered(diagrams_figure(self._effects, case), figure_format(Path(path)))
+            content = rendered(
+                diagrams_figure(self._design_forces, case), figure_format(Path(path))
+            )
         write_output(Path(path), content)
 
 
@@ -112,7 +116,7 @@ def analyze(config: Source, design: Design, *, folder: File | None = None) -> An
     return Analysis(plans[0].title, *chosen(plans[0], design, Path(folder) if folder else None))
 
 
-def chosen(plan: Plan, design: Design, folder: Path | None) -> tuple[Effects, list[Ints]]:
+def chosen(plan: Plan, design: Design, folder: Path | None) -> tuple[DesignForces, list[Ints]]:
     """The design that is meant, and the alternatives to it that are known."""
     problem, others = plan.problem, []
     if not isinstance(problem, StructureProblem):
@@ -130,4 +134,4 @@ def chosen(plan: Plan, design: Design, folder: Path | None) -> tuple[Effects, li
         with suppress(*[] if folder else [InputError]):
             others = others or stored_points(plan, folder)
     others = [other for other in others if (other != point).any()]
-    return Effects(Assessment(problem, point)), others
+    return DesignForces(Assessment(problem, point)), others

@@ -12,15 +12,15 @@ from ohsaki_ms.errors import InputError, import_extra
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.experiment.stored import stored_points
-from ohsaki_ms.reporting import designs
+from ohsaki_ms.reporting import design_tables
 from ohsaki_ms.reporting.force_tables import force_tables, stability_table
 from ohsaki_ms.reporting.formats import paragraph
 from ohsaki_ms.reporting.table import Table, number
 from ohsaki_ms.store.csvfiles import format_points
 from ohsaki_ms.store.folder import write_output
-from ohsaki_ms.structures.assessment import Assessment
-from ohsaki_ms.structures.effects import Effects
-from ohsaki_ms.structures.sizing import StructureProblem
+from ohsaki_ms.structures.results.assessment import Assessment
+from ohsaki_ms.structures.results.design_forces import DesignForces
+from ohsaki_ms.structures.sizing.problem import StructureProblem
 from ohsaki_ms.workers.pool import Pool
 
 
@@ -53,14 +53,17 @@ def analyze_design(
         if not (isinstance(plan.problem, StructureProblem) or handed_on or plot):
             found = [_point_table(plan, design, results)]
         else:
-            effects, alternatives = chosen(plan, design, results)
-            assessed, analysis = effects.design, Analysis(plan.title, effects, alternatives)
+            design_forces, alternatives = chosen(plan, design, results)
+            assessed, analysis = (
+                design_forces.design,
+                Analysis(plan.title, design_forces, alternatives),
+            )
             show_warnings(assessed.warnings)
             if plot and plan is plans[0]:
                 _plot(plot, config, overrides, assessed)
             _hand_on(analysis, diagrams, case, sheets, workbook)
-            found = _design_tables(effects, forces=not (brief or handed_on))
-            verdicts.append(f"{plan.title}: {designs.verdict_text(assessed)}")
+            found = _design_tables(design_forces, forces=not (brief or handed_on))
+            verdicts.append(f"{plan.title}: {design_tables.verdict_text(assessed)}")
         for table in found:
             table.name = plan.title if plan.swept else ""
         tables += found
@@ -69,15 +72,15 @@ def analyze_design(
         show(f"\n{paragraph(verdict)}")
 
 
-def _design_tables(effects: Effects, *, forces: bool) -> list[Table]:
+def _design_tables(design_forces: DesignForces, *, forces: bool) -> list[Table]:
     makers = (
-        designs.overview_table,
-        designs.limits_table,
-        designs.groups_table,
-        designs.storeys_table,
+        design_tables.overview_table,
+        design_tables.limits_table,
+        design_tables.groups_table,
+        design_tables.storeys_table,
     )
-    tables = [*(make(effects.design) for make in makers), stability_table(effects)]
-    tables += force_tables(effects) if forces else []
+    tables = [*(make(design_forces.design) for make in makers), stability_table(design_forces)]
+    tables += force_tables(design_forces) if forces else []
     return [table for table in tables if table.rows]
 
 
@@ -121,9 +124,9 @@ def _point_table(plan: Plan, design: str, results: Path | None) -> Table:
 
 def _plot(path: Path, config: Path, overrides: Sequence[str], design: Assessment | None) -> None:
     import_extra("matplotlib", "plot")
-    from ohsaki_ms.reporting.figures.designs import designs_figure
     from ohsaki_ms.reporting.figures.preview import preview
     from ohsaki_ms.reporting.figures.style import figure_format, rendered, styled
+    from ohsaki_ms.reporting.figures.utilisation import designs_figure
 
     with styled():
         figure, warnings = (designs_figure([design]), []) if design else preview(config, overrides)

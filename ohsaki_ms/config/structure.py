@@ -35,7 +35,7 @@ class Units(Block):
     mass: str = "kg"
 
 
-class Material(Block):
+class MaterialConfig(Block):
     E: Quantity | None = None
     density: Quantity | None = None
     """Mass per volume; needed for weight and self-weight."""
@@ -49,7 +49,7 @@ class Material(Block):
         return {"grade": data} if isinstance(data, str) else data
 
 
-MaterialOrGrade = Annotated[Material, also_written_as(Material | str)]
+MaterialOrGrade = Annotated[MaterialConfig, also_written_as(MaterialConfig | str)]
 
 
 class Bounds(Block):

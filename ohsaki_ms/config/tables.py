@@ -21,7 +21,7 @@ _HEADING = re.compile(
 )
 _AMBIGUOUS = re.compile(r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}[.,]\d{3}")  # decimals, or thousands
 
-Row = tuple[int, list[str]]  # line number, cells
+SheetRow = tuple[int, list[str]]  # line number, cells
 
 
 def heading(cell: str) -> tuple[str, str]:
@@ -37,16 +37,16 @@ class Sheet:
     header_line: int
     header: list[str]
     units: list[str]  # from the headings, or from a row of their own
-    rows: list[Row]
+    rows: list[SheetRow]
 
     def place(self, line: int, column: int) -> str:
         return f"{self.name}, row {line}, column {self.header[column]!r}"
 
-    def number_reader(self, columns: Iterable[int]) -> Callable[[Row, int], float | None]:
+    def number_reader(self, columns: Iterable[int]) -> Callable[[SheetRow, int], float | None]:
         """It reads a cell with the decimal mark that these columns use."""
         decimal = _decimal_mark([cells[i] for i in columns for _, cells in self.rows])
 
-        def read(row: Row, column: int) -> float | None:
+        def read(row: SheetRow, column: int) -> float | None:
             text = row[1][column]
             if decimal is None and _AMBIGUOUS.fullmatch(text):
                 raise InputError(
@@ -102,7 +102,7 @@ def _is_entry(cells: list[str], header: list[str]) -> bool:
     return filled and not summed and cells != header
 
 
-def _readings(path: Path) -> Iterator[list[Row]]:
+def _readings(path: Path) -> Iterator[list[SheetRow]]:
     """Each sheet of a workbook, or a text as each delimiter would split it."""
     if match := re.fullmatch(r"(?i)(.*\.xls[xm])(?:#(.+))?", path.name):
         yield from _worksheets(path.with_name(match[1]), match[2])
@@ -116,7 +116,7 @@ def _readings(path: Path) -> Iterator[list[Row]]:
             raise InputError(f"{path.name}, row {reader.line_num}: {error}") from error
 
 
-def _worksheets(path: Path, only: str | None) -> list[list[Row]]:
+def _worksheets(path: Path, only: str | None) -> list[list[SheetRow]]:
     openpyxl = import_extra("openpyxl", "excel")
     try:
         if path.stat().st_size > MAX_FILE_BYTES:

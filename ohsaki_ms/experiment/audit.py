@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ohsaki_ms.arrays import Floats, Ints, ranks
-from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.stopping.monitor import Goal, Monitor
 from ohsaki_ms.stopping.rules import GUARANTEES, Rule
@@ -63,7 +63,7 @@ class _Replayer:
         monitor = Monitor(landscape.search, goal)
         while monitor.outcome is None:
             count = min(max(512, monitor.trials // 2), 8192, goal.max_trials - monitor.trials)
-            monitor.accept(landscape.search.run(seed, monitor.trials + 1, count, Meter()))
+            monitor.accept(landscape.search.run(seed, monitor.trials + 1, count, Budget()))
         optima = monitor.optima()
         found = landscape.positions(optima.points)
         chances = {

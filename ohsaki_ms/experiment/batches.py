@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ohsaki_ms.errors import RunError
 from ohsaki_ms.experiment.plan import Plan
-from ohsaki_ms.problems.meter import Meter, OutOfBudgetError, Sighting
+from ohsaki_ms.problems.budget import BestPoint, Budget, OutOfBudgetError
 from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.workers.parcel import Parcel
 
@@ -23,23 +23,23 @@ class Batch:
     result: Paths | OutOfBudgetError | RunError
     evaluations: int
     seconds: float
-    best: Sighting | None
+    best: BestPoint | None
 
 
 def trace(
-    parcel: Parcel[Search], meter: Meter, seconds: float, seed: int, first: int, count: int
+    parcel: Parcel[Search], budget: Budget, seconds: float, seed: int, first: int, count: int
 ) -> Batch:
     """The one task of a run, wherever it is executed."""
     search = parcel.open()
     began, evaluations = time.monotonic(), search.problem.evaluations
-    meter.allow(seconds)
+    budget.allow(seconds)
     result: Paths | OutOfBudgetError | RunError
     try:
-        result = search.run(seed, first, count, meter)
+        result = search.run(seed, first, count, budget)
     except (OutOfBudgetError, RunError) as error:
         result = error
     return Batch(
-        result, search.problem.evaluations - evaluations, time.monotonic() - began, meter.best
+        result, search.problem.evaluations - evaluations, time.monotonic() - began, budget.best
     )
 
 

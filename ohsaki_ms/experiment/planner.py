@@ -48,7 +48,7 @@ from ohsaki_ms.usercode.problem import UserProblem
 from ohsaki_ms.usercode.project import Project
 
 if TYPE_CHECKING:
-    from ohsaki_ms.structures.sizing import StructureProblem
+    from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 Function = Callable[..., Any]
 
@@ -164,7 +164,7 @@ class Planner:
 
     def structure(self, config: StructureConfig) -> "StructureProblem":
         # SciPy and pint take half a second to load, which other problems need not pay.
-        from ohsaki_ms.structures.sizing import StructureProblem
+        from ohsaki_ms.structures.sizing.problem import StructureProblem
 
         self.read_files(config)
         structure = StructureProblem(config)

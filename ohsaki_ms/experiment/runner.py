@@ -11,7 +11,7 @@ from ohsaki_ms.experiment.batches import Batch, Pace, trace
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.sets import Observer, SetRun
 from ohsaki_ms.experiment.signals import uninterrupted
-from ohsaki_ms.problems.meter import OutOfBudgetError
+from ohsaki_ms.problems.budget import OutOfBudgetError
 from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.store.folder import RunFolder, open_folder
 from ohsaki_ms.store.records import NO_FEASIBLE_START, Summary
@@ -139,7 +139,7 @@ class Runner:
                     # A structure's first trial may be long, and here its progress can be seen.
                     here = self._plan.problem.constrained and not (self._begun or lane.claimed)
                     pool, self._begun = Pool() if here else self._pool, True
-                    task = pool.submit(trace, lane.search, run.meter, *arguments)
+                    task = pool.submit(trace, lane.search, run.budget, *arguments)
                     self._here = task if here else self._here
                     self._tasks.append((lane, count, task))
                     lane.claimed += count
@@ -176,7 +176,7 @@ class Runner:
                 lane, count, task.future.result() if task is self._here else self._pool.result(task)
             )
         elif lane.run.seconds_left < -GRACE_SECONDS:
-            if not lane.run.meter.best and not lane.run.monitor.trials:
+            if not lane.run.budget.best and not lane.run.monitor.trials:
                 raise RunError("no worker answered within the time_limit")
             lane.run.monitor.outcome = "time_limit"
         self._retire()
@@ -184,7 +184,7 @@ class Runner:
     def _take(self, lane: _Lane, count: int, batch: Batch) -> None:
         run, result = lane.run, batch.result
         run.evaluations += batch.evaluations
-        run.meter.see(batch.best)
+        run.budget.see(batch.best)
         if isinstance(result, Paths):
             self._pace.learn(count, batch)
             run.accept(result)

@@ -11,7 +11,7 @@ from ohsaki_ms.arrays import tie_width
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.signals import uninterrupted
 from ohsaki_ms.experiment.verdict import endless_warning, plateau_warning, sighting, verdict
-from ohsaki_ms.problems.meter import Meter, OutOfBudgetError, Sighting
+from ohsaki_ms.problems.budget import BestPoint, Budget, OutOfBudgetError
 from ohsaki_ms.search.base import Paths
 from ohsaki_ms.search.starts import trial_seeds
 from ohsaki_ms.stopping.monitor import Columns, Monitor, Row
@@ -20,7 +20,7 @@ from ohsaki_ms.stopping.statistics import chao1
 from ohsaki_ms.stopping.tally import Optima
 from ohsaki_ms.store.csvfiles import OPTIMA, TRIALS, TrialsWriter, format_points, optima_csv
 from ohsaki_ms.store.folder import RunFolder, set_folder, write_whole
-from ohsaki_ms.store.records import UNFINISHED, Bound, Moment, RuleRecord, Seen, SetRecord
+from ohsaki_ms.store.records import UNFINISHED, Bound, RuleRecord, Seen, SetRecord, TrialSnapshot
 from ohsaki_ms.usercode.problem import UserProblem
 
 
@@ -43,8 +43,8 @@ class SetRun:
     ) -> None:
         self.plan, self.seed = plan, stored.seed
         self.monitor = Monitor(plan.search, plan.goal)
-        self.meter = Meter(plan.experiment.max_evaluations)
-        self._from_own_start: Sighting | None = None
+        self.budget = Budget(plan.experiment.max_evaluations)
+        self._from_own_start: BestPoint | None = None
         self.evaluations = 0
         self.failure: str | None = None
         # At the least violating point, if none is feasible.
@@ -71,16 +71,16 @@ class SetRun:
 
     def search_from_own_start(self) -> None:
         """That start was not drawn by chance, so its search is no trial and reaches no tally."""
-        start, problem, meter = self.plan.own_start, self.plan.problem, self.meter
+        start, problem, budget = self.plan.own_start, self.plan.problem, self.budget
         if start is None:
             return
-        meter.allow(self.seconds_left)
+        budget.allow(self.seconds_left)
         try:
-            if np.isfinite(problem.objective_at(start[None], meter)[0]):
+            if np.isfinite(problem.objective_at(start[None], budget)[0]):
                 end = self.plan.new_search().walk(
-                    start[None], trial_seeds(self.seed, np.zeros(1, int)), meter
+                    start[None], trial_seeds(self.seed, np.zeros(1, int)), budget
                 )
-                self._from_own_start = Sighting(end.optima[0], float(end.values[0]))
+                self._from_own_start = BestPoint(end.optima[0], float(end.values[0]))
             else:
                 self._cautions.append(
                     "x0 is not feasible, or has no finite value, so it was not used."
@@ -89,18 +89,18 @@ class SetRun:
             self.monitor.outcome = str(error)
 
     @property
-    def best_seen(self) -> Sighting | None:
+    def best_seen(self) -> BestPoint | None:
         """The best point, if it is no trial's end.
 
         A set that reached its stop may have evaluated some trials past it. They do not count.
         """
         cut_short = self.monitor.outcome not in ("rules", "trials.max", "callback")
-        seen = (self.meter.best if cut_short else None) or self._from_own_start
+        seen = (self.budget.best if cut_short else None) or self._from_own_start
         latest = self.monitor.latest
         best = self.monitor.tally.values[latest["best"] - 1] if latest else math.inf
         return seen if seen and (not latest or seen.value < best - tie_width(best)) else None
 
-    def _seen_record(self, seen: Sighting) -> Seen:
+    def _seen_record(self, seen: BestPoint) -> Seen:
         problem, own = self.plan.problem, self._from_own_start
         feasible = seen.value < problem.infeasible_from
         if not feasible and isinstance(problem, UserProblem) and self.over and not self.broken:
@@ -200,7 +200,7 @@ class SetRun:
             ],
             all_known=self._moment(monitor.all_known),
             last_discovery=self._moment(monitor.last_discovery),
-            warnings=endless_warning(latest, goal) + plateau_warning(int(optima.level.sum())),
+            warnings=endless_warning(latest, goal) + plateau_warning(int(optima.on_plateau.sum())),
         )
         if latest:
             record.best = self.value(latest["best"])
@@ -224,11 +224,11 @@ class SetRun:
         record.message = " ".join([said, *sighting(record, self.plan.description)])
         return record
 
-    def _moment(self, row: Row | None) -> Moment | None:
+    def _moment(self, row: Row | None) -> TrialSnapshot | None:
         if row is None:
             return None
         statistics = {name: _defined(row[name]) for name in ("omega", "ratio2", "ratio3")}
-        return Moment(t=row["t"], w=row["w"], f=self.value(row["best"]), **statistics)
+        return TrialSnapshot(t=row["t"], w=row["w"], f=self.value(row["best"]), **statistics)
 
 
 def _defined(value: float) -> float | None:

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
-from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.workers.pool import Pool
 
@@ -33,9 +33,9 @@ def rows_of(axes: Axes) -> Ints:
 
 
 class Problem(ABC):
-    # Whether `satisfies` has a say. It is taken to be dear, and asked as seldom as possible.
+    # Whether `satisfies` has a say. It is taken to be expensive, and asked as seldom as possible.
     constrained: ClassVar[bool] = False
-    # Whether the objective is dear. Such a problem spreads its own calls over the workers.
+    # Whether the objective is expensive. Such a problem spreads its own calls over the workers.
     costly: ClassVar[bool] = False
 
     def __init__(self, space: Space) -> None:
@@ -55,29 +55,29 @@ class Problem(ABC):
         yield
 
     @abstractmethod
-    def objective(self, axes: Axes, meter: Meter) -> Floats:
+    def objective(self, axes: Axes, budget: Budget) -> Floats:
         """A new array of values in the axes' broadcast shape; infinite where infeasible."""
 
-    def objective_at(self, points: Ints, meter: Meter) -> Floats:
+    def objective_at(self, points: Ints, budget: Budget) -> Floats:
         """The same, for one point in each row."""
-        return self.objective(list(points.T), meter)
+        return self.objective(list(points.T), budget)
 
-    def satisfies(self, points: Ints, meter: Meter) -> Bools:
+    def satisfies(self, points: Ints, budget: Budget) -> Bools:
         return np.ones(len(points), dtype=bool)
 
-    def rules_out(self, known: Ints, points: Ints, meter: Meter) -> Bools:
+    def rules_out(self, known: Ints, points: Ints, budget: Budget) -> Bools:
         """Points near `known` that are proved not to satisfy the constraint, for little cost."""
         return np.zeros(len(points), dtype=bool)
 
-    def feasible(self, points: Ints, meter: Meter) -> Bools:
+    def feasible(self, points: Ints, budget: Budget) -> Bools:
         if self.constrained:
-            return self.satisfies(points, meter)
-        return np.isfinite(self.objective_at(points, meter))
+            return self.satisfies(points, budget)
+        return np.isfinite(self.objective_at(points, budget))
 
     def survey(self, points: Ints) -> Floats:
         """Values of points that will not be asked for again; infinite where infeasible."""
-        values = self.objective_at(points, Meter())
-        values[~self.satisfies(points, Meter())] = np.inf
+        values = self.objective_at(points, Budget())
+        values[~self.satisfies(points, Budget())] = np.inf
         return values
 
     def explain_infeasible(self, sample: Ints) -> str:

@@ -9,7 +9,7 @@ from numpy import cos, exp, pi, sin, sqrt
 from ohsaki_ms.arrays import Floats, broadcast_sum
 from ohsaki_ms.errors import InputError, unknown
 from ohsaki_ms.problems.base import Axes, Problem, rows_of
-from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.space import Space, Variable
 
 Formula = Callable[[Sequence[Floats]], Floats]
@@ -85,9 +85,9 @@ class FunctionProblem(Problem):
         self._formula = function.formula
         super().__init__(Space([Variable(f"x{i + 1}", self._grid) for i in range(dimension)]))
 
-    def objective(self, axes: Axes, meter: Meter) -> Floats:
-        if meter.max_evaluations is not None:
-            meter.charge(self.space.keys(rows_of(axes)))
+    def objective(self, axes: Axes, budget: Budget) -> Floats:
+        if budget.max_evaluations is not None:
+            budget.charge(self.space.keys(rows_of(axes)))
         values = self._formula([self._grid[indices] for indices in axes])
         self.evaluations += values.size
         return values

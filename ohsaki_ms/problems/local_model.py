@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ohsaki_ms.arrays import Floats, Ints
-from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.budget import Budget
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,8 @@ class SelfModelling(Protocol):
 
     costs: list[Floats]
 
-    def excess(self, points: Ints, meter: Meter) -> Floats:
+    def excess(self, points: Ints, budget: Budget) -> Floats:
         """By how much each point's worst ratio is over its limit; 0 if it is feasible."""
 
-    def local_model(self, point: Ints, reach: float, meter: Meter) -> LocalModel:
+    def local_model(self, point: Ints, reach: float, budget: Budget) -> LocalModel:
         """Its options change the point's properties by factors of up to about exp(reach)."""

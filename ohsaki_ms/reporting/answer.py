@@ -7,12 +7,12 @@ import numpy as np
 
 from ohsaki_ms.experiment.verdict import counted, counted_optima, percent_at_most
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.reporting.table import Number, Table, number, telling_digits
+from ohsaki_ms.reporting.table import NumberCell, Table, number, telling_digits
 from ohsaki_ms.store.reading import StoredRun
 from ohsaki_ms.store.records import Bound
 
 if TYPE_CHECKING:
-    from ohsaki_ms.structures.assessment import Assessment
+    from ohsaki_ms.structures.results.assessment import Assessment
 
 BEST_FEW = 5
 DESIGNS = 4
@@ -47,9 +47,9 @@ def statement(run: StoredRun) -> str:
 
 
 def best_designs(run: StoredRun, problem: Problem) -> "list[Assessment]":
-    from ohsaki_ms.structures.alternatives import filled_up
-    from ohsaki_ms.structures.assessment import Assessment
-    from ohsaki_ms.structures.sizing import StructureProblem
+    from ohsaki_ms.structures.results.assessment import Assessment
+    from ohsaki_ms.structures.sizing.alternatives import filled_up
+    from ohsaki_ms.structures.sizing.problem import StructureProblem
 
     assert isinstance(problem, StructureProblem)
     points = [np.array(each.point) for each in run.answers[:DESIGNS]]
@@ -60,7 +60,7 @@ def best_table(run: StoredRun, problem: Problem | None) -> Table:
     """Given the problem, a structure's designs come by section name and with their checks."""
     optima = run.answers[:BEST_FEW]
     if problem is not None and run.summary.problem.kind == "structure":
-        from ohsaki_ms.reporting.designs import comparison_table
+        from ohsaki_ms.reporting.design_tables import comparison_table
 
         return comparison_table(best_designs(run, problem), [each.n for each in optima[:DESIGNS]])
     described = run.summary.problem
@@ -95,5 +95,5 @@ def sets_table(run: StoredRun) -> Table:
     return table
 
 
-def _bound(bound: Bound | None) -> Number:
-    return Number(bound.chance, percent_at_most(bound.chance)) if bound else number(None)
+def _bound(bound: Bound | None) -> NumberCell:
+    return NumberCell(bound.chance, percent_at_most(bound.chance)) if bound else number(None)

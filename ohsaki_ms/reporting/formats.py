@@ -15,7 +15,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from ohsaki_ms.reporting.table import Cell, Number, Table
+from ohsaki_ms.reporting.table import Cell, NumberCell, Table
 from ohsaki_ms.store.csvfiles import as_text, csv_text
 
 WIDTH = 100
@@ -119,7 +119,7 @@ def _latex(table: Table) -> str:
 
 
 def _value(cell: Cell) -> float | str | None:
-    return cell.value if isinstance(cell, Number) else cell
+    return cell.value if isinstance(cell, NumberCell) else cell
 
 
 def _csv(tables: Sequence[Table]) -> str:
@@ -131,7 +131,7 @@ def _csv(tables: Sequence[Table]) -> str:
             label = as_text(" / ".join(str(_value(cell)) for cell in row[:first] if cell != ""))
             for column, cell in zip(table.columns[first:], row[first:], strict=True):
                 if cell != "":
-                    value = cell.value if isinstance(cell, Number) else as_text(cell)
+                    value = cell.value if isinstance(cell, NumberCell) else as_text(cell)
                     lines.append((name, label, as_text(_one_line(column)), value))
         lines += [(name, "", "note", as_text(note)) for note in table.notes]
     return csv_text(lines).rstrip("\n")

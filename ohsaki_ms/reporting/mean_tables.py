@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ohsaki_ms.reporting.published import as_printed, paper_key, paper_rows, standard_errors
-from ohsaki_ms.reporting.table import Cell, Number, Table, number
+from ohsaki_ms.reporting.table import Cell, NumberCell, Table, number
 from ohsaki_ms.store.reading import StoredRun
-from ohsaki_ms.store.records import Moment, RuleRecord
+from ohsaki_ms.store.records import RuleRecord, TrialSnapshot
 
 RULES_IN_A_TABLE = 7
 COMPARISON_NOTE = "diff/SE: ours minus the paper's, in standard errors of that difference."
@@ -26,11 +26,11 @@ class Sample:
     def present(self) -> list[float]:
         return [value for value in self.values if value is not None]
 
-    def mean(self) -> Number:
+    def mean(self) -> NumberCell:
         """A mean of only the sets that got there would be biased, so the gap is shown instead."""
         if len(self.present) == len(self.values):
             return number(float(np.mean(self.present)), self.spec)
-        return Number(
+        return NumberCell(
             None, f"{len(self.present)} of {len(self.values)}" if self.present else "never"
         )
 
@@ -57,7 +57,7 @@ def _add(
     """Add our row and, if a table of the paper is given and has this run, the comparison."""
     labels = [run_label(table, run), *labels]
     ours: list[Cell] = [sample.mean() if sample else "" for sample in samples]
-    if any(isinstance(cell, Number) and cell.value is None for cell in ours):
+    if any(isinstance(cell, NumberCell) and cell.value is None for cell in ours):
         table.note(
             "never, or k of n: it came about in none, or in only k of the n sets, before a budget "
             "or an interruption ended them; no mean is given."
@@ -87,7 +87,7 @@ def _table(name: str, title: str, labels: list[str], columns: list[str], compare
     return Table(name, title, [*labels, *columns], labels=len(labels))
 
 
-def _at(moments: Sequence[Moment | None], name: str) -> list[float | None]:
+def _at(moments: Sequence[TrialSnapshot | None], name: str) -> list[float | None]:
     return [getattr(moment, name) if moment else None for moment in moments]
 
 

@@ -83,7 +83,7 @@ class RunDisplay(Observer):
 
     def began(self, run: SetRun) -> None:
         def state() -> str:
-            latest, best, problem = run.monitor.latest, run.meter.best, run.plan.problem
+            latest, best, problem = run.monitor.latest, run.budget.best, run.plan.problem
             text = f"seed {run.seed}: {latest.get('t', 0):,} trials, {latest.get('w', 0):,} optima"
             values = [problem.sign * run.value(latest["best"])] if latest else []
             values += [best.value] if best and best.value < problem.infeasible_from else []

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ohsaki_ms.problems.functions import FUNCTIONS
-from ohsaki_ms.reporting.table import Cell, Number
+from ohsaki_ms.reporting.table import Cell, NumberCell
 from ohsaki_ms.store.records import Summary
 
 PAPER_SETS = 10
@@ -44,7 +44,7 @@ def paper_rows(table: int, key: str | None) -> list[dict[str, str]]:
 
 def as_printed(figure: str | None) -> Cell:
     """A figure with the paper's own digits, or an empty cell where it gives none."""
-    return Number(float(figure), figure) if figure else ""
+    return NumberCell(float(figure), figure) if figure else ""
 
 
 def standard_errors(key: str | None, cell: str, ours: Sequence[float], paper: str) -> float | None:

@@ -4,7 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ohsaki_ms.reporting.answer import best_designs, best_table, headline, sets_table, statement
-from ohsaki_ms.reporting.designs import comparison_table, limits_table, schedule_table, verdict_text
+from ohsaki_ms.reporting.design_tables import (
+    comparison_table,
+    limits_table,
+    schedule_table,
+    verdict_text,
+)
 from ohsaki_ms.reporting.figures.gallery import Exhibit, exhibits, rebuilt_plan
 from ohsaki_ms.reporting.figures.plane import neighborhoods_figure
 from ohsaki_ms.reporting.figures.style import PANEL, rendered, styled
@@ -15,8 +20,8 @@ from ohsaki_ms.reporting.table import Table
 from ohsaki_ms.store.folder import config_yaml, folder_name, storage_errors, write_whole
 from ohsaki_ms.store.reading import StoredRun, find_runs
 from ohsaki_ms.store.records import Summary
-from ohsaki_ms.structures.assessment import Assessment
-from ohsaki_ms.structures.basis import assumptions, not_checked
+from ohsaki_ms.structures.results.assessment import Assessment
+from ohsaki_ms.structures.results.assumptions import assumptions, not_checked
 
 
 @dataclass(frozen=True)

@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
-class Number:
+class NumberCell:
     """A value with the text that people see. Files for programs keep the value."""
 
     value: float | None
     text: str
 
 
-Cell = str | Number
+Cell = str | NumberCell
 
 
-def number(value: float | None, spec: str = ".7g") -> Number:
-    return Number(value, "-" if value is None else format(value, spec))
+def number(value: float | None, spec: str = ".7g") -> NumberCell:
+    return NumberCell(value, "-" if value is None else format(value, spec))
 
 
 def telling_digits(values: Sequence[float], least: int = 7) -> int:
@@ -49,12 +49,14 @@ class Table:
     @property
     def numeric(self) -> list[bool]:
         """For each column, whether it is aligned to the right."""
-        return [any(isinstance(r[i], Number) for r in self.rows) for i in range(len(self.columns))]
+        return [
+            any(isinstance(r[i], NumberCell) for r in self.rows) for i in range(len(self.columns))
+        ]
 
     def shown_rows(self) -> list[list[str]]:
         shown, above = [], [""] * len(self.columns)
         for row in self.rows:
-            texts = [cell.text if isinstance(cell, Number) else cell for cell in row]
+            texts = [cell.text if isinstance(cell, NumberCell) else cell for cell in row]
             repeated = sum(texts[: i + 1] == above[: i + 1] for i in range(self.labels))
             shown.append([""] * repeated + texts[repeated:])
             above = texts

@@ -9,22 +9,25 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.reporting import designs
+from ohsaki_ms.reporting import design_tables
 from ohsaki_ms.reporting.force_tables import force_tables, stability_table
 from ohsaki_ms.reporting.formats import printable
-from ohsaki_ms.reporting.table import Number, Table
-from ohsaki_ms.structures.assessment import Assessment
-from ohsaki_ms.structures.basis import assumptions, not_checked
-from ohsaki_ms.structures.effects import SIGNS, Effects
+from ohsaki_ms.reporting.table import NumberCell, Table
+from ohsaki_ms.structures.results.assessment import Assessment
+from ohsaki_ms.structures.results.assumptions import assumptions, not_checked
+from ohsaki_ms.structures.results.design_forces import SIGNS, DesignForces
 
 MAX_CELLS = 3_000_000
 WIDEST = 90  # characters
 
 
-def workbook(effects: Effects, alternatives: Sequence[Assessment]) -> bytes:
-    design = effects.design
-    schedule = designs.schedule_table(design)
-    schedule.notes = [designs.verdict_text(design), *(f"Warning: {w}" for w in design.warnings)]
+def workbook(design_forces: DesignForces, alternatives: Sequence[Assessment]) -> bytes:
+    design = design_forces.design
+    schedule = design_tables.schedule_table(design)
+    schedule.notes = [
+        design_tables.verdict_text(design),
+        *(f"Warning: {w}" for w in design.warnings),
+    ]
     basis = Table("", "Assumptions and warnings", ["kind", "text"])
     for kind, texts in (
         ("verdict", schedule.notes[:1]),
@@ -34,8 +37,11 @@ def workbook(effects: Effects, alternatives: Sequence[Assessment]) -> bytes:
         ("signs", [SIGNS]),
     ):
         basis.rows += [[kind, text] for text in texts]
-    tables = [schedule, basis, designs.limits_table(design), stability_table(effects)]
-    tables += [designs.alternatives_table([design, *alternatives]), *force_tables(effects)]
+    tables = [schedule, basis, design_tables.limits_table(design), stability_table(design_forces)]
+    tables += [
+        design_tables.alternatives_table([design, *alternatives]),
+        *force_tables(design_forces),
+    ]
     if (cells := sum(len(table.rows) * len(table.columns) for table in tables)) > MAX_CELLS:
         raise InputError(f"the workbook would have {cells:,} cells, and the limit is {MAX_CELLS:,}")
     book, file = Workbook(), io.BytesIO()
@@ -50,7 +56,7 @@ def _fill(sheet: Worksheet, table: Table) -> None:
     notes = [[], *([note] for note in table.notes if note != SIGNS)]
     for line, row in enumerate([table.columns, *table.rows, *notes], start=1):
         for column, content in enumerate(row, start=1):
-            if isinstance(content, Number):
+            if isinstance(content, NumberCell):
                 cell = sheet.cell(line, column, content.value)
                 cell.number_format = _format(content.value or 0)
             elif content:

@@ -11,7 +11,7 @@ import numpy as np
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.errors import NoFeasibleStartError
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.search.starts import (
     LATER_PATIENCE,
     Words,
@@ -28,7 +28,7 @@ class Paths:
     points: Ints  # every path from its start to its optimum, one after the other
     lengths: Ints  # points on each path
     values: Floats  # at each optimum
-    level: Bools  # whether the optimum has a neighbour of equal value
+    on_plateau: Bools  # whether the optimum has a neighbour of equal value
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -45,19 +45,19 @@ class Paths:
 
     @classmethod
     def of(
-        cls, paths: Sequence[Ints], values: Sequence[float], level: Sequence[bool] = ()
+        cls, paths: Sequence[Ints], values: Sequence[float], on_plateau: Sequence[bool] = ()
     ) -> "Paths":
         lengths = np.array([len(path) for path in paths])
         return cls(
             np.concatenate(paths),
             lengths,
             np.array(values),
-            np.array(level or [False] * len(paths)),
+            np.array(on_plateau or [False] * len(paths)),
         )
 
     def each(self) -> Iterator[tuple[Ints, float, bool]]:
         paths = np.split(self.points, np.cumsum(self.lengths)[:-1])
-        return zip(paths, self.values.tolist(), self.level.tolist(), strict=True)
+        return zip(paths, self.values.tolist(), self.on_plateau.tolist(), strict=True)
 
 
 class Search(ABC):
@@ -76,13 +76,13 @@ class Search(ABC):
         return type(self)(problem)
 
     @abstractmethod
-    def walk(self, starts: Ints, seeds: Words, meter: Meter) -> Paths:
+    def walk(self, starts: Ints, seeds: Words, budget: Budget) -> Paths:
         """One path from each start. Any chance in it comes from that start's seed."""
 
-    def starts(self, seed: int, trials: Ints, meter: Meter) -> Ints:
-        return feasible_starts(self.problem, seed, trials, meter)
+    def starts(self, seed: int, trials: Ints, budget: Budget) -> Ints:
+        return feasible_starts(self.problem, seed, trials, budget)
 
-    def run(self, seed: int, first: int, count: int, meter: Meter) -> Paths:
+    def run(self, seed: int, first: int, count: int, budget: Budget) -> Paths:
         """Trials `first` to `first + count - 1` of a seed.
 
         An attempt that ends at an infeasible point is drawn again, so every optimum is feasible.
@@ -92,7 +92,7 @@ class Search(ABC):
         for attempt in range(self.first_attempts * (1 if first == 1 else LATER_PATIENCE)):
             drawn = attempt_seed(seed, attempt)
             paths = self.walk(
-                self.starts(drawn, waiting, meter), trial_seeds(drawn, waiting), meter
+                self.starts(drawn, waiting, budget), trial_seeds(drawn, waiting), budget
             )
             feasible = paths.values < self.problem.infeasible_from
             if not attempt and feasible.all():

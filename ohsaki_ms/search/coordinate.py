@@ -3,7 +3,7 @@
 from collections.abc import Generator
 
 from ohsaki_ms.problems.space import Space
-from ohsaki_ms.search.walks import Point, Walk, WalkSearch, bar_below
+from ohsaki_ms.search.walks import Point, Walk, WalkSearch, cutoff_below
 
 Moves = Generator[Point, float, bool]  # returns whether it moved
 
@@ -16,7 +16,7 @@ class Climber:
 
     def __init__(self, space: Space, start: Point, value: float) -> None:
         self._shape, self._unordered = space.shape, space.unordered
-        self.point, self._bar = start, bar_below(value)
+        self.point, self._cutoff = start, cutoff_below(value)
 
     def attempt(self, *changes: tuple[int, int]) -> Moves:
         """Each change is a variable and its new index, which stops at the end of its list."""
@@ -27,9 +27,9 @@ class Climber:
                 return False
         point = tuple(indices)
         value = yield point
-        if value >= self._bar:
+        if value >= self._cutoff:
             return False
-        self.point, self._bar = point, bar_below(value)
+        self.point, self._cutoff = point, cutoff_below(value)
         return True
 
     def repeat(self, *steps: tuple[int, int]) -> Moves:

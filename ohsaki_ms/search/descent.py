@@ -6,7 +6,7 @@ import numpy as np
 
 from ohsaki_ms.arrays import Ints
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.search.memory import Step, memory_for
 from ohsaki_ms.search.neighborhoods import Neighborhood
@@ -39,25 +39,25 @@ class Descent(Search):
         super().__init__(problem)
         self.neighborhood = neighborhood
         self.memory = memory_for(problem.space)
-        self._level: set[bytes] = set()
+        self._on_plateau: set[bytes] = set()
 
     def on(self, problem: Problem) -> Self:
         return type(self)(problem, self.neighborhood)
 
-    def walk(self, starts: Ints, seeds: Words, meter: Meter) -> Paths:
+    def walk(self, starts: Ints, seeds: Words, budget: Budget) -> Paths:
         problem = self.problem
-        points, lengths = follow(starts, lambda points: self.step(points, meter))
+        points, lengths = follow(starts, lambda points: self.step(points, budget))
         optima = points[np.cumsum(lengths) - 1]
-        values = problem.objective_at(optima, meter)
-        level = np.zeros(len(starts), dtype=bool)
-        if self._level:
-            level[:] = [key in self._level for key in problem.space.keys(optima)]
-        return Paths(points, lengths, values, level)
+        values = problem.objective_at(optima, budget)
+        on_plateau = np.zeros(len(starts), dtype=bool)
+        if self._on_plateau:
+            on_plateau[:] = [key in self._on_plateau for key in problem.space.keys(optima)]
+        return Paths(points, lengths, values, on_plateau)
 
-    def step(self, points: Ints, meter: Meter) -> Ints:
+    def step(self, points: Ints, budget: Budget) -> Ints:
         def compute(new: Ints) -> Ints:
-            moved, level = successors(self.problem, self.neighborhood, new, meter)
-            self._level.update(self.problem.space.keys(new[level]))
+            moved, on_plateau = successors(self.problem, self.neighborhood, new, budget)
+            self._on_plateau.update(self.problem.space.keys(new[on_plateau]))
             return moved
 
         return self.memory.lookup(points, compute)

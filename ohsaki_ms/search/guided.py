@@ -13,9 +13,9 @@ from threadpoolctl import ThreadpoolController
 from ohsaki_ms.arrays import TIE, Floats, Ints
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.problems.base import INFEASIBLE, Problem, penalised
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.local_model import LocalModel, SelfModelling
 from ohsaki_ms.problems.memo import Memo
-from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.search.relaxation import relax
 from ohsaki_ms.search.starts import Words, draw_points
@@ -47,23 +47,25 @@ class Guided(Search):
         self._successors: dict[bytes, tuple[Ints, float]] = {}
         self._models: Memo[LocalModel] = Memo()
 
-    def starts(self, seed: int, trials: Ints, meter: Meter) -> Ints:
+    def starts(self, seed: int, trials: Ints, budget: Budget) -> Ints:
         return draw_points(self.problem.space.shape, seed, trials, np.zeros(1, dtype=int))[:, 0]
 
-    def walk(self, starts: Ints, seeds: Words, meter: Meter) -> Paths:
+    def walk(self, starts: Ints, seeds: Words, budget: Budget) -> Paths:
         # A product that is shared among threads may round differently.
         with ThreadpoolController().limit(limits=1):
             found = [
-                self._descend(self._region(start, np.random.default_rng(seed), meter), meter)
+                self._descend(self._region(start, np.random.default_rng(seed), budget), budget)
                 for start, seed in zip(starts, seeds.tolist(), strict=True)
             ]
         return Paths.of(*zip(*found, strict=True))
 
-    def _model(self, point: Ints, reach: float, meter: Meter) -> LocalModel:
+    def _model(self, point: Ints, reach: float, budget: Budget) -> LocalModel:
         """With few groups, most trials pass the same points."""
-        meter.check_clock()
+        budget.check_clock()
         key, models = self.problem.space.pack(point) + str(reach).encode(), self._models
-        (model,) = models.lookup([key], lambda _: [self._modelled.local_model(point, reach, meter)])
+        (model,) = models.lookup(
+            [key], lambda _: [self._modelled.local_model(point, reach, budget)]
+        )
         models.capacity = min(models.capacity, MODEL_BYTES // (model.loads.nbytes + 10_000))
         return model
 
@@ -71,29 +73,29 @@ class Guided(Search):
         costs: Floats = self._costs[self._firsts[model.variable] + model.index]
         return costs
 
-    def _region(self, point: Ints, random: np.random.Generator, meter: Meter) -> Ints:
-        factors = random.lognormal(0, random.uniform(*DISTORTION), len(point))
+    def _region(self, point: Ints, rng: np.random.Generator, budget: Budget) -> Ints:
+        factors = rng.lognormal(0, rng.uniform(*DISTORTION), len(point))
         for reach, left in APPROACH:
-            model = self._model(point, reach, meter)
+            model = self._model(point, reach, budget)
             point = model.index[
                 relax(model, self._option_costs(model) * factors[model.variable] ** left).choice
             ]
         return point
 
-    def _values(self, points: Ints, meter: Meter) -> Floats:
-        excess = self._modelled.excess(points, meter)
-        values = self.problem.objective_at(points, meter)
+    def _values(self, points: Ints, budget: Budget) -> Floats:
+        excess = self._modelled.excess(points, budget)
+        values = self.problem.objective_at(points, budget)
         values[excess > 0] = penalised(excess[excess > 0])
-        meter.note(points, values)
+        budget.note(points, values)
         return values
 
-    def _descend(self, point: Ints, meter: Meter) -> tuple[Ints, float]:
+    def _descend(self, point: Ints, budget: Budget) -> tuple[Ints, float]:
         """The path from the first feasible point, or else the nearest miss; and the last value."""
-        path, value, repairs = [point], float(self._values(point[None], meter)[0]), 0
+        path, value, repairs = [point], float(self._values(point[None], budget)[0]), 0
         while repairs < MOST_REPAIRS:
             key = self.problem.space.pack(path[-1])
             if key not in self._successors:
-                self._successors[key] = self._successor(path[-1], value, meter)
+                self._successors[key] = self._successor(path[-1], value, budget)
             point, following = self._successors[key]
             if following == value:
                 break
@@ -103,39 +105,37 @@ class Guided(Search):
             value = following
         return np.array(path), value
 
-    def _successor(self, point: Ints, value: float, meter: Meter) -> tuple[Ints, float]:
+    def _successor(self, point: Ints, value: float, budget: Budget) -> tuple[Ints, float]:
         """A better point, or the same. It depends on the point alone, so paths that meet merge."""
         space = self.problem.space
-        random = np.random.default_rng(zlib.crc32(space.pack(point)))
-        bar, centre, tried = value * (1 - TIE), point, {space.pack(point)}
+        rng = np.random.default_rng(zlib.crc32(space.pack(point)))
+        cutoff, centre, tried = value * (1 - TIE), point, {space.pack(point)}
         for _ in range(PATIENCE):
-            model = self._model(centre, REACH, meter)
+            model = self._model(centre, REACH, budget)
             costs = self._option_costs(model)
             relaxed = relax(model, costs)
-            walks = explore(
-                model, costs, relaxed, [model.options_of(centre), relaxed.choice], random
-            )
-            keys = [key for visits in walks for key in self._proposals(visits, bar, tried)]
+            walks = explore(model, costs, relaxed, [model.options_of(centre), relaxed.choice], rng)
+            keys = [key for visits in walks for key in self._proposals(visits, cutoff, tried)]
             if keys:
                 proposals = space.points(keys)
-                values = self._values(proposals, meter)
+                values = self._values(proposals, budget)
                 centre = proposals[values.argmin()]
-                if values.min() < bar:
+                if values.min() < cutoff:
                     return centre, float(values.min())
             else:
                 centre = model.index[relaxed.choice]
         return point, value
 
-    def _proposals(self, visits: Visits, bar: float, tried: set[bytes]) -> list[bytes]:
+    def _proposals(self, visits: Visits, cutoff: float, tried: set[bytes]) -> list[bytes]:
         """The cheapest points that the model passes, the first that it did, and near misses."""
         keys, costs, overloads = (
             self.problem.space.keys(visits.points),
             visits.costs,
             visits.overloads,
         )
-        passed = np.flatnonzero((costs < bar) & (overloads <= 1e-6))
-        tolerance = NEAR_MISS if bar < INFEASIBLE else math.inf
-        missed = np.flatnonzero((costs < bar) & (overloads > 1e-6) & (overloads < tolerance))
+        passed = np.flatnonzero((costs < cutoff) & (overloads <= 1e-6))
+        tolerance = NEAR_MISS if cutoff < INFEASIBLE else math.inf
+        missed = np.flatnonzero((costs < cutoff) & (overloads > 1e-6) & (overloads < tolerance))
         chosen: list[bytes] = []
         for order, count in (
             (passed[np.argsort(costs[passed], kind="stable")], PROPOSALS),

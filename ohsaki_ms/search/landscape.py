@@ -8,7 +8,7 @@ import numpy as np
 from ohsaki_ms.arrays import Floats, Ints, best_first
 from ohsaki_ms.errors import InputError, NoFeasibleStartError
 from ohsaki_ms.problems.base import Axes, Problem
-from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.search.base import Search
 from ohsaki_ms.search.descent import Descent
 from ohsaki_ms.search.memory import ArrayMemory
@@ -47,7 +47,7 @@ class _Table(Problem):
         points: Ints = numbers[:, None] // self.space.strides % self.space.shape
         return points
 
-    def objective(self, axes: Axes, meter: Meter) -> Floats:
+    def objective(self, axes: Axes, budget: Budget) -> Floats:
         numbers: Ints = axes[-1]
         for indices, stride in zip(axes[-2::-1], self.space.strides[-2::-1], strict=True):
             numbers = indices * stride + numbers
@@ -112,8 +112,8 @@ class Landscape:
 def _onward(search: Search, points: Ints) -> Ints:
     """For the descent one step, as its paths merge; for other searches the end."""
     if isinstance(search, Descent):
-        return search.step(points, Meter())
-    return search.walk(points, np.zeros(len(points), dtype=np.uint64), Meter()).optima
+        return search.step(points, Budget())
+    return search.walk(points, np.zeros(len(points), dtype=np.uint64), Budget()).optima
 
 
 def _chunks(numbers: Ints) -> Iterator[tuple[float, Ints]]:

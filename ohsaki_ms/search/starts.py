@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ohsaki_ms.arrays import Ints
 from ohsaki_ms.errors import NoFeasibleStartError
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.budget import Budget
 
 Words = NDArray[np.uint64]
 
@@ -43,14 +43,14 @@ def draw_points(shape: tuple[int, ...], seed: int, trials: Ints, attempts: Ints)
     return (words % np.array(shape, dtype=np.uint64)).astype(np.intp)
 
 
-def feasible_starts(problem: Problem, seed: int, trials: Ints, meter: Meter) -> Ints:
+def feasible_starts(problem: Problem, seed: int, trials: Ints, budget: Budget) -> Ints:
     """For each trial, the first feasible point in its own sequence of draws."""
     shape = problem.space.shape
     starts = np.empty((len(trials), len(shape)), dtype=np.intp)
     waiting = np.arange(len(trials))
     drawn = 0
     while len(waiting):
-        meter.check_clock()
+        budget.check_clock()
         limit = problem.start_draws * (1 if trials[waiting[0]] == 1 else LATER_PATIENCE)
         if drawn >= limit:
             sample = draw_points(shape, seed, trials[waiting[:1]], np.arange(min(drawn, 1000)))[0]
@@ -61,7 +61,7 @@ def feasible_starts(problem: Problem, seed: int, trials: Ints, meter: Meter) -> 
         # Rounds grow slowly: draws past a trial's first feasible one are wasted evaluations.
         count = min(1 + drawn // 25, limit - drawn, 1 + MAX_DRAWS_AT_ONCE // len(waiting))
         points = draw_points(shape, seed, trials[waiting], np.arange(drawn, drawn + count))
-        feasible = problem.feasible(points.reshape(-1, len(shape)), meter).reshape(-1, count)
+        feasible = problem.feasible(points.reshape(-1, len(shape)), budget).reshape(-1, count)
         found = feasible.any(axis=1)
         starts[waiting[found]] = points[found, feasible[found].argmax(axis=1)]
         waiting = waiting[~found]

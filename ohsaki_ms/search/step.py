@@ -4,7 +4,7 @@ import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints, tie_width
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.search.neighborhoods import Neighborhood, Surroundings
 
 # Array entries handled at once: few enough to stay in the processor's cache, or, where a
@@ -17,7 +17,7 @@ WORTH_SCREENING = 32
 
 
 def successors(
-    problem: Problem, neighborhood: Neighborhood, points: Ints, meter: Meter
+    problem: Problem, neighborhood: Neighborhood, points: Ints, budget: Budget
 ) -> tuple[Ints, Bools]:
     """Each point's best feasible neighbour, if strictly better, or else the point itself.
 
@@ -27,41 +27,46 @@ def successors(
     entries = CONSTRAINED_ENTRIES if problem.constrained else ENTRIES
     rows = max(1, entries // neighborhood.footprint)
     parts = [
-        _successors(problem, neighborhood, points[first : first + rows], meter)
+        _successors(problem, neighborhood, points[first : first + rows], budget)
         for first in range(0, len(points), rows)
     ]
-    moved, level = zip(*parts, strict=True)
-    return np.concatenate(moved), np.concatenate(level)
+    moved, on_plateau = zip(*parts, strict=True)
+    return np.concatenate(moved), np.concatenate(on_plateau)
 
 
 @np.errstate(over="ignore")  # Some functions mark a bad point with the largest float.
 def _successors(
-    problem: Problem, neighborhood: Neighborhood, points: Ints, meter: Meter
+    problem: Problem, neighborhood: Neighborhood, points: Ints, budget: Budget
 ) -> tuple[Ints, Bools]:
-    meter.check_clock()
-    current = problem.objective_at(points, meter)
-    meter.note(points, current)
+    budget.check_clock()
+    current = problem.objective_at(points, budget)
+    budget.note(points, current)
     near = neighborhood.around(points)
-    values = problem.objective(near.axes, meter).reshape(near.absent.shape)
+    values = problem.objective(near.axes, budget).reshape(near.absent.shape)
     np.copyto(values, np.inf, where=near.absent)
-    bar = np.nextafter(current - tie_width(current), -np.inf)  # The worst value that is better.
+    cutoff = np.nextafter(current - tie_width(current), -np.inf)  # The worst value that is better.
     if problem.constrained:
-        _strike_infeasible(problem, points, near, values, bar, meter)
+        _strike_infeasible(problem, points, near, values, cutoff, budget)
     best = values.min(axis=0)
-    moving = np.flatnonzero(best <= bar)
-    slots = (values <= _tied_up_to(best, bar)).argmax(axis=0)
+    moving = np.flatnonzero(best <= cutoff)
+    slots = (values <= _tied_up_to(best, cutoff)).argmax(axis=0)
     moved = points.copy()
     moved[moving] = near.points(slots[moving], moving)
-    meter.note(moved[moving], best[moving])
-    return moved, (best > bar) & (best <= current + tie_width(current))
+    budget.note(moved[moving], best[moving])
+    return moved, (best > cutoff) & (best <= current + tie_width(current))
 
 
-def _tied_up_to(best: Floats, bar: Floats) -> Floats:
-    return np.minimum(best + tie_width(best), bar)
+def _tied_up_to(best: Floats, cutoff: Floats) -> Floats:
+    return np.minimum(best + tie_width(best), cutoff)
 
 
 def _strike_infeasible(
-    problem: Problem, centres: Ints, near: Surroundings, values: Floats, bar: Floats, meter: Meter
+    problem: Problem,
+    centres: Ints,
+    near: Surroundings,
+    values: Floats,
+    cutoff: Floats,
+    budget: Budget,
 ) -> None:
     """Set to infinity every infeasible neighbour that would otherwise be chosen.
 
@@ -69,21 +74,23 @@ def _strike_infeasible(
     """
 
     def check(slots: Ints, owners: Ints) -> Bools:
-        meter.check_clock()
-        feasible = problem.satisfies(near.points(slots, owners), meter)
+        budget.check_clock()
+        feasible = problem.satisfies(near.points(slots, owners), budget)
         values[slots[~feasible], owners[~feasible]] = np.inf
         return feasible
 
     def screen(owner: int, checked: int) -> None:
         """Drop the candidates that are proved infeasible, and close up the order."""
-        meter.check_clock()
+        budget.check_clock()
         rest = order[owner, checked : candidates[owner]]
-        out = problem.rules_out(centres[owner], near.points(rest, np.full(len(rest), owner)), meter)
+        out = problem.rules_out(
+            centres[owner], near.points(rest, np.full(len(rest), owner)), budget
+        )
         values[rest[out], owner] = np.inf
         candidates[owner] -= out.sum()
         order[owner, checked : candidates[owner]] = rest[~out]
 
-    np.copyto(values, np.inf, where=values > bar)
+    np.copyto(values, np.inf, where=values > cutoff)
     candidates = np.isfinite(values).sum(axis=0)
     order = np.argsort(np.ascontiguousarray(values.T), axis=1)
     searching = candidates > 0
@@ -101,7 +108,7 @@ def _strike_infeasible(
         searching &= candidates > checked
 
     # The sort leaves ties in any order, and the first feasible slot among them must win.
-    tied = values <= _tied_up_to(values.min(axis=0), bar)
+    tied = values <= _tied_up_to(values.min(axis=0), cutoff)
     owners = np.flatnonzero(tied.any(axis=0))
     while len(owners):
         slots = tied[:, owners].argmax(axis=0)

@@ -27,7 +27,7 @@ def explore(
     costs: Floats,
     relaxed: Relaxed,
     starts: list[Ints],
-    random: np.random.Generator,
+    rng: np.random.Generator,
 ) -> list[Visits]:
     """One walk from each start, which is an option for each variable."""
     promising = np.argsort(relaxed.regrets, kind="stable")[: MOST_OPTIONS + 2 * len(starts[0])]
@@ -37,11 +37,11 @@ def explore(
     can_bind = np.maximum.reduceat(loads, firsts, axis=1).sum(axis=1) > model.slack
     small = LocalModel(variable, model.index[kept], loads[can_bind], model.slack[can_bind])
     prices = relaxed.prices[can_bind]
-    return [_walk(small, costs[kept], prices, kept.searchsorted(start), random) for start in starts]
+    return [_walk(small, costs[kept], prices, kept.searchsorted(start), rng) for start in starts]
 
 
 def _walk(
-    model: LocalModel, costs: Floats, prices: Floats, start: Ints, random: np.random.Generator
+    model: LocalModel, costs: Floats, prices: Floats, start: Ints, rng: np.random.Generator
 ) -> Visits:
     """Each move is the one that does most for the cost plus the weighted overloads."""
     variable, choice = model.variable, start.copy()
@@ -51,7 +51,7 @@ def _walk(
     over = (model.loads[:, choice].sum(axis=1) - model.slack).astype(np.float32)
     floor = costs[choice].mean() * FIRST_WEIGHT
     weights = (2 * prices + floor).astype(np.float32)
-    tenures = random.integers(2, 3 + min(len(choice), TENURE), MOVES)
+    tenures = rng.integers(2, 3 + min(len(choice), TENURE), MOVES)
     free_from = np.zeros(len(variable))
     free_from[choice] = np.inf
     trial = np.empty_like(changes)

@@ -17,7 +17,7 @@ import numpy as np
 from ohsaki_ms.arrays import TIE, Ints
 from ohsaki_ms.errors import RunError, users_traceback
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.meter import Meter, Sighting
+from ohsaki_ms.problems.budget import BestPoint, Budget
 from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.search.starts import Words
 
@@ -28,14 +28,14 @@ MOST_STEPS = 10_000_000
 MOST_KNOWN = 100_000
 
 
-def bar_below(value: float) -> float:
+def cutoff_below(value: float) -> float:
     """A value is better than `value` if it is below this."""
     return value - TIE * abs(value)
 
 
 class WalkSearch(Search):
     paths_merge = False
-    # Whether it only asks if a point is better than its best. A dear constraint can then be
+    # Whether it only asks if a point is better than its best. A expensive constraint can then be
     # left unchecked at those that are not.
     greedy = True
 
@@ -47,11 +47,11 @@ class WalkSearch(Search):
     @abstractmethod
     def steps(self, start: Point, value: float, seed: int) -> Walk: ...
 
-    def walk(self, starts: Ints, seeds: Words, meter: Meter) -> Paths:
-        best: list[float] = self.problem.objective_at(starts, meter).tolist()
-        meter.note(starts, np.array(best))
+    def walk(self, starts: Ints, seeds: Words, budget: Budget) -> Paths:
+        best: list[float] = self.problem.objective_at(starts, budget).tolist()
+        budget.note(starts, np.array(best))
         paths = [[tuple(start)] for start in starts.tolist()]
-        bars = list(map(bar_below, best))
+        cutoffs = list(map(cutoff_below, best))
 
         def follow(trial: int, seed: int) -> Walk:
             """Its steps, but for those whose values are known."""
@@ -61,15 +61,15 @@ class WalkSearch(Search):
                     point = steps.send(value)  # type: ignore[arg-type]
                     if (value := self._known.get(point)) is None:
                         value = yield point
-                    if value < bars[trial]:
+                    if value < cutoffs[trial]:
                         paths[trial].append(point)
-                        best[trial], bars[trial] = value, bar_below(value)
-                        meter.see(Sighting(np.array(point), value))
+                        best[trial], cutoffs[trial] = value, cutoff_below(value)
+                        budget.see(BestPoint(np.array(point), value))
 
         walks = {trial: follow(trial, seed) for trial, seed in enumerate(seeds.tolist())}
         answers: dict[int, Any] = dict.fromkeys(walks)
         while True:
-            meter.check_clock()
+            budget.check_clock()
             asked = {}
             for trial, answer in answers.items():
                 try:
@@ -78,16 +78,16 @@ class WalkSearch(Search):
                     continue
             if not asked:
                 return Paths.of(list(map(np.array, paths)), best)
-            values = self._values(np.array([*asked.values()]), [bars[t] for t in asked], meter)
+            values = self._values(np.array([*asked.values()]), [cutoffs[t] for t in asked], budget)
             answers = dict(zip(asked, values, strict=True))
             if self.problem.costly and len(self._known) < MOST_KNOWN:
                 self._known.update(zip(asked.values(), values, strict=True))
 
-    def _values(self, points: Ints, bars: list[float], meter: Meter) -> list[float]:
-        values = self.problem.objective_at(points, meter)
+    def _values(self, points: Ints, cutoffs: list[float], budget: Budget) -> list[float]:
+        values = self.problem.objective_at(points, budget)
         if self.problem.constrained:
-            feasible = values < (np.array(bars) if self.greedy else math.inf)
-            feasible[feasible] = self.problem.satisfies(points[feasible], meter)
+            feasible = values < (np.array(cutoffs) if self.greedy else math.inf)
+            feasible[feasible] = self.problem.satisfies(points[feasible], budget)
             values[~feasible] = math.inf
         listed: list[float] = values.tolist()
         return listed

@@ -73,7 +73,7 @@ class Optima:
     n: Ints
     s: Ints
     first_trial: Ints
-    level: Bools
+    on_plateau: Bools
 
     def __len__(self) -> int:
         return len(self.values)
@@ -93,7 +93,7 @@ class Tally:
         self._singletons = 0
         self._best = -1
         self._log: list[Ints] = []  # optimum and points gained, for each trial
-        self._level: list[bool] = []
+        self._on_plateau: list[bool] = []
         self.keys: list[bytes] = []
         self.values: list[float] = []
 
@@ -112,10 +112,10 @@ class Tally:
         improved = np.zeros(len(paths), dtype=bool)
         for trial in np.flatnonzero(n == 1).tolist():
             self.values.append(value := float(paths.values[trial]))
-            self._level.append(bool(paths.level[trial]))
-            if self._best < 0 or value < self._bar:
+            self._on_plateau.append(bool(paths.on_plateau[trial]))
+            if self._best < 0 or value < self._cutoff:
                 self._best, improved[trial] = len(self.values) - 1, True
-                self._bar: float = value - float(tie_width(value))
+                self._cutoff: float = value - float(tie_width(value))
         singletons = self._singletons + np.cumsum((n == 1).astype(int) - (n == 2))
         self._singletons = int(singletons[-1])
         return History(
@@ -167,5 +167,5 @@ class Tally:
             n=np.bincount(optimum),
             s=np.bincount(optimum, gained).astype(np.intp),
             first_trial=first + 1,
-            level=np.array(self._level[:w], dtype=bool),
+            on_plateau=np.array(self._on_plateau[:w], dtype=bool),
         )

@@ -132,7 +132,7 @@ class Journal:
             self._space.pack(paths.points),
             paths.lengths.astype("<u4").tobytes(),
             paths.values.astype("<f8").tobytes(),
-            paths.level.tobytes(),
+            paths.on_plateau.tobytes(),
         )
         self._database.execute(
             "INSERT OR IGNORE INTO trials VALUES (?, ?, ?, ?, ?, ?, ?, ?)",

@@ -13,7 +13,7 @@ UNFINISHED = "unfinished"
 NO_FEASIBLE_START = "no_feasible_start"
 
 
-class Moment(BaseModel):
+class TrialSnapshot(BaseModel):
     """The state of a set after one trial."""
 
     t: int
@@ -30,7 +30,7 @@ class RuleRecord(BaseModel):
     threshold: float
     confidence: float | None
     column: str  # of trials.csv
-    held: Moment | None = None
+    held: TrialSnapshot | None = None
 
 
 class Bound(BaseModel):
@@ -64,8 +64,8 @@ class SetRecord(BaseModel):
     evaluations: int = 0
     seconds: float = 0
     rules: list[RuleRecord] = []
-    all_known: Moment | None = None
-    last_discovery: Moment | None = None
+    all_known: TrialSnapshot | None = None
+    last_discovery: TrialSnapshot | None = None
     unseen: Bound | None = None
     better: Bound | None = None
     h_est: float | None = None

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.errors import InputError, ObjectiveError
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.memo import new_keys
-from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.usercode.guard import Answers, GuardedFunction
 from ohsaki_ms.usercode.host import Host
@@ -81,13 +81,13 @@ class Calls:
                     "If the function is noisy, set recheck to 0"
                 )
 
-    def __call__(self, keys: list[bytes], meter: Meter) -> Floats:
+    def __call__(self, keys: list[bytes], budget: Budget) -> Floats:
         known = self.known
         missing = new_keys(keys, known)
         if missing:
             self._raise_for(missing)
             began = time.monotonic()
-            self._evaluate(missing, meter)
+            self._evaluate(missing, budget)
             self._call_seconds = (time.monotonic() - began) / len(missing)
             self._raise_for(missing)
         return np.fromiter(map(known.__getitem__, keys), float, len(keys))
@@ -97,13 +97,13 @@ class Calls:
             for key in filter(self._failures.__contains__, keys):
                 raise ObjectiveError(self._failures[key])
 
-    def _evaluate(self, waiting: list[bytes], meter: Meter) -> None:
+    def _evaluate(self, waiting: list[bytes], budget: Budget) -> None:
         pool, waiting = self._pool, waiting.copy()
         running: dict[Task[Answers], list[bytes]] = {}
         failures_before = len(self._failures)
         try:
             while waiting or running:
-                meter.check_clock()
+                budget.check_clock()
                 while waiting and len(running) + pool.size <= pool.window:
                     running |= {self._submit(chunk): chunk for chunk in self._deal(waiting)}
                 for task in pool.finished(running):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.problems.base import INFEASIBLE, Axes, Problem, penalised, rows_of
-from ohsaki_ms.problems.meter import Meter, OutOfBudgetError
+from ohsaki_ms.problems.budget import Budget, OutOfBudgetError
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.usercode.calls import Calls, Ledger
 from ohsaki_ms.usercode.host import Functions, Host, Sandbox
@@ -74,26 +74,26 @@ class UserProblem(Problem):
                 count, self.sign if role == "objective" else -1 if role == "feasible" else 1
             )
 
-    def objective(self, axes: Axes, meter: Meter) -> Floats:
+    def objective(self, axes: Axes, budget: Budget) -> Floats:
         shape = np.broadcast_shapes(*(indices.shape for indices in axes))
-        return self.objective_at(rows_of(axes), meter).reshape(shape)
+        return self.objective_at(rows_of(axes), budget).reshape(shape)
 
-    def objective_at(self, points: Ints, meter: Meter) -> Floats:
+    def objective_at(self, points: Ints, budget: Budget) -> Floats:
         keys, places = self.space.keys(points), np.arange(len(points))
         if "feasible" in self._calls:
-            places = np.flatnonzero(self._calls["feasible"](keys, meter) == 1)
+            places = np.flatnonzero(self._calls["feasible"](keys, budget) == 1)
             keys = [keys[place] for place in places.tolist()]
-        values, affordable = np.full(len(points), np.inf), meter.affordable(keys)
-        meter.charge(keys[:affordable])
+        values, affordable = np.full(len(points), np.inf), budget.affordable(keys)
+        budget.charge(keys[:affordable])
         try:
-            values[places[:affordable]] = self._values(keys[:affordable], meter)
+            values[places[:affordable]] = self._values(keys[:affordable], budget)
         except BaseException:  # What was evaluated before the end still counts as seen.
             known = self._calls["objective"].known
             values[places] = self._finite(np.array([known.get(key, np.nan) for key in keys]))
             raise
         finally:
             self.evaluations = len(self._counted)
-            meter.note(points, values)
+            budget.note(points, values)
         if affordable < len(keys):
             raise OutOfBudgetError("max_evaluations")
         return values
@@ -103,15 +103,15 @@ class UserProblem(Problem):
             np.isfinite(values), np.minimum(self.sign * values, self.infeasible_from / 2), np.inf
         )
 
-    def _values(self, keys: list[bytes], meter: Meter) -> Floats:
+    def _values(self, keys: list[bytes], budget: Budget) -> Floats:
         if "constraints" not in self._calls:
-            return self._finite(self._calls["objective"](keys, meter))
-        violations = self._calls["constraints"](keys, meter)
+            return self._finite(self._calls["objective"](keys, budget))
+        violations = self._calls["constraints"](keys, budget)
         values, met = np.full(len(keys), np.inf), violations == 0
         if (broken := violations > 0).any():
             values[broken] = penalised(violations[broken])
         if met.any():
-            found = self._calls["objective"](list(compress(keys, met.tolist())), meter)
+            found = self._calls["objective"](list(compress(keys, met.tolist())), budget)
             values[met] = self._finite(found)
         return values
 

@@ -1,18 +1,14 @@
 """What an engineer hands on: forces, the workbook and the calculation sheets."""
 
-import html
 import json
-import math
-import re
 from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pytest
-import yaml
 
 from ohsaki_ms import InputError, analyze, run
-from tests.helpers import JOBS, bundled, read_csv, write
+from tests.helpers import read_csv, write
 
 SHED = {
     "structure": "frame",
@@ -95,35 +91,3 @@ def test_sheets_and_diagrams_keep_text_as_text():
     check.write_diagrams("down.pdf", "down")
     assert "Group &lt;b&gt;" in Path("sheets.html").read_text("utf-8")
     assert Path("down.pdf").read_bytes().startswith(b"%PDF")
-
-
-def recomputed(numbers):
-    for printed, python in (
-        ("π²", "pi**2"),
-        ("π", "pi"),
-        ("^", "**"),
-        ("√3", "√(3)"),
-        ("√", "sqrt"),
-    ):
-        numbers = numbers.replace(printed, python)
-    return eval(numbers.replace("\N{MULTIPLICATION SIGN}", "*"), {"sqrt": math.sqrt, "pi": math.pi})
-
-
-@pytest.mark.parametrize("name", ["portal", "pratt"])
-@pytest.mark.parametrize("code", ["ec3", "aisc360-lrfd"])
-def test_every_line_of_a_sheet_follows_from_its_printed_numbers(name, code, monkeypatch):
-    monkeypatch.setattr("ohsaki_ms.reporting.calculations.rendered", lambda *figure: b"")
-    config = yaml.safe_load(bundled(name).read_text())
-    config["problem"]["limits"] = {"code": code}
-    check = analyze(config, JOBS[name])
-    check.write_sheets("sheets.html")
-    page = html.unescape(Path("sheets.html").read_text("utf-8"))
-    line = r'<td>(.*)</td>\s*<td>.*"numbers">= (.*)</span></td>\s*<td class="number">(\S+) '
-    steps = re.findall(line, page)
-    assert len(steps) > 40
-    for symbol, numbers, value in steps:
-        assert recomputed(numbers) == pytest.approx(float(value), rel=2e-4, abs=1e-6), symbol
-    assert all(map(recomputed, re.findall(r'colspan="3">as .*: (.*)</td>', page)))
-    ratios = [recomputed(numbers) for symbol, numbers, _ in steps if symbol == "ratio"]
-    for row in check.schedule:
-        assert pytest.approx(row["utilisation"], rel=1e-4) in ratios

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.functions import FunctionProblem
-from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.search.registry import SEARCHES
 from tests import plain
@@ -17,7 +17,7 @@ def assert_plain(name, problem, value, seed, count):
     shape = problem.space.shape
     starts = (plain.start_of(seed, trial, shape, value) for trial in range(1, count + 1))
     expected = [plain.climb(start, value, shape, name == "pattern") for start in starts]
-    assert split_paths(SEARCHES[name](problem).run(seed, 1, count, Meter())) == expected
+    assert split_paths(SEARCHES[name](problem).run(seed, 1, count, Budget())) == expected
 
 
 @pytest.mark.parametrize("name", ["first", "pattern"])

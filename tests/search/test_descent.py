@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.functions import FunctionProblem
-from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.search.descent import Descent
 from ohsaki_ms.search.neighborhoods import CustomNeighborhood, Stencil, named_neighborhood
 from tests import plain
@@ -18,7 +18,7 @@ limits = st.none() | st.integers(1, 3)
 
 
 def traced(problem, neighborhood, seed, count):
-    return split_paths(Descent(problem, neighborhood).run(seed, 1, count, Meter()))
+    return split_paths(Descent(problem, neighborhood).run(seed, 1, count, Budget()))
 
 
 @pytest.mark.parametrize("function", plain.FUNCTIONS)
@@ -35,7 +35,13 @@ def test_paths_on_the_test_functions_equal_the_plain_ones(function, name, order,
     assert found == list(expected)
 
 
-@given(shapes, limits, limits, st.integers(0, 2**32), st.sampled_from(["none", "dear", "infinite"]))
+@given(
+    shapes,
+    limits,
+    limits,
+    st.integers(0, 2**32),
+    st.sampled_from(["none", "expensive", "infinite"]),
+)
 def test_paths_equal_the_plain_ones_among_ties_bounds_and_holes(shape, order, reach, seed, holes):
     random = np.random.default_rng(seed)
     # Few distinct values, each blurred by rounding, so that most steps have to break a tie.
@@ -44,7 +50,7 @@ def test_paths_equal_the_plain_ones_among_ties_bounds_and_holes(shape, order, re
     allowed.flat[0] = True
     if holes == "infinite":
         values[~allowed] = np.inf
-    problem = Tabulated(values, allowed if holes == "dear" else None)
+    problem = Tabulated(values, allowed if holes == "expensive" else None)
     around = functools.partial(plain.neighbours, shape=shape, order=order, reach=reach)
     expected = plain.paths(problem.plain_value, shape, seed, 20, around)
     assert traced(problem, Stencil(shape, order, reach), seed, 20) == list(expected)

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import chisquare
 
 from ohsaki_ms.errors import NoFeasibleStartError
-from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.search.starts import draw_points, feasible_starts
 from tests import plain
 from tests.helpers import Tabulated
@@ -17,7 +17,7 @@ def test_starts_are_uniform_over_the_feasible_points():
     allowed = np.random.default_rng(1).random((7, 11)) < 0.3
     problem = Tabulated(np.zeros((7, 11)), allowed)
     hits = np.zeros((7, 11))
-    np.add.at(hits, tuple(feasible_starts(problem, 1, np.arange(1, 20_001), Meter()).T), 1)
+    np.add.at(hits, tuple(feasible_starts(problem, 1, np.arange(1, 20_001), Budget()).T), 1)
     assert not hits[~allowed].any()
     assert chisquare(hits[allowed]).pvalue > 0.01
 
@@ -32,4 +32,4 @@ def test_the_search_for_a_start_is_bounded():
     problem = Tabulated(np.full((4, 4), np.inf))
     problem.start_draws = 500
     with pytest.raises(NoFeasibleStartError, match="in 500 random draws"):
-        feasible_starts(problem, 1, np.array([1]), Meter())
+        feasible_starts(problem, 1, np.array([1]), Budget())

@@ -4,7 +4,7 @@ import pytest
 
 from ohsaki_ms import analyze
 from ohsaki_ms.structures.analysis import polynomials
-from ohsaki_ms.structures.designs import parse_design
+from ohsaki_ms.structures.sizing.notation import parse_design
 from tests.helpers import JOBS, bundled, forces_of, plan_of, structure
 from tests.pynite import COMBO, analysed, subdivided
 from tests.random_models import GROUPS, random_frame, random_truss

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from ohsaki_ms.structures.assessment import Assessment
+from ohsaki_ms.structures.results.assessment import Assessment
 from tests.helpers import structure
 
 E, A, DEPTH, L = 2e11, 0.01, 0.4, 6.0

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from ohsaki_ms import run
-from ohsaki_ms.problems.meter import Meter
-from ohsaki_ms.structures import guidance
+from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.structures.sizing import guidance
 from ohsaki_ms.structures.analysis import sensitivities
 from tests.helpers import JOBS, ROOT, bundled, plan_of, read_csv, result_bytes, structure
 from tests.random_models import random_frame, random_truss
@@ -35,7 +35,7 @@ def test_sensitivities_equal_finite_differences_for_every_limit(kind, analysis, 
     config["limits"] = LIMITS | (IN_FRAMES if kind == "frame" else {}) | {"code": code}
     problem = structure(**config, material="S355", sections={"shapes": "HEA"}, analysis=analysis)
     point, step = np.array([[5, 7, 6]]), 1e-4
-    sizes = problem.stock.sizes(point)
+    sizes = problem.section_table.sizes(point)
     for limit in (limit for limit in problem.limits.listed if limit.kind != "stability"):
         solver, names = limit.solver, sensitivities.parameters(limit.solver)
         forces = solver.analyse(sizes)
@@ -58,13 +58,13 @@ def test_the_exact_optimum_of_the_papers_frame(drift):
     reference = read_csv(ROOT / "tests/data/frame_optima.csv")
     search = plan_of("frame", "search=guided", f"problem.limits.drift={drift}").search
     best = min(float(row["F"]) for row in reference if row["drift"] == drift)
-    assert search.run(1, 1, 10, Meter()).values.min() == pytest.approx(best)
+    assert search.run(1, 1, 10, Budget()).values.min() == pytest.approx(best)
 
 
 @pytest.mark.parametrize(("name", "weight"), [("truss200", 27_190.49), ("frame24", 208_191.35)])
 def test_the_benchmarks_reach_their_weights_with_feasible_designs(name, weight):
     plan = plan_of(name)
-    paths = plan.search.run(1, 1, 5, Meter())
+    paths = plan.search.run(1, 1, 5, Budget())
     assert paths.values.min() <= weight
     assert plan.problem.ratios(paths.points).max() <= 1 + 1e-9
 
@@ -77,8 +77,8 @@ def test_the_four_jobs(msls, name):
 
 
 def test_a_trial_depends_on_neither_earlier_trials_nor_workers(msls):
-    together = plan_of("truss200").search.run(1, 1, 3, Meter())
-    alone = plan_of("truss200").search.run(1, 3, 1, Meter())
+    together = plan_of("truss200").search.run(1, 1, 3, Budget())
+    alone = plan_of("truss200").search.run(1, 3, 1, Budget())
     assert together.points[-len(alone.points) :].tolist() == alone.points.tolist()
     command = "run", bundled("office"), "--set", "trials=12", "--out"
     msls(*command, "one")

@@ -1,15 +1,17 @@
 """Worked values from the literature. Each row of the two tables in tests/data names its source."""
 
 import math
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from ohsaki_ms.config.limits import CodeLimit
-from ohsaki_ms.structures.checks import aisc360 as aisc
-from ohsaki_ms.structures.checks import ec3, ec3_moments, ec3_sections
-from ohsaki_ms.structures.checks.code import STATIONS
+from ohsaki_ms.structures.codes import aisc360 as aisc
+from ohsaki_ms.structures.codes import ec3, ec3_moments, ec3_sections
+from ohsaki_ms.structures.codes.base import STATIONS
+from ohsaki_ms.structures.sections.section import Shape
 from tests.helpers import ROOT, read_csv
 
 # To kips and inches, or to newtons and millimetres.
@@ -43,9 +45,12 @@ def section(code, given, elasticity):
         "I_weak": given.get("I_strong"),
         "fy": given.get("Fy"),
         "cold_formed": 0,
+        "b": given.get("h"),
     } | given
-    values = {s: known.get(names.get(name, name)) for s, name in code.section_symbols.items()}
-    return SimpleNamespace(kind=given.get("kind"), **values)
+    shape = Shape(given.get("kind", "I"))
+    return code.section_record.filled(
+        lambda q: known.get(names.get(q.source, q.source)), shape=shape
+    )
 
 
 def assert_reproduced(row, found):
@@ -105,7 +110,7 @@ def parabola(start, end, middle):
         + (4 * middle - 2 * (start + end)) * (STATIONS - STATIONS**2)
     )
     moment = moment[:, None, None, None]
-    return SimpleNamespace(unbowed=moment, relative=np.abs(moment) / np.abs(moment).max())
+    return SimpleNamespace(without_p_delta=moment, relative=np.abs(moment) / np.abs(moment).max())
 
 
 @pytest.mark.parametrize("row", rows("ec3.csv"))
@@ -117,7 +122,7 @@ def test_eurocode(row):
     d = SimpleNamespace(NEd=n, TEd=0, Ly=g.get("Ly"), Lz=g.get("Lz"), LT=g.get("Lz"))
     d.Cmy, d.CmLT = g.get("Cmy"), g.get("CmLT")
     if "k" in g:  # A length factor on bending alone.
-        g["L"], s.Iw = g["k"] * g["L"], s.Iw * g["k"] ** 2
+        g["L"], s = g["k"] * g["L"], replace(s, Iw=s.Iw * g["k"] ** 2)
 
     def flexural(axis):
         return ec3.buckling(s, d, s.A * s.fy, axis)

@@ -6,8 +6,8 @@ import json
 import numpy as np
 import pytest
 
-from ohsaki_ms.problems.meter import Meter
-from ohsaki_ms.structures.assessment import Assessment
+from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.structures.results.assessment import Assessment
 from tests import plain
 from tests.helpers import ROOT, bundled, forces_of, plan_of, read_csv, split_paths
 
@@ -26,7 +26,7 @@ def test_the_frames_check_values(design, stress, drift, feasible):
 
 def test_the_frames_roof_sway_with_equal_sections():
     problem = plan_of("frame", "problem.groups={}", "problem.sections.areas=[0.02]").problem
-    moved = forces_of(problem, np.zeros((1, 6), dtype=int)).displacements
+    moved = forces_of(problem, np.zeros((1, 6), dtype=int)).nodal_displacements
     sway = [1000 * moved[problem.model.geometry.node(name), 0, 0, 0] for name in ("A4", "D4")]
     assert sway == pytest.approx([127.70358, 127.04301], abs=5e-6)
 
@@ -60,7 +60,7 @@ def test_paths_equal_those_that_analyse_every_neighbour(name, order, reach, tria
         values.update((p, f) for p, f in zip(points, surveyed, strict=True) if f < np.inf)
         return points[1:]
 
-    for path in split_paths(plan.search.run(1, 1, trials, Meter())):
+    for path in split_paths(plan.search.run(1, 1, trials, Budget())):
         around(path[0])
         assert path == plain.descend(path[0], values.get, around)
 
@@ -72,14 +72,14 @@ def test_the_screen_rules_out_infeasible_designs_only(name):
         np.random.default_rng(1),
     )
     problem, caught, infeasible = plan.problem, 0, 0
-    paths = plan.search.run(1, 1, 4, Meter())
+    paths = plan.search.run(1, 1, 4, Budget())
     for known in [*paths.starts, *paths.optima]:
         shape = 1500, len(known)
         steps = random.integers(-5, 6, shape) * (random.random(shape) < 0.25)
         points = np.clip(known + steps, 0, np.array(problem.space.shape) - 1)
         out, feasible = (
-            problem.rules_out(known, points, Meter()),
-            problem.satisfies(points, Meter()),
+            problem.rules_out(known, points, Budget()),
+            problem.satisfies(points, Budget()),
         )
         assert not (out & feasible).any()
         caught, infeasible = caught + out.sum(), infeasible + (~feasible).sum()

@@ -13,7 +13,7 @@ from ohsaki_ms.reporting.force_tables import unit_of_quantity
 from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.polynomials import Polynomial
 from ohsaki_ms.structures.analysis.segments import Segments
-from ohsaki_ms.structures.effects import Case, Effects
+from ohsaki_ms.structures.results.design_forces import Case, DesignForces
 
 STATIONS = np.linspace(0, 1, 11)
 MARGIN = 1.3
@@ -21,15 +21,17 @@ MOST_LABELS = 40
 NAMES = {"N": "axial force", "V": "shear", "M": "moment"}
 
 
-def diagrams_figure(effects: Effects, name: str | None = None) -> Figure:
+def diagrams_figure(design_forces: DesignForces, name: str | None = None) -> Figure:
     """Of one case, or else the envelope."""
-    if name in effects.unstable or not effects.cases:
+    if name in design_forces.unstable or not design_forces.cases:
         raise InputError("the design is unstable there, so it has no forces to draw")
-    cases = [each for each in effects.cases if (each.name == name if name else each.enveloped)]
+    cases = [
+        each for each in design_forces.cases if (each.name == name if name else each.enveloped)
+    ]
     if name and not cases:
-        raise unknown("load case", name, [each.name for each in effects.cases])
-    cases, model = cases or effects.cases, effects.design.model
-    count = len(effects.symbols) + 1
+        raise unknown("load case", name, [each.name for each in design_forces.cases])
+    cases, model = cases or design_forces.cases, design_forces.design.model
+    count = len(design_forces.symbols) + 1
     rows, columns, width, height = arrangement(model, count, MARGIN)
     figure = new_figure(max(columns * width, 6.5), rows * height + 1.4)
     grid = figure.add_gridspec(2, height_ratios=[rows * height + 0.3, 1.1])
@@ -38,20 +40,20 @@ def diagrams_figure(effects: Effects, name: str | None = None) -> Figure:
     subject = (
         f"Case {literal(cases[0].name)}" if len(cases) == 1 else "Envelope of the combinations"
     )
-    if (unstable := effects.design.unstable_cases) and not name:
+    if (unstable := design_forces.design.unstable_cases) and not name:
         subject += f", without the unstable {literal(', '.join(unstable))}"
-    top.suptitle(subject if effects.design.feasible else f"{subject}: NOT feasible")
-    for axes, symbol in zip(panels, effects.symbols, strict=False):
+    top.suptitle(subject if design_forces.design.feasible else f"{subject}: NOT feasible")
+    for axes, symbol in zip(panels, design_forces.symbols, strict=False):
         title = f"{NAMES[symbol]} {symbol} [{literal(unit_of_quantity(symbol, model.units))}]"
         drawing = Drawing(axes, model, title, MARGIN)
-        _diagram(drawing, effects.segments, [case.diagram(symbol) for case in cases], symbol)
-    case = max(cases, key=lambda each: np.abs(movements(each)).max())
+        _diagram(drawing, design_forces.segments, [case.diagram(symbol) for case in cases], symbol)
+    case = max(cases, key=lambda each: np.abs(displacements(each)).max())
     drawing = Drawing(panels[-1], model, "", MARGIN)
     drawing.members(colors=GREY, linewidths=0.8)
-    times = magnification(drawing, [movements(case)])
-    deflected(drawing, effects.segments, times * movements(case), linewidths=1.1)
+    times = magnification(drawing, [displacements(case)])
+    deflected(drawing, design_forces.segments, times * displacements(case), linewidths=1.1)
     panels[-1].set_title(f"deflection, {times:g} times\ncase {literal(case.name, 34)}")
-    _signs(bottom.add_subplot(), frame=model.geometry.is_frame)
+    _signs(bottom.add_subplot(), frame=model.geometry.element_type.bends)
     return figure
 
 
@@ -68,11 +70,11 @@ def _sampled(polynomial: Polynomial) -> Floats:
     return polynomials.value([term[:, None] for term in polynomial], STATIONS) + 0 * STATIONS
 
 
-def movements(case: Case) -> Floats:
+def displacements(case: Case) -> Floats:
     segments = case.forces.solver.segments
     geometry = segments.geometry
-    moved = _along(segments, case.pick(case.forces.displacements)[:, : geometry.dimension])
-    if geometry.is_frame:
+    moved = _along(segments, case.pick(case.forces.nodal_displacements)[:, : geometry.dimension])
+    if geometry.element_type.bends:
         bow = _sampled([case.pick(term) for term in case.forces.deflection])
         moved += bow[..., None] * geometry.normals[segments.element, None]
     return moved
@@ -97,7 +99,7 @@ def _diagram(drawing: Drawing, segments: Segments, cases: list[Polynomial], symb
     bounds = np.minimum(sampled.min(axis=0), 0), np.maximum(sampled.max(axis=0), 0)
     labels = []
     for bound, peak, colour in zip(bounds, peaks, COLOURS[1::-1], strict=True):
-        if geometry.is_frame:  # A moment is drawn on the side that it stretches.
+        if geometry.element_type.bends:  # A moment is drawn on the side that it stretches.
             scale = 0.8 * drawing.reach / largest * (-1 if symbol == "M" else 1)
             curve = places + scale * bound[..., None] * geometry.normals[segments.element, None]
             areas = list(np.concatenate([places, curve[:, ::-1]], axis=1))
@@ -110,9 +112,9 @@ def _diagram(drawing: Drawing, segments: Segments, cases: list[Polynomial], symb
             tips = places[:, len(STATIONS) // 2]
         for member in range(len(geometry.members)):
             own = np.flatnonzero(segments.member == member)
-            own = own[[np.abs(peak[own]).argmax()]] if geometry.is_frame else own
+            own = own[[np.abs(peak[own]).argmax()]] if geometry.element_type.bends else own
             labels += [(abs(peak[i]), peak[i], tips[i], colour) for i in own]
-    drawing.members(colors="black" if geometry.is_frame else GREY, linewidths=0.7)
+    drawing.members(colors="black" if geometry.element_type.bends else GREY, linewidths=0.7)
     most = MOST_LABELS if geometry.dimension == 2 and len(labels) < 8 * MOST_LABELS else 6
     for size, value, tip, colour in sorted(labels, key=lambda label: -label[0])[:most]:
         if size > 0.05 * largest:

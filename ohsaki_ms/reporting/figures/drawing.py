@@ -79,7 +79,7 @@ class Drawing:
     def _supports(self) -> None:
         held = self.geometry.held
         pinned = held[:, : self.geometry.dimension].all(axis=1)
-        fixed = held.all(axis=1) & self.geometry.is_frame
+        fixed = held.all(axis=1) & self.geometry.element_type.bends
         for kind, marker, face in (
             (fixed, "s", "black"),
             (pinned & ~fixed, "^", "black"),
@@ -91,7 +91,7 @@ class Drawing:
         ends = self.nodes[self.geometry.ends]
         inward = np.minimum(0.2 * self.reach / self.geometry.lengths, 0.2)[:, None, None]
         hinges = (ends + inward * (ends[:, ::-1] - ends))[self.geometry.hinges]
-        if self.geometry.is_frame:
+        if self.geometry.element_type.bends:
             self.axes.plot(*hinges.T, "o", mfc="white", mec="black", ms=3.5, mew=0.7, zorder=3)
         return self.lines(list(ends), capstyle="round", **style)
 

@@ -12,16 +12,16 @@ from ohsaki_ms.errors import InputError
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import Planner
 from ohsaki_ms.experiment.spaces import users_space
-from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.space import Space
-from ohsaki_ms.reporting.figures import designs, model, plane, progress
+from ohsaki_ms.reporting.figures import model, plane, progress, utilisation
 from ohsaki_ms.reporting.figures.style import drawable
 from ohsaki_ms.search.base import Paths
 from ohsaki_ms.search.descent import Descent
 from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.store.journal import stored_paths
 from ohsaki_ms.store.reading import StoredRun
-from ohsaki_ms.structures.assessment import Assessment
+from ohsaki_ms.structures.results.assessment import Assessment
 
 MOST_CELLS = 1_100_000
 PATHS_SHOWN = 14
@@ -53,7 +53,7 @@ def rebuilt_plan(run: StoredRun) -> Plan | None:
 def exhibits(run: StoredRun, plan: Plan | None, best: list[Assessment]) -> Iterator[Exhibit]:
     if best:
         caption = "The best designs. Colour: each member's worst ratio of demand to limit."
-        yield Exhibit("designs", caption, designs.designs_figure(best[:DESIGNS_SHOWN]))
+        yield Exhibit("designs", caption, utilisation.designs_figure(best[:DESIGNS_SHOWN]))
         caption = "The model. Supports: squares are fixed, triangles pinned, open ones give way."
         yield Exhibit("model", caption, model.model_figure(best[0].model))
     if not run.sets:
@@ -78,7 +78,7 @@ def _basins(run: StoredRun, plan: Plan | None) -> Iterator[Exhibit]:
     search = plan and plan.search
     if isinstance(search, Descent) and search.neighborhood.size < 1000:
         landscape = Landscape(search)
-        batches = [landscape.search.run(seed, 1, min(PATHS_SHOWN, run.sets[0].trials), Meter())]
+        batches = [landscape.search.run(seed, 1, min(PATHS_SHOWN, run.sets[0].trials), Budget())]
         basin_of = landscape.basin_of.reshape(space.shape)
         optima, values, caption = landscape.optima, landscape.values, "The exact basins"
     else:

@@ -112,7 +112,7 @@ def _loads(drawing: Drawing, model: Model, case: int) -> None:
         arrows.add(place, load[None, :axes], units.force, drawing.reach, COLOURS[1])
         settlement = loads.settlement[None, node, :axes, case]
         arrows.add(place, settlement, f"{units.length} settlement", drawing.reach, COLOURS[2])
-        if geometry.is_frame and load[2]:
+        if geometry.element_type.bends and load[2]:
             label = f"{_TURNS[int(load[2] > 0)]} {abs(load[2]):.4g} {units.force} {units.length}"
             drawing.text(place[0], literal(label), (4, -9), ha="left", color=COLOURS[1])
     for element, at, load in zip(loads.point_element, loads.point_at, loads.point, strict=True):

@@ -10,9 +10,9 @@ from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.errors import InputError, under
 from ohsaki_ms.experiment.planner import Planner
 from ohsaki_ms.reporting.figures.model import model_figure
-from ohsaki_ms.structures.model.doubts import unanswered
 from ohsaki_ms.structures.model.review import review
 from ohsaki_ms.structures.model.structure import build_model
+from ohsaki_ms.structures.model.warnings import not_accepted
 from ohsaki_ms.structures.sections.lists import sections_by_group
 
 
@@ -25,5 +25,5 @@ def preview(config: Path, overrides: Sequence[str]) -> tuple[Figure, list[str]]:
     with located(variant.document), under("problem"):
         Planner(variant.folder).read_files(structure)
         model = build_model(structure)
-        doubts = [*sections_by_group(model)[1], *review(model)]
-        return model_figure(model), unanswered(doubts, structure.accept or [])
+        warnings = [*sections_by_group(model)[1], *review(model)]
+        return model_figure(model), not_accepted(warnings, structure.accept or [])

@@ -1,1 +1,1 @@
-"""From sections and loads to movements and forces, for many designs at once."""
+"""From sections and loads to displacements and forces, for many designs at once."""

@@ -5,14 +5,14 @@ import numpy as np
 from ohsaki_ms.arrays import Bools, Floats
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
-from ohsaki_ms.structures.sections.sizes import Sizes
+from ohsaki_ms.structures.sections.table import SectionBatch
 
 # Rounding errors of 1e-16 may grow by this factor, which leaves four good digits.
 MAX_GROWTH = 1e12
 
 
 class Accuracy:
-    def __init__(self, solver: FirstOrder, softest: Sizes, stiffest: Sizes) -> None:
+    def __init__(self, solver: FirstOrder, softest: SectionBatch, stiffest: SectionBatch) -> None:
         """The two designs bound every group's A and I from below and from above."""
         self._solver = solver
         if self.lost(softest)[0] and self.lost(stiffest)[0]:
@@ -23,19 +23,19 @@ class Accuracy:
         bound = stiffness.condition(factor, solver.bands(stiffest)[:, :, 0])[0]
         self.assured = bool(bound[0] < MAX_GROWTH)
 
-    def _condition(self, sizes: Sizes) -> tuple[Floats, Floats]:
+    def _condition(self, sizes: SectionBatch) -> tuple[Floats, Floats]:
         bands, stiffness = self._solver.bands(sizes), self._solver.stiffness
         diagonal = bands[:, :, 0].copy()
         return stiffness.condition(stiffness.factorize(bands), diagonal)
 
-    def lost(self, sizes: Sizes) -> Bools:
+    def lost(self, sizes: SectionBatch) -> Bools:
         return ~(self._condition(sizes)[0] < MAX_GROWTH)
 
-    def refusal(self, sizes: Sizes) -> InputError:
+    def refusal(self, sizes: SectionBatch) -> InputError:
         """It names the member that is stiffest beside its neighbours."""
         geometry = self._solver.geometry
         stiffness = sizes.of("area", geometry.group_of).ravel() / geometry.lengths
-        if geometry.is_frame:
+        if geometry.element_type.bends:
             inertia = sizes.of("stiffness_inertia", geometry.group_of).ravel()
             stiffness += 12 * inertia / geometry.lengths**3 * ~geometry.hinges.all(axis=1)
         softest = np.full(len(geometry.nodes), np.inf)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats
 from ohsaki_ms.structures.analysis.second_order import SecondOrder, SecondOrderForces
-from ohsaki_ms.structures.sections.sizes import Sizes
+from ohsaki_ms.structures.sections.table import SectionBatch
 
 MODE_ITERATIONS = 8
 
@@ -15,13 +15,13 @@ def buckling_mode(forces: SecondOrderForces) -> Floats:
     """Of one design, by inverse iteration: good when it matters, near the critical load."""
     solver = forces.solver
     elastic = solver.terms(forces.sizes, 0 * forces.state.axial, forces.state.taut)
-    mode = np.random.default_rng(0).standard_normal((len(forces.movements), 1, 1))
-    mode = np.broadcast_to(mode, forces.movements.shape)
+    mode = np.random.default_rng(0).standard_normal((len(forces.displacements), 1, 1))
+    mode = np.broadcast_to(mode, forces.displacements.shape)
     springs = solver.geometry.springs.reshape(-1, 1, 1)
     for _ in range(MODE_ITERATIONS):
         basic = np.concatenate(solver.resisted(elastic, solver.deformations(mode)))
         loads = (solver.stiffness.equilibrium @ basic[..., 0])[..., None] + springs * mode
-        mode = solver.movements_under(loads, forces)
+        mode = solver.displacements_under(loads, forces)
         mode /= np.abs(mode).max(axis=0) + 1e-300
     return mode
 
@@ -36,11 +36,15 @@ def lost_stiffness(forces: SecondOrderForces, mode: Floats) -> Floats:
         (np.array(solver.resisted(terms, deformations)) * deformations).sum(axis=(0, 1)) + springs
         for terms in (forces.terms, elastic)
     )
-    lost: Floats = (whole - left) / (whole + 1e-300) / np.maximum(forces.state.share, 1e-4)
+    lost: Floats = (
+        (whole - left) / (whole + 1e-300) / np.maximum(forces.state.axial_load_fraction, 1e-4)
+    )
     return lost
 
 
-def critical_factors(solver: SecondOrder, sizes: Sizes, axial: Floats, taut: Bools) -> Floats:
+def critical_factors(
+    solver: SecondOrder, sizes: SectionBatch, axial: Floats, taut: Bools
+) -> Floats:
     """The factors on `axial` at which stability ends; infinite past 1e6.
 
     A slack brace counts if the sway of buckling would stretch it.
@@ -50,7 +54,7 @@ def critical_factors(solver: SecondOrder, sizes: Sizes, axial: Floats, taut: Boo
     return factors
 
 
-def _stretched_by_sway(solver: SecondOrder, sizes: Sizes, axial: Floats) -> Iterator[Bools]:
+def _stretched_by_sway(solver: SecondOrder, sizes: SectionBatch, axial: Floats) -> Iterator[Bools]:
     geometry, everything = solver.geometry, np.ones(axial.shape, dtype=bool)
     factor = solver.factorize(solver.terms(sizes, 0 * axial, everything))[0]
     for axis in range(geometry.dimension - 1):
@@ -60,7 +64,7 @@ def _stretched_by_sway(solver: SecondOrder, sizes: Sizes, axial: Floats) -> Iter
         yield from (stretch > 0, stretch < 0)
 
 
-def _bisected(solver: SecondOrder, sizes: Sizes, axial: Floats, taut: Bools) -> Floats:
+def _bisected(solver: SecondOrder, sizes: SectionBatch, axial: Floats, taut: Bools) -> Floats:
     low, high = np.full(axial.shape[1:], 1e-9), np.full(axial.shape[1:], 1e6)
     for _ in range(30):
         middle = np.sqrt(low * high)

@@ -1,4 +1,4 @@
-"""The movements and forces of a batch of designs."""
+"""The displacements and forces of a batch of designs."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +10,7 @@ from ohsaki_ms.arrays import Bools, Floats
 from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.polynomials import Polynomial
 from ohsaki_ms.structures.analysis.stiffness import Factor
-from ohsaki_ms.structures.sections.sizes import Sizes
+from ohsaki_ms.structures.sections.table import SectionBatch
 
 if TYPE_CHECKING:
     from ohsaki_ms.structures.analysis.solver import Solver
@@ -21,21 +21,23 @@ class Forces:
     """Arrays end in the axes (cases, designs). Each is computed when first asked for."""
 
     solver: "Solver"
-    sizes: Sizes
-    movements: Floats  # (nodal freedoms, ...)
+    sizes: SectionBatch
+    displacements: Floats  # (nodal dofs, ...)
     # For each mode of deformation its force: N, then a frame's anticlockwise end moments, and in
     # second order the forces across the element. Each has the shape (elements, ...).
     basic: list[Floats]
-    factor: Factor | None = None  # of the stiffness that gave these movements
+    factor: Factor | None = None  # of the stiffness that gave these displacements
 
     @property
-    def displacements(self) -> Floats:
-        return self.movements.reshape(*self.solver.geometry.held.shape, *self.movements.shape[1:])
+    def nodal_displacements(self) -> Floats:
+        return self.displacements.reshape(
+            *self.solver.geometry.held.shape, *self.displacements.shape[1:]
+        )
 
     @property
     def unstable(self) -> Bools:
         """Where there is no stable equilibrium, so that the forces only guide a search."""
-        return np.zeros(self.movements.shape[1:], dtype=bool)
+        return np.zeros(self.displacements.shape[1:], dtype=bool)
 
     @cached_property
     def axial(self) -> Polynomial:
@@ -51,9 +53,9 @@ class Forces:
         return self.solver.span_polynomial("moment", self.sizes)
 
     @cached_property
-    def unbowed_moment(self) -> Polynomial:
+    def moment_without_p_delta(self) -> Polynomial:
         """On each segment, without what the axial force adds between the nodes."""
-        if not self.solver.geometry.is_frame:
+        if not self.solver.geometry.element_type.bends:
             return [np.zeros_like(self.axial[0])]
         start, end = self.basic[1:3]
         return polynomials.add(self.solver.segments.ramp(-start, start + end), self.span_moment)
@@ -61,7 +63,7 @@ class Forces:
     @cached_property
     def moment(self) -> Polynomial:
         """On each segment; sagging is positive."""
-        return self.unbowed_moment
+        return self.moment_without_p_delta
 
     @cached_property
     def axial_range(self) -> tuple[Floats, Floats]:
@@ -85,7 +87,7 @@ class Forces:
         """On each segment, E I times the deflection from its element's chord."""
         return self.solver.segments.between_pins(self.moment)
 
-    def rigidity(self, sizes: Sizes) -> Floats:
+    def rigidity(self, sizes: SectionBatch) -> Floats:
         """E I, on each segment."""
         segments = self.solver.segments
         return self.solver.elasticity[segments.element] * sizes.of(
@@ -99,22 +101,24 @@ class Forces:
 
     @cached_property
     def unbalanced(self) -> Floats:
-        """At each nodal freedom, the load that neither the members nor a spring carries."""
+        """At each nodal dof, the load that neither the members nor a spring carries."""
         solver = self.solver
         basic = np.concatenate(self.basic)
         carried = solver.stiffness.equilibrium[:, : len(basic)] @ basic.reshape(len(basic), -1)
-        unbalanced: Floats = solver.nodal_loads(self.sizes) - carried.reshape(self.movements.shape)
+        unbalanced: Floats = solver.nodal_loads(self.sizes) - carried.reshape(
+            self.displacements.shape
+        )
         return unbalanced + self._from_springs
 
     @property
     def _from_springs(self) -> Floats:
         solver = self.solver
-        return solver.geometry.springs.reshape(-1, 1, 1) * (solver.settlement - self.movements)
+        return solver.geometry.springs.reshape(-1, 1, 1) * (solver.settlement - self.displacements)
 
     @property
     def reactions(self) -> Floats:
-        """What the supports exert on the structure, in the shape of `displacements`."""
+        """What the supports exert on the structure, in the shape of `nodal_displacements`."""
         held = self.solver.geometry.held.reshape(-1, 1, 1)
         return np.where(held, -self.unbalanced, self._from_springs).reshape(
-            self.displacements.shape
+            self.nodal_displacements.shape
         )

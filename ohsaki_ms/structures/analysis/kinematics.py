@@ -1,4 +1,4 @@
-"""How the nodes' movements deform the members, and whether any movement deforms none."""
+"""How the nodes' displacements deform the members, and whether any movement deforms none."""
 
 import numpy as np
 from scipy import sparse
@@ -14,37 +14,20 @@ MECHANISM_STRAIN = 1e-9
 
 
 def element_modes(geometry: Geometry) -> Floats:
-    """Deformations from end movements, of shape (modes, elements, freedoms of both ends).
-
-    The modes are the elongation; in a frame, the two end rotations relative to the chord; and
-    last the movements of one end across the other, which only an axial force resists.
-    """
-    tangents = geometry.tangents
-    if geometry.dimension == 2:
-        directions = np.array([tangents, geometry.normals])
-    else:
-        across = np.cross(tangents, np.eye(3)[np.abs(tangents).argmin(axis=1)])
-        across /= np.linalg.norm(across, axis=1, keepdims=True)
-        directions = np.array([tangents, across, np.cross(tangents, across)])
-    if not geometry.is_frame:
-        return np.concatenate([-directions, directions], axis=2)
-    modes = np.zeros((4, len(tangents), 6))
-    modes[[0, 3], :, 0:2], modes[[0, 3], :, 3:5] = -directions, directions
-    modes[1:3] = -modes[3] / geometry.lengths[:, None]
-    modes[1, :, 2] = modes[2, :, 5] = 1
-    return modes
+    """Deformations from end displacements, of shape (modes, elements, dofs of both ends)."""
+    return geometry.element_type.modes(geometry.tangents, geometry.lengths)
 
 
-def element_freedoms(geometry: Geometry) -> Ints:
-    """For each element, the positions of its end freedoms among all nodes' freedoms."""
+def element_dofs(geometry: Geometry) -> Ints:
+    """For each element, the positions of its end dofs among all nodes' dofs."""
     positions = np.arange(geometry.held.size).reshape(geometry.held.shape)
     return positions[geometry.ends].reshape(len(geometry.ends), -1)
 
 
 def scatter(geometry: Geometry, blocks: Floats) -> sparse.csr_array:
-    """One matrix from (rows, elements, end freedoms), with a column for every nodal freedom."""
+    """One matrix from (rows, elements, end dofs), with a column for every nodal dof."""
     rows, elements, width = blocks.shape
-    columns = np.broadcast_to(element_freedoms(geometry), blocks.shape)
+    columns = np.broadcast_to(element_dofs(geometry), blocks.shape)
     entries = blocks.ravel(), (np.repeat(np.arange(elements * rows), width), columns.ravel())
     matrix = sparse.csr_array(entries, shape=(elements * rows, geometry.held.size))
     matrix.eliminate_zeros()
@@ -52,7 +35,7 @@ def scatter(geometry: Geometry, blocks: Floats) -> sparse.csr_array:
 
 
 def unknowns_in_band_order(geometry: Geometry) -> Ints:
-    """The free freedoms, in the narrowest of a few orders of the nodes."""
+    """The free dofs, in the narrowest of a few orders of the nodes."""
     count = len(geometry.nodes)
     links = sparse.csr_array((np.ones(len(geometry.ends)), tuple(geometry.ends.T)), (count, count))
     axes = geometry.coordinates.T
@@ -64,10 +47,10 @@ def unknowns_in_band_order(geometry: Geometry) -> Ints:
 
 
 def element_unknowns(geometry: Geometry, unknowns: Ints) -> Ints:
-    """For each element, the numbers of its end freedoms among the unknowns; -1 if held."""
+    """For each element, the numbers of its end dofs among the unknowns; -1 if held."""
     numbers = np.full(geometry.held.size, -1)
     numbers[unknowns] = np.arange(len(unknowns))
-    return numbers[element_freedoms(geometry)]
+    return numbers[element_dofs(geometry)]
 
 
 def bandwidth(numbers: Ints) -> int:
@@ -80,12 +63,12 @@ def refuse_mechanism(geometry: Geometry) -> None:
 
     Strains are pure numbers, so neither units nor slenderness can pass for instability.
     """
-    modes = element_modes(geometry)[: 3 if geometry.is_frame else 1]
+    released = geometry.element_type.released(geometry.hinges)
+    modes = element_modes(geometry)[: len(released)]
     modes[0] /= geometry.lengths[:, None]
-    scales = np.full(geometry.held.shape, np.median(geometry.lengths))
-    if geometry.is_frame:
-        modes[1:][geometry.hinges.T] = 0
-        scales[:, 2] = 1
+    modes[released] = 0
+    scales = np.ones(geometry.held.shape)
+    scales[:, : geometry.dimension] = np.median(geometry.lengths)
     free = np.flatnonzero(geometry.free & ~geometry.supported)
     if not len(free):
         return
@@ -98,10 +81,10 @@ def refuse_mechanism(geometry: Geometry) -> None:
         movement = factors.solve(movement)
         movement /= np.linalg.norm(movement)
     if np.linalg.norm(strains @ movement) < MECHANISM_STRAIN:
-        nodes, freedoms = np.divmod(free, len(geometry.freedoms))
-        largest = np.argmax(np.abs(movement) * np.where(freedoms < geometry.dimension, 1, 1e-6))
+        nodes, dofs = np.divmod(free, len(geometry.dofs))
+        largest = np.argmax(np.abs(movement) * np.where(dofs < geometry.dimension, 1, 1e-6))
         raise InputError(
             f"the structure is a mechanism: node {geometry.nodes[nodes[largest]]} can move in "
-            f"{geometry.freedoms[freedoms[largest]]} freely; add a support or a member",
+            f"{geometry.dofs[dofs[largest]]} freely; add a support or a member",
             "supports",
         )

@@ -16,7 +16,7 @@ from ohsaki_ms.structures.analysis.segments import Segments
 from ohsaki_ms.structures.analysis.solver import Solver
 from ohsaki_ms.structures.analysis.stiffness import Factor, Stiffness
 from ohsaki_ms.structures.model.loads import Loads
-from ohsaki_ms.structures.sections.sizes import Sizes
+from ohsaki_ms.structures.sections.table import SectionBatch
 
 MAX_ROUNDS = 60
 SETTLED = 1e-5  # of the largest axial force
@@ -39,10 +39,12 @@ class State:
     axial: Floats  # by element
     taut: Bools  # by element
     # The share of the axial forces that acts on the stiffness. Below 1 the system is unstable.
-    share: Floats
+    axial_load_fraction: Floats
 
     def only(self, designs: Ints) -> "State":
-        return State(self.axial[..., designs], self.taut[..., designs], self.share[:, designs])
+        return State(
+            self.axial[..., designs], self.taut[..., designs], self.axial_load_fraction[:, designs]
+        )
 
 
 @dataclass(frozen=True)
@@ -64,18 +66,18 @@ class SecondOrderForces(Forces):
 
     @property
     def unstable(self) -> Bools:
-        return self.state.share < 1
+        return self.state.axial_load_fraction < 1
 
     @cached_property
     def moment(self) -> Polynomial:
         solver = self.solver
         if not solver.method.geometric:
-            return self.unbowed_moment
+            return self.moment_without_p_delta
         waves = solver.span_effect(lambda loading: loading.waves, self.sizes)
         waves = waves + beam_column.end_waves(*self.basic[1:3])
         waves *= beam_column.shares(self.terms.rho)
         added = beam_column.as_polynomial(waves, solver.wave_polynomials, solver.segments)
-        return polynomials.add(self.unbowed_moment, added)
+        return polynomials.add(self.moment_without_p_delta, added)
 
 
 class SecondOrder(Solver):
@@ -103,11 +105,11 @@ class SecondOrder(Solver):
     def wave_polynomials(self) -> Floats:
         return beam_column.wave_polynomials(self.segments)
 
-    def terms(self, sizes: Sizes, axial: Floats, taut: Bools) -> Terms:
+    def terms(self, sizes: SectionBatch, axial: Floats, taut: Bools) -> Terms:
         geometry, lengths = self.geometry, self.lengths
         stretch = self.elasticity * sizes.of("area", geometry.group_of) / lengths
         values = [stretch * np.where(taut, 1, SLACK)]
-        if not geometry.is_frame:
+        if not geometry.element_type.bends:
             return Terms([*values, axial / lengths], *[0 * axial] * 3)
         rigidity = self.elasticity * sizes.of("stiffness_inertia", geometry.group_of) / lengths
         if self.method.softens:  # AISC 360, Eq. C2-2. Past the squash load, the member fails.
@@ -126,9 +128,9 @@ class SecondOrder(Solver):
         definite = factor.definite.reshape(terms.rho.shape[1:])
         return factor, definite & (terms.own_buckling.max(axis=0) < 1)
 
-    def deformations(self, movements: Floats) -> Floats:
-        flat: Floats = self.stiffness.deformations @ movements.reshape(len(movements), -1)
-        return flat.reshape(-1, len(self.lengths), *movements.shape[1:])
+    def deformations(self, displacements: Floats) -> Floats:
+        flat: Floats = self.stiffness.deformations @ displacements.reshape(len(displacements), -1)
+        return flat.reshape(-1, len(self.lengths), *displacements.shape[1:])
 
     def resisted(self, terms: Terms, deformations: Floats) -> list[Floats]:
         """The force of each mode of deformation."""
@@ -140,10 +142,12 @@ class SecondOrder(Solver):
         return [*forces, *(geometric * deformations[len(forces) :])]
 
     def _forces(
-        self, sizes: Sizes, movements: Floats, state: State, terms: Terms
+        self, sizes: SectionBatch, displacements: Floats, state: State, terms: Terms
     ) -> SecondOrderForces:
-        deformations = self.deformations(movements)
-        if self.geometry.is_frame:  # The span's own loads turn the ends without any moment.
+        deformations = self.deformations(displacements)
+        if (
+            self.geometry.element_type.bends
+        ):  # The span's own loads turn the ends without any moment.
             turned = self.span_effect(lambda loading: loading.rotations, sizes)
             if self.method.geometric and state.axial.any():
                 waves = self.span_effect(lambda loading: loading.waves, sizes)
@@ -151,48 +155,52 @@ class SecondOrder(Solver):
                 turned = turned + beam_column.added_rotations(waves, shares, self.lengths)
             deformations[1:3] -= turned / terms.rigidity
         basic = self.resisted(terms, deformations)
-        return SecondOrderForces(self, sizes, movements, basic, state=state, terms=terms)
+        return SecondOrderForces(self, sizes, displacements, basic, state=state, terms=terms)
 
     def solve(self, factor: Factor, loads: Floats) -> Floats:
         return self.stiffness.solve(factor, loads.reshape(len(loads), 1, -1)).reshape(loads.shape)
 
-    def analyse(self, sizes: Sizes) -> SecondOrderForces:
+    def analyse(self, sizes: SectionBatch) -> SecondOrderForces:
         shape = len(self.loads.names), sizes.designs
         by_element = len(self.lengths), *shape
         state = State(np.zeros(by_element), np.ones(by_element, dtype=bool), np.ones(shape))
-        movements = np.zeros((len(self.prescribed), *shape))
+        displacements = np.zeros((len(self.prescribed), *shape))
         live = np.arange(sizes.designs)
         for round_ in range(MAX_ROUNDS + 2):
             now = state.only(live)
-            factor, movements[..., live], changed = self._round(
-                sizes.only(live), now, movements[..., live] if round_ < MAX_ROUNDS // 2 else None
+            factor, displacements[..., live], changed = self._round(
+                sizes.only(live),
+                now,
+                displacements[..., live] if round_ < MAX_ROUNDS // 2 else None,
             )
             if round_ == MAX_ROUNDS:  # What has not settled by now never passes.
-                now.share[changed] = 0
+                now.axial_load_fraction[changed] = 0
             state.axial[..., live], state.taut[..., live] = now.axial, now.taut
-            state.share[:, live] = now.share
+            state.axial_load_fraction[:, live] = now.axial_load_fraction
             live = live[changed.any(axis=0)]
             if not len(live):
                 break
-        terms = self.terms(sizes, state.axial * state.share, state.taut)
-        forces = self._forces(sizes, movements, state, terms)
+        terms = self.terms(sizes, state.axial * state.axial_load_fraction, state.taut)
+        forces = self._forces(sizes, displacements, state, terms)
         forces.factor = factor if sizes.designs == 1 else None
         return forces
 
     def _round(
-        self, sizes: Sizes, state: State, last: Floats | None
+        self, sizes: SectionBatch, state: State, last: Floats | None
     ) -> tuple[Factor, Floats, Bools]:
         """Solve in `state`, and update it. The last array marks the systems that changed.
 
-        Given the `last` movements, a slack brace may still catch a system that gives way.
+        Given the `last` displacements, a slack brace may still catch a system that gives way.
         """
-        terms = self.terms(sizes, state.axial * state.share, state.taut)
+        terms = self.terms(sizes, state.axial * state.axial_load_fraction, state.taut)
         factor, stable = self.factorize(terms)
         still = np.broadcast_to(self.prescribed, (len(self.prescribed), *stable.shape))
-        movements = still + self.solve(factor, self._forces(sizes, still, state, terms).unbalanced)
-        stretched = self.deformations(movements)[0]
+        displacements = still + self.solve(
+            factor, self._forces(sizes, still, state, terms).unbalanced
+        )
+        stretched = self.deformations(displacements)[0]
         axial = terms.values[0] * stretched
-        going = stable & (state.share == 1)
+        going = stable & (state.axial_load_fraction == 1)
         scale = np.abs(axial).max(axis=0)
 
         taut = ~self._braces | (stretched > 0)
@@ -201,26 +209,30 @@ class SecondOrder(Solver):
         going &= ~switching
         # A slack brace that still carries load is all that holds the structure.
         failed = ~stable | going & (np.abs(axial * ~state.taut).max(axis=0) > 1e-3 * scale)
-        falling = ~stable & (state.share == 1) & ~state.taut.all(axis=0)
+        falling = ~stable & (state.axial_load_fraction == 1) & ~state.taut.all(axis=0)
         if last is not None and falling.any():
             catching, caught_at = self._caught(sizes, state, terms, last)
             caught = falling & catching.any(axis=0)
             state.taut |= catching & caught
-            movements, failed = np.where(caught, caught_at, movements), failed & ~caught
+            displacements, failed = np.where(caught, caught_at, displacements), failed & ~caught
             switching |= caught
         moving = going & ~failed & (np.abs(axial - state.axial).max(axis=0) > SETTLED * scale)
         moving &= self.method.geometric
         state.axial = np.where(moving, axial, state.axial)
 
-        failed &= state.share > 0
+        failed &= state.axial_load_fraction > 0
         state.taut |= failed
-        state.share = np.where(failed, state.share / 3 * (state.share > 1e-3), state.share)
-        return factor, movements, switching | moving | failed
+        state.axial_load_fraction = np.where(
+            failed,
+            state.axial_load_fraction / 3 * (state.axial_load_fraction > 1e-3),
+            state.axial_load_fraction,
+        )
+        return factor, displacements, switching | moving | failed
 
     def _caught(
-        self, sizes: Sizes, state: State, terms: Terms, last: Floats
+        self, sizes: SectionBatch, state: State, terms: Terms, last: Floats
     ) -> tuple[Bools, Floats]:
-        """The slack braces that go taut first as a system gives way, and its movements then."""
+        """The slack braces that go taut first as a system gives way, and its displacements then."""
         elastic = self.factorize(self.terms(sizes, 0 * state.axial, state.taut))[0]
         heading = self.solve(elastic, self._forces(sizes, last, state, terms).unbalanced)
         gaps, closing = np.maximum(-self.deformations(last)[0], 0), self.deformations(heading)[0]
@@ -229,19 +241,24 @@ class SecondOrder(Solver):
         first = np.nan_to_num(steps.min(axis=0), posinf=0)
         return steps <= first * (1 + 1e-6), last + first * heading
 
-    def forces_at(self, sizes: Sizes, movements: Floats, near: Forces) -> SecondOrderForces:
+    def forces_at(
+        self, sizes: SectionBatch, displacements: Floats, near: Forces
+    ) -> SecondOrderForces:
         assert isinstance(near, SecondOrderForces)
         state = near.state
         stretch = self.elasticity * sizes.of("area", self.geometry.group_of) / self.lengths
-        change = stretch * self.deformations(movements)[0] - near.basic[0]
+        change = stretch * self.deformations(displacements)[0] - near.basic[0]
         axial = state.axial + change * (state.taut & self.method.geometric)
-        state = State(axial, state.taut, state.share)
+        state = State(axial, state.taut, state.axial_load_fraction)
         forces = self._forces(
-            sizes, movements, state, self.terms(sizes, axial * state.share, state.taut)
+            sizes,
+            displacements,
+            state,
+            self.terms(sizes, axial * state.axial_load_fraction, state.taut),
         )
         forces.mode = near.mode
         return forces
 
-    def movements_under(self, loads: Floats, near: Forces) -> Floats:
+    def displacements_under(self, loads: Floats, near: Forces) -> Floats:
         assert near.factor is not None
         return self.stiffness.solve(near.factor, loads.swapaxes(1, 2)).swapaxes(1, 2)

@@ -1,7 +1,7 @@
 """How the forces of one design change with its sections, from its one factorisation.
 
 Scaling a group's A, I or weight leaves some load unbalanced. Solving for that load gives the
-change of the movements, and so of every force: the direct method.
+change of the displacements, and so of every force: the direct method.
 """
 
 from collections.abc import Iterator
@@ -30,8 +30,7 @@ class Tangents:
 
 def parameters(solver: Solver) -> list[str]:
     """The properties on which the forces depend. Each is a parameter for every group."""
-    frame = solver.geometry.is_frame
-    return ["area", *["stiffness_inertia"] * frame, *["weight"] * solver.has_weight]
+    return [*solver.geometry.element_type.properties, *["weight"] * solver.has_weight]
 
 
 def tangents(base: Forces) -> Iterator[Tangents]:
@@ -45,18 +44,18 @@ def tangents(base: Forces) -> Iterator[Tangents]:
         scales = np.ones((count, 1 + len(chosen)))
         scales[chosen, 1 + np.arange(len(chosen))] += STEP
         sizes = base.sizes.repeated(dict(zip(names, np.split(scales, len(names)), strict=True)))
-        movements = np.repeat(base.movements, sizes.designs, axis=2)
+        displacements = np.repeat(base.displacements, sizes.designs, axis=2)
         for correction in range(solver.corrections):
-            unbalanced = solver.forces_at(sizes, movements, base).unbalanced
+            unbalanced = solver.forces_at(sizes, displacements, base).unbalanced
             loads = unbalanced[..., 1:] - unbalanced[..., :1]
-            moved = solver.movements_under(loads, base)
-            movements[..., 1:] += moved
+            moved = solver.displacements_under(loads, base)
+            displacements[..., 1:] += moved
             if not correction:
-                own = -STEP * (loads * base.movements).sum(axis=0)
+                own = -STEP * (loads * base.displacements).sum(axis=0)
                 released = (loads * moved).sum(axis=0)
                 determinacy = np.divide(released, own, out=np.ones_like(own), where=own > 0)
         yield Tangents(
-            solver.forces_at(sizes, movements, base),
+            solver.forces_at(sizes, displacements, base),
             np.clip(determinacy, 0, 1),
             solver.corrections * cases * len(chosen),
         )

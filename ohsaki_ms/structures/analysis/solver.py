@@ -19,7 +19,7 @@ from ohsaki_ms.structures.analysis.span_loads import (
 )
 from ohsaki_ms.structures.analysis.stiffness import Stiffness
 from ohsaki_ms.structures.model.loads import Loads
-from ohsaki_ms.structures.sections.sizes import Sizes
+from ohsaki_ms.structures.sections.table import SectionBatch
 
 BATCH_ENTRIES = 1 << 18
 
@@ -44,14 +44,14 @@ class Solver(ABC):
         self.prescribed = self.settlement * self.geometry.held.reshape(-1, 1, 1)
 
     @abstractmethod
-    def analyse(self, sizes: Sizes) -> Forces: ...
+    def analyse(self, sizes: SectionBatch) -> Forces: ...
 
     @abstractmethod
-    def forces_at(self, sizes: Sizes, movements: Floats, near: Forces) -> Forces:
+    def forces_at(self, sizes: SectionBatch, displacements: Floats, near: Forces) -> Forces:
         """The forces of designs that differ slightly from the one design of `near`."""
 
     @abstractmethod
-    def movements_under(self, loads: Floats, near: Forces) -> Floats:
+    def displacements_under(self, loads: Floats, near: Forces) -> Floats:
         """By the factorisation of the one design of `near`; the last axis holds many loads."""
 
     @property
@@ -60,21 +60,21 @@ class Solver(ABC):
         by_segments = 8 * len(self.segments.element) * len(self.loads.names)
         return max(1, BATCH_ENTRIES // max(self.stiffness.size * self.stiffness.width, by_segments))
 
-    def span_polynomial(self, name: str, sizes: Sizes) -> Polynomial:
+    def span_polynomial(self, name: str, sizes: SectionBatch) -> Polynomial:
         applied: Polynomial = getattr(self.applied, name)
         if not self.has_weight:
             return applied
         weight = sizes.of("weight", self.segments.group)
         return polynomials.add(applied, polynomials.scaled(getattr(self.per_weight, name), weight))
 
-    def span_effect(self, effect: Callable[[SpanLoading], Floats], sizes: Sizes) -> Floats:
+    def span_effect(self, effect: Callable[[SpanLoading], Floats], sizes: SectionBatch) -> Floats:
         """Something that is linear in each element's loads, self-weight included."""
         if not self.has_weight:
             return effect(self.applied)
         weight = sizes.of("weight", self.geometry.group_of)
         return effect(self.applied) + effect(self.per_weight) * weight
 
-    def nodal_loads(self, sizes: Sizes) -> Floats:
+    def nodal_loads(self, sizes: SectionBatch) -> Floats:
         """With the loads between the nodes shared out by the lever rule, and the tilt's."""
         applied, per_weight = self._lever_loads
         if not self.has_weight:
@@ -89,8 +89,8 @@ class Solver(ABC):
         geometry, cases = self.geometry, len(self.loads.names)
 
         def tilted(forces: Floats) -> Floats:
-            """Of shape (..., freedoms of a node, cases), from the forces alone."""
-            full = np.zeros((*forces.shape[:-2], len(geometry.freedoms), cases))
+            """Of shape (..., dofs of a node, cases), from the forces alone."""
+            full = np.zeros((*forces.shape[:-2], len(geometry.dofs), cases))
             full[..., : forces.shape[-2], :] = forces
             up = geometry.dimension - 1
             full[..., :up, :] -= self.loads.tilt * full[..., up, None, :]
@@ -99,8 +99,8 @@ class Solver(ABC):
         applied = tilted(self.loads.nodal)
         np.add.at(applied, geometry.ends, tilted(self.applied.end_forces))
         weights = tilted(self.per_weight.end_forces).reshape(len(geometry.ends), -1, cases)
-        element, freedom, case = np.nonzero(weights)
-        rows = kinematics.element_freedoms(geometry)[element, freedom] * cases + case
-        entries = weights[element, freedom, case], (rows, geometry.group_of[element])
+        element, dof, case = np.nonzero(weights)
+        rows = kinematics.element_dofs(geometry)[element, dof] * cases + case
+        entries = weights[element, dof, case], (rows, geometry.group_of[element])
         per_weight = sparse.csr_array(entries, shape=(applied.size, len(geometry.groups)))
         return applied.reshape(-1, cases, 1), per_weight

@@ -34,7 +34,7 @@ class SpanLoading:
             picker = (directions * ~geometry.is_bar[:, None])[segments.element, :, None]
             return list(spread @ picker), jumps @ picker
 
-        across = geometry.normals if geometry.is_frame else geometry.tangents
+        across = geometry.normals if geometry.element_type.bends else geometry.tangents
         self.moment = polynomials.trimmed(segments.between_pins(*component(across)))
         pushed = segments.integral(*component(geometry.tangents))
         mean = segments.at_ends(segments.integral(pushed)) / lengths

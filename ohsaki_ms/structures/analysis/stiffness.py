@@ -22,14 +22,14 @@ class Factor:
     definite: Bools  # where not, the factor is that of a unit matrix
 
     def solve(self, loads: Floats) -> Floats:
-        """Loads and movements have the shape (right-hand sides, systems, unknowns)."""
+        """Loads and displacements have the shape (right-hand sides, systems, unknowns)."""
         sides, systems, unknowns = loads.shape
         if systems == 1 and sides > 2 * unknowns:  # A product is quicker than so many solves.
-            movements: Floats = loads[:, 0] @ self.solve(np.eye(unknowns)[:, None])[:, 0]
-            return movements[:, None]
+            displacements: Floats = loads[:, 0] @ self.solve(np.eye(unknowns)[:, None])[:, 0]
+            return displacements[:, None]
         band = self.bands.reshape(systems * unknowns, -1).T
-        movements = dpbtrs(band, loads.reshape(sides, -1).T, lower=1)[0]
-        return movements.T.reshape(loads.shape)
+        displacements = dpbtrs(band, loads.reshape(sides, -1).T, lower=1)[0]
+        return displacements.T.reshape(loads.shape)
 
 
 class Stiffness:
@@ -58,9 +58,10 @@ class Stiffness:
             blocks: Floats = np.sum([modes[a, :, :, None] * modes[b, :, None] for a, b in pairs], 0)
             return blocks
 
-        bending = [outer((1, 1)), outer((1, 2), (2, 1)), outer((2, 2))] if geometry.is_frame else []
-        across = range(3 if geometry.is_frame else 1, len(modes))
-        blocks = np.array([outer((0, 0)), *bending, outer(*((m, m) for m in across))])
+        element_type = geometry.element_type
+        elastic = [outer(*{(a, b), (b, a)}) for a, b in element_type.elastic_terms]
+        across = range(len(element_type.mode_properties), len(modes))
+        blocks = np.array([*elastic, outer(*((m, m) for m in across))])
         term, element, i, j = np.nonzero(blocks)
         row, column = numbers[element, i], numbers[element, j]
         kept = (column >= 0) & (row >= column)
@@ -91,7 +92,7 @@ class Stiffness:
         return Factor(bands, definite)
 
     def solve(self, factor: Factor, loads: Floats) -> Floats:
-        """From loads to movements, both of shape (nodal freedoms, right-hand sides, systems)."""
+        """From loads to displacements, both of shape (nodal dofs, right-hand sides, systems)."""
         moved = np.zeros(loads.shape)
         if len(self.unknowns):
             solved = factor.solve(np.moveaxis(loads[self.unknowns], 0, -1))

@@ -11,11 +11,11 @@ from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.segments import Segments
-from ohsaki_ms.structures.model.doubts import Doubt
 from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.model.spans import Span
 from ohsaki_ms.structures.model.structure import Model
-from ohsaki_ms.structures.sections.sizes import Sizes, Stock
+from ohsaki_ms.structures.model.warnings import ModelWarning
+from ohsaki_ms.structures.sections.table import SectionBatch, SectionTable
 
 # A limit holds up to this ratio, so that rounding does not decide a design that is exactly at it.
 HOLDS_UP_TO = 1 + 1e-9
@@ -25,12 +25,12 @@ NO_GROUP = -1
 
 
 @dataclass(frozen=True)
-class Setting:
+class CheckContext:
     """What a limit may need to know about the model."""
 
     model: Model
     segments: Segments
-    stock: Stock
+    section_table: SectionTable
 
 
 class Check(ABC):
@@ -43,18 +43,18 @@ class Check(ABC):
     members: Ints | None = None  # the member of each item, if items are members
     owners: Ints  # for each of `rows`, the one group whose entry in `sizes` it reads
     unit = ""
-    doubts: tuple[Doubt, ...] = ()
+    warnings: tuple[ModelWarning, ...] = ()
     spans_joints = False  # whether some item is a cantilever, or runs on past a member
 
     @abstractmethod
-    def measure(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats | float]:
+    def measure(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats | float]:
         """The demands, and the limits that go with them."""
 
-    def ratios(self, forces: Forces, sizes: Sizes) -> Floats:
+    def ratios(self, forces: Forces, sizes: SectionBatch) -> Floats:
         ratios: Floats = np.divide(*self.measure(forces, sizes))
         return ratios
 
-    def rows(self, forces: Forces, sizes: Sizes) -> Floats:
+    def rows(self, forces: Forces, sizes: SectionBatch) -> Floats:
         """Ratios for the guided search's model, split where that makes them smoother."""
         return self.ratios(forces, sizes)
 

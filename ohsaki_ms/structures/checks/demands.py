@@ -9,23 +9,14 @@ from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.segments import Bundles, Stations
-from ohsaki_ms.structures.checks.base import Setting, members_of
-from ohsaki_ms.structures.checks.code import STATIONS, Bending, Diagram
+from ohsaki_ms.structures.checks.base import CheckContext, members_of
+from ohsaki_ms.structures.codes.base import STATIONS, Bending, Diagram
 from ohsaki_ms.structures.model.restraints import Restrained
 
-# For each quantity, its powers of force and length, and its meaning.
-QUANTITIES = {
-    "compression": (1, 0, "compression"),
-    "tension": (1, 0, "tension"),
-    "least tension": (1, 0, "least tension along the member"),
-    "moment": (1, 1, "moment"),
-    "shear": (1, 0, "shear"),
-    "strong": (0, 1, "buckling length, strong axis"),
-    "weak": (0, 1, "buckling length, weak axis"),
-    "twist": (0, 1, "length between restraints against twist"),
-    "unbraced": (0, 1, "unbraced length of the compressed flange"),
-    "span": (0, 1, "length"),
-}
+# For each demand, its powers of force and length. A code's moment factors are pure numbers.
+DIMENSIONS = dict.fromkeys(("compression", "tension", "least tension", "shear"), (1, 0))
+DIMENSIONS |= dict.fromkeys(("strong", "weak", "twist", "unbraced", "span"), (0, 1))
+DIMENSIONS["moment"] = 1, 1
 # What stands for the unbraced length of a flange that is held all along, as a share of the span.
 NO_LENGTH = 1e-9
 
@@ -53,14 +44,14 @@ class Piece:
 
 
 class Pieces:
-    def __init__(self, setting: Setting) -> None:
-        self._segments = segments = setting.segments
-        self._geometry = geometry = setting.model.geometry
+    def __init__(self, context: CheckContext) -> None:
+        self._segments = segments = context.segments
+        self._geometry = geometry = context.model.geometry
         self.listed: list[Piece] = []
         moments, own_segments = [], []
-        for held in setting.model.restrained:
+        for held in context.model.restrained:
             sagging, hogging = (flange.pieces for flange in held.flanges)
-            if not geometry.is_frame:
+            if not geometry.element_type.bends:
                 sagging = hogging = [(0, held.span.length, 0)]
             for stretch in dict.fromkeys(sagging + hogging):
                 sides = tuple(i for i, each in enumerate((sagging, hogging)) if stretch in each)
@@ -70,11 +61,11 @@ class Pieces:
                     if own.any():
                         self.listed.append(Piece(held, member, sides, *stretch))
                         # The whole unbraced length buckles together, under its greatest moment.
-                        felt = own | bool(stretch[2])
+                        in_unbraced_length = own | bool(stretch[2])
                         rows = [
                             (side ^ backwards) * len(segments.element) + inside for side in sides
                         ]
-                        moments.append(np.concatenate([each[felt] for each in rows]))
+                        moments.append(np.concatenate([each[in_unbraced_length] for each in rows]))
                         own_segments.append(inside[own])
         self._moments, self._own = Bundles(moments), Bundles(own_segments)
         self._spans = Bundles([segments.along(piece.held.span) for piece in self.listed])
@@ -91,7 +82,7 @@ class Pieces:
             "tension": np.maximum(self._own.greatest(greatest), 0),
             "least tension": np.maximum(-pushed, 0),
         }
-        if self._geometry.is_frame:
+        if self._geometry.element_type.bends:
             hogging, sagging = forces.moment_range
             found["moment"] = np.maximum(
                 self._moments.greatest(np.concatenate([sagging, -hogging])), 0
@@ -167,5 +158,5 @@ def section_demands(forces: Forces) -> Demands:
     }
 
 
-def section_members(setting: Setting) -> Ints:
-    return np.tile(setting.segments.member, 3)
+def section_members(context: CheckContext) -> Ints:
+    return np.tile(context.segments.member, 3)

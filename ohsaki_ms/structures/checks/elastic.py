@@ -12,21 +12,21 @@ from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.segments import Bundles
-from ohsaki_ms.structures.checks.base import Check, Setting, members_of
-from ohsaki_ms.structures.model.doubts import Doubt, some_of
+from ohsaki_ms.structures.checks.base import Check, CheckContext, members_of
 from ohsaki_ms.structures.model.units import unit_of
-from ohsaki_ms.structures.sections.sizes import Sizes
+from ohsaki_ms.structures.model.warnings import ModelWarning, some_of
+from ohsaki_ms.structures.sections.table import SectionBatch
 
 
 class Stress(Check):
     """N/A and M/Z together, at the worst fibre of each member."""
 
-    def __init__(self, limit: StressLimit, setting: Setting) -> None:
-        units, geometry = setting.model.units, setting.model.geometry
+    def __init__(self, limit: StressLimit, context: CheckContext) -> None:
+        units, geometry = context.model.units, context.model.geometry
         self._chosen = geometry.select(limit)
         self._on_members(geometry, self._chosen)
         self.owners = np.tile(self.owners, 2)
-        self._bundles = setting.segments.of_members(self._chosen)
+        self._bundles = context.segments.of_members(self._chosen)
         written = {key: getattr(limit, key) for key in limit.given("max", "tension", "compression")}
         given = {key: units.positive(value, "stress", key) for key, value in written.items()}
         # Stresses are shown in the unit in which their limit was written.
@@ -35,11 +35,11 @@ class Stress(Check):
         self.tension = given.get("tension") or given["max"]
         self.compression = given.get("compression") or given["max"]
 
-    def _extremes(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats]:
+    def _extremes(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats]:
         """The greatest tension and the greatest compression."""
         groups, greatest = forces.solver.segments.group, self._bundles.greatest
         direct = polynomials.scaled(forces.axial, 1 / sizes.of("area", groups))
-        if not forces.solver.geometry.is_frame:
+        if not forces.solver.geometry.element_type.bends:
             return greatest(direct[0]), greatest(-direct[0])
         modulus = sizes.of("modulus", groups)
         if len(direct) == 1:
@@ -53,7 +53,7 @@ class Stress(Check):
         )
         return greatest(np.maximum(top[1], bottom[1])), greatest(-np.minimum(top[0], bottom[0]))
 
-    def measure(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats | float]:
+    def measure(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats | float]:
         tension, compression = self._extremes(forces, sizes)
         pulled = tension / self.tension >= compression / self.compression
         return (
@@ -61,18 +61,18 @@ class Stress(Check):
             self._scale * np.where(pulled, self.tension, self.compression),
         )
 
-    def ratios(self, forces: Forces, sizes: Sizes) -> Floats:
+    def ratios(self, forces: Forces, sizes: SectionBatch) -> Floats:
         if self.tension != self.compression or len(forces.axial) > 1:
             return np.maximum(*np.split(self.rows(forces, sizes), 2))
         # The usual case, in half the operations.
         groups, allowed = forces.solver.segments.group, self.tension
         ratios = np.abs(forces.axial[0])
         ratios *= (1 / (allowed * sizes.by_group("area")))[groups, None]
-        if forces.solver.geometry.is_frame:
+        if forces.solver.geometry.element_type.bends:
             ratios += forces.largest_moment / (allowed * sizes.by_group("modulus"))[groups, None]
         return self._bundles.greatest(ratios)
 
-    def rows(self, forces: Forces, sizes: Sizes) -> Floats:
+    def rows(self, forces: Forces, sizes: SectionBatch) -> Floats:
         tension, compression = self._extremes(forces, sizes)
         return np.concatenate([tension / self.tension, compression / self.compression])
 
@@ -86,8 +86,8 @@ class Stress(Check):
 class Buckling(Check):
     """A span's greatest compression against π²EI / (KL)², over the safety factor."""
 
-    def __init__(self, limit: BucklingLimit, setting: Setting) -> None:
-        model, geometry = setting.model, setting.model.geometry
+    def __init__(self, limit: BucklingLimit, context: CheckContext) -> None:
+        model, geometry = context.model, context.model.geometry
         chosen = set(geometry.select(limit).tolist())
         items = [
             (held, m)
@@ -97,9 +97,9 @@ class Buckling(Check):
         ]
         self.items, self.in_plane_only = items, limit.axis == "strong" and limit.length_factor <= 1
         self._on_spans(geometry, [(held.span, member) for held, member in items])
-        self._bundles = Bundles([setting.segments.along(held.span) for held, _ in items])
+        self._bundles = Bundles([context.segments.along(held.span) for held, _ in items])
         for group in np.unique(self.owners):
-            if np.isnan(setting.stock.of_group("inertia", group)).any():
+            if np.isnan(context.section_table.of_group("inertia", group)).any():
                 raise InputError(
                     f"the sections of group {geometry.groups[group]} have no I; give them an "
                     "inertia_factor, or use a catalogue or shapes"
@@ -119,13 +119,13 @@ class Buckling(Check):
             name = "weak_inertia" if axis == "weak" else "inertia"
             self._flexibilities[name] = np.maximum(flexibility, 1e-30)[:, None, None]
         self.unit = model.units.force
-        self.doubts = tuple(self._stand_ins(setting)) if limit.axis == "weak" else ()
+        self.warnings = tuple(self._stand_ins(context)) if limit.axis == "weak" else ()
 
-    def _stand_ins(self, setting: Setting) -> Iterator[Doubt]:
+    def _stand_ins(self, context: CheckContext) -> Iterator[ModelWarning]:
         for group in np.unique(self.owners).tolist():
-            name = setting.model.geometry.groups[group]
-            if assumed := [s.name for s in setting.stock.lists[group] if s.weak_is_assumed]:
-                yield Doubt(
+            name = context.model.geometry.groups[group]
+            if assumed := [s.name for s in context.section_table.lists[group] if s.weak_is_assumed]:
+                yield ModelWarning(
                     "weak-axis",
                     name,
                     f"The sections of group {name} ({some_of(assumed, 2)}) have one I, so the "
@@ -133,14 +133,14 @@ class Buckling(Check):
                     "are round or square: give both, as Iy and Iz, or write axis: strong.",
                 )
 
-    def _force_and_load(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats]:
+    def _force_and_load(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats]:
         loads = [sizes.of(name, self.owners) / each for name, each in self._flexibilities.items()]
         return self._bundles.greatest(-forces.axial_range[0]), np.min(loads, axis=0)
 
-    def measure(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats | float]:
+    def measure(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats | float]:
         force, load = self._force_and_load(forces, sizes)
         return np.maximum(force, 0), load
 
-    def rows(self, forces: Forces, sizes: Sizes) -> Floats:
+    def rows(self, forces: Forces, sizes: SectionBatch) -> Floats:
         rows: Floats = np.divide(*self._force_and_load(forces, sizes))
         return rows

@@ -8,7 +8,7 @@ from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.solver import Solver
 from ohsaki_ms.structures.checks.base import HOLDS_UP_TO, UNCHECKED
-from ohsaki_ms.structures.checks.limits import Limit, Limits
+from ohsaki_ms.structures.checks.limits import LimitCheck, LimitChecks
 
 
 def ratio_text(ratio: float, decimals: int = 3) -> str:
@@ -53,7 +53,9 @@ class Finding:
 class Measured:
     """One limit on one design. Cases that are past buckling have no forces, and are left out."""
 
-    def __init__(self, limits: Limits, limit: Limit, results: dict[Solver, Forces]) -> None:
+    def __init__(
+        self, limits: LimitChecks, limit: LimitCheck, results: dict[Solver, Forces]
+    ) -> None:
         self.limit, self.forces = limit, results[limit.solver]
         self._limits, forces = limits, self.forces
         self.cases = [
@@ -88,19 +90,19 @@ class Measured:
         )
 
 
-def measured(limits: Limits, results: dict[Solver, Forces]) -> list[Measured]:
+def measured(limits: LimitChecks, results: dict[Solver, Forces]) -> list[Measured]:
     everything = (Measured(limits, limit, results) for limit in limits.listed)
     return [each for each in everything if each.cases]
 
 
-def obstacle(limits: Limits, results: dict[Solver, Forces]) -> str:
+def obstacle(limits: LimitChecks, results: dict[Solver, Forces]) -> str:
     """What stands in the way of one infeasible design."""
     worst = max((each.finding() for each in measured(limits, results)), key=lambda f: f.severity)
-    forces, stock = next(iter(results.values())), limits.setting.stock
+    forces, section_table = next(iter(results.values())), limits.context.section_table
     group = worst.group if worst.group is not None else _most_strained(forces)
     name, section = (
         forces.solver.geometry.groups[group],
-        stock.sections[forces.sizes.rows[group, 0]],
+        section_table.sections[forces.sizes.rows[group, 0]],
     )
     amount = f"has {ratio_text(worst.ratio, 2)} times the {worst.limit} limit"
     if worst.ratio >= UNCHECKED:
@@ -118,7 +120,7 @@ def _most_strained(forces: Forces) -> int:
     solver, geometry = forces.solver, forces.solver.geometry
     energy = forces.basic[0] ** 2 * solver.lengths / forces.sizes.of("area", geometry.group_of)
     by_group = np.bincount(geometry.group_of, (energy / solver.elasticity).sum(axis=(1, 2)))
-    if geometry.is_frame:
+    if geometry.element_type.bends:
         bent = (
             forces.largest_moment**2 * solver.segments.lengths / forces.rigidity(forces.sizes) / 3
         )

@@ -14,15 +14,15 @@ from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.second_order import Method, SecondOrder
 from ohsaki_ms.structures.analysis.solver import Solver
 from ohsaki_ms.structures.analysis.stiffness import Stiffness
-from ohsaki_ms.structures.checks.base import Check, Setting
+from ohsaki_ms.structures.checks.base import Check, CheckContext
 from ohsaki_ms.structures.checks.elastic import Buckling, Stress
 from ohsaki_ms.structures.checks.members import CodeCheck
-from ohsaki_ms.structures.checks.movement import Deflection, Displacement, Drift, Sway
+from ohsaki_ms.structures.checks.serviceability import Deflection, Displacement, Drift, Sway
 from ohsaki_ms.structures.checks.stability import Stability
 from ohsaki_ms.structures.model.loads import Loads
-from ohsaki_ms.structures.sections.sizes import Sizes
+from ohsaki_ms.structures.sections.table import SectionBatch
 
-CHECKS: dict[str, Callable[[Any, Setting], Check]] = {
+CHECKS: dict[str, Callable[[Any, CheckContext], Check]] = {
     "stress": Stress,
     "drift": Drift,
     "displacement": Displacement,
@@ -35,21 +35,21 @@ SERVICEABILITY = ("drift", "displacement", "deflection", "sway")
 
 
 @dataclass(frozen=True)
-class Limit:
+class LimitCheck:
     kind: str
     check: Check
     solver: Solver
     cases: list[int]  # among the solver's
 
 
-class Limits:
-    def __init__(self, setting: Setting) -> None:
-        self.setting, self._model = setting, setting.model
+class LimitChecks:
+    def __init__(self, context: CheckContext) -> None:
+        self.context, self._model = context, context.model
         self._stiffness = Stiffness(self._model.geometry)
         wanted = []
         for kind, position, limit in self._model.config.limits.listed():
             with under("limits", kind, *position):
-                wanted.append((kind, CHECKS[kind](limit, setting), self._cases(kind, limit.cases)))
+                wanted.append((kind, CHECKS[kind](limit, context), self._cases(kind, limit.cases)))
         self.code = next((check for _, check, _ in wanted if isinstance(check, CodeCheck)), None)
         apart = self.code if self._model.config.second_order else None
         loads = self._model.loads
@@ -57,18 +57,20 @@ class Limits:
             n for n in loads.names if any(n in cases for _, c, cases in wanted if c is not apart)
         ]
         shared = self.plain_solver(loads.only(plain)) if plain else None
-        self.listed: list[Limit] = []
+        self.listed: list[LimitCheck] = []
         for kind, check, cases in wanted:
             if apart and check is apart:
                 solver = self._solver(apart.design_loads(cases), apart.code.method)
-                self.listed.append(Limit(kind, check, solver, list(range(len(solver.loads.names)))))
+                self.listed.append(
+                    LimitCheck(kind, check, solver, list(range(len(solver.loads.names))))
+                )
             elif shared:
-                self.listed.append(Limit(kind, check, shared, list(map(plain.index, cases))))
+                self.listed.append(LimitCheck(kind, check, shared, list(map(plain.index, cases))))
         self.solvers = list(dict.fromkeys(limit.solver for limit in self.listed))
         for solver in self.solvers:
             if isinstance(solver, SecondOrder):
                 everything = list(range(len(solver.loads.names)))
-                self.listed.append(Limit("stability", Stability(setting), solver, everything))
+                self.listed.append(LimitCheck("stability", Stability(context), solver, everything))
         self.used_cases = {case for _, _, cases in wanted for case in cases}
 
     def _cases(self, kind: str, given: list[str] | None) -> list[str]:
@@ -91,7 +93,7 @@ class Limits:
         return self.code.case_names.get(name, name) if self.code else name
 
     def _solver(self, loads: Loads, method: Method | None) -> Solver:
-        parts = self._stiffness, self.setting.segments, loads, self._model.elasticity
+        parts = self._stiffness, self.context.segments, loads, self._model.elasticity
         return SecondOrder(*parts, method) if method else FirstOrder(*parts)
 
     def plain_solver(self, loads: Loads) -> Solver:
@@ -100,10 +102,10 @@ class Limits:
         nonlinear = second_order or self._model.geometry.tension_only.any()
         return self._solver(loads, Method(geometric=second_order) if nonlinear else None)
 
-    def critical_factors(self, loads: Loads, sizes: Sizes) -> Floats:
+    def critical_factors(self, loads: Loads, sizes: SectionBatch) -> Floats:
         """Of one design: by case, the factor on its first-order forces at which it buckles."""
         model = self._model
-        parts = self._stiffness, self.setting.segments, loads, model.elasticity
+        parts = self._stiffness, self.context.segments, loads, model.elasticity
         forces = SecondOrder(*parts, Method(geometric=False)).analyse(sizes)
         solver = SecondOrder(*parts, Method())
         factors = buckling.critical_factors(solver, sizes, forces.basic[0], forces.state.taut)
@@ -117,4 +119,4 @@ class Limits:
     def linear_solver(self) -> FirstOrder:
         model = self._model
         loads = model.loads.only(model.loads.names[:1])
-        return FirstOrder(self._stiffness, self.setting.segments, loads, model.elasticity)
+        return FirstOrder(self._stiffness, self.context.segments, loads, model.elasticity)

@@ -3,30 +3,36 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
+from typing import Any, cast
 
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.config.limits import CodeLimit
 from ohsaki_ms.structures.analysis.forces import Forces
-from ohsaki_ms.structures.checks.aisc360 import Aisc360
-from ohsaki_ms.structures.checks.base import UNCHECKED, Check, Setting
-from ohsaki_ms.structures.checks.code import Code, Ratios, Symbols
+from ohsaki_ms.structures.checks.base import UNCHECKED, Check, CheckContext
 from ohsaki_ms.structures.checks.demands import (
-    QUANTITIES,
+    DIMENSIONS,
     Demands,
     Pieces,
     section_demands,
     section_members,
     section_places,
 )
-from ohsaki_ms.structures.checks.ec3 import Ec3
-from ohsaki_ms.structures.checks.scope import Scope, unit_text
-from ohsaki_ms.structures.checks.working import Term, given, let
+from ohsaki_ms.structures.codes.aisc360 import Aisc360
+from ohsaki_ms.structures.codes.base import Code, Ratios
+from ohsaki_ms.structures.codes.ec3 import Ec3
+from ohsaki_ms.structures.codes.records import Quantity, Record
+from ohsaki_ms.structures.codes.scope import Scope, unit_text
+from ohsaki_ms.structures.codes.working import Term, given, let
 from ohsaki_ms.structures.model.loads import Loads
-from ohsaki_ms.structures.sections.sizes import Sizes
+from ohsaki_ms.structures.sections.table import SectionBatch
 
-CODES: dict[str, type[Code]] = {"aisc360-lrfd": Aisc360, "aisc360-asd": Aisc360, "ec3": Ec3}
+CODES: dict[str, type[Code[Any, Any, Any]]] = {
+    "aisc360-lrfd": Aisc360,
+    "aisc360-asd": Aisc360,
+    "ec3": Ec3,
+}
 _FLANGES: dict[tuple[int, ...], str] = {(0,): ", sagging", (1,): ", hogging"}
 
 
@@ -34,30 +40,28 @@ _FLANGES: dict[tuple[int, ...], str] = {(0,): ", sagging", (1,): ", hogging"}
 class _Part:
     """Items that get the same checks."""
 
-    checks: Callable[[Symbols, Symbols], Ratios]
+    checks: Callable[[Any, Any], Ratios]
+    record: type[Record]
     groups: Ints
-    values: dict[str, Floats]  # what acts on them, by the code's symbols and in its units
-    labels: dict[str, tuple[str, str]]  # for each symbol, its unit and meaning
+    values: Demands  # what acts on them, in the code's units
     compression: Floats
     moment: Floats
 
 
 class CodeCheck(Check):
-    def __init__(self, limit: CodeLimit, setting: Setting) -> None:
-        self._setting, geometry = setting, setting.model.geometry
+    def __init__(self, limit: CodeLimit, context: CheckContext) -> None:
+        self._context, geometry = context, context.model.geometry
         self.code = CODES[limit.name](limit)
-        self.scope = Scope(self.code, setting)
-        self._pieces = Pieces(setting)
-        self._sections = (
-            geometry.is_frame and type(self.code).cross_section is not Code.cross_section
-        )
-        members = [self._pieces.members, *([section_members(setting)] if self._sections else [])]
+        self.scope = Scope(self.code, context.model, context.section_table)
+        self._pieces = Pieces(context)
+        self._sections = geometry.element_type.bends and self.code.cross_section_record is not None
+        members = [self._pieces.members, *([section_members(context)] if self._sections else [])]
         self._on_members(geometry, np.concatenate(members))
         self.case_names: dict[str, str] = {}  # from those of `design_loads` to the user's
 
     def design_loads(self, cases: list[str]) -> Loads:
         """Each case leaning the way that it pushes, or both ways if it has no such way."""
-        model = self._setting.model
+        model = self._context.model
         geometry, tilt = model.geometry, self.code.tilt(model)
         totals = model.loads.only(cases).resultants(geometry)
         level = np.ptp(geometry.coordinates[:, -1]) <= 1e-9 * geometry.extent
@@ -86,21 +90,23 @@ class CodeCheck(Check):
         return self.code.load_factor if self.case_names else 1.0
 
     def _part(
-        self, checks: Callable[[Symbols, Symbols], Ratios], groups: Ints, demands: Demands
+        self,
+        checks: Callable[[Any, Any], Ratios],
+        record: type[Record],
+        groups: Ints,
+        demands: Demands,
     ) -> _Part:
-        code, values, labels = self.code, {}, {}
-        for name, symbol in code.demand_symbols.items():
-            if name in demands:
-                force, length, meaning = QUANTITIES[name]
-                values[symbol] = demands[name] * (
-                    self.scope.factor(force, length) / self.load_factor**force
-                )
-                labels[symbol] = unit_text(force, length), meaning
+        values = {}
+        for name in (each.source for each in record.quantities()):
+            force, length = DIMENSIONS.get(name, (0, 0))
+            values[name] = demands[name] * (
+                self.scope.factor(force, length) / self.load_factor**force
+            )
         return _Part(
             checks,
+            record,
             groups,
             values,
-            labels,
             demands["compression"],
             demands.get("moment", np.zeros((len(groups), 1, 1))),
         )
@@ -108,33 +114,29 @@ class CodeCheck(Check):
     def _parts(self, forces: Forces) -> list[_Part]:
         code, count = self.code, len(self._pieces.listed)
         demands = self._pieces.demands(forces)
-        if not forces.solver.geometry.is_frame:
-            return [self._part(code.axial, self.owners, demands)]
-        parts = [self._part(code.member, self.owners[:count], demands)]
-        factors = code.moment_factors(self._pieces.bending(forces, demands["moment"]))
-        for symbol, (values, meaning) in factors.items():
-            parts[0].values[symbol], parts[0].labels[symbol] = values, ("", meaning)
-        if self._sections:
-            parts.append(
-                self._part(code.cross_section, self.owners[count:], section_demands(forces))
-            )
+        if not forces.solver.geometry.element_type.bends:
+            return [self._part(code.axial, code.bar_record, self.owners, demands)]
+        demands |= code.moment_factors(self._pieces.bending(forces, demands["moment"]))
+        parts = [self._part(code.member, code.member_record, self.owners[:count], demands)]
+        if record := code.cross_section_record:
+            demands = section_demands(forces)
+            parts.append(self._part(code.cross_section, record, self.owners[count:], demands))
         return parts
 
-    def _ratios(self, part: _Part, sizes: Sizes) -> Floats:
+    def _ratios(self, part: _Part, sizes: SectionBatch) -> Floats:
         rows = sizes.rows[part.groups, None]
         ratios = np.full(np.broadcast_shapes(rows.shape, part.compression.shape), UNCHECKED)
-        for kind, in_group in self.scope.kinds.items():
+        for shape, in_group in self.scope.shapes.items():
             items = np.flatnonzero(in_group[part.groups])
-            acting = Symbols(**{symbol: values[items] for symbol, values in part.values.items()})
+            acting = part.record.filled(lambda each: part.values[each.source][items])  # noqa: B023
             with np.errstate(all="ignore"):
-                worst = reduce(
-                    np.maximum, part.checks(self.scope.symbols(kind, rows[items]), acting).values()
-                )
-            ratios[items] = np.where(self.scope.is_kind[kind][rows[items]], worst, ratios[items])
+                clauses: Any = part.checks(self.scope.record(shape, rows[items]), acting).values()
+                worst = reduce(np.maximum, clauses)
+            ratios[items] = np.where(self.scope.has_shape[shape][rows[items]], worst, ratios[items])
         unchecked: Bools = ~(ratios >= 0) | self.scope.excludes(rows, part.compression, part.moment)
         return np.where(unchecked, UNCHECKED, np.minimum(ratios, UNCHECKED))
 
-    def measure(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats | float]:
+    def measure(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats | float]:
         return np.concatenate([self._ratios(part, sizes) for part in self._parts(forces)]), 1.0
 
     def sheet(self, forces: Forces) -> Callable[[int, int], dict[str, Term]]:
@@ -151,18 +153,21 @@ class CodeCheck(Check):
 
             if reason := self.scope.reason(row, pick(part.compression), pick(part.moment)):
                 return {f"not checked: {reason}": given("ratio", UNCHECKED)}
-            acting = Symbols(
-                **{n: given(n, pick(v), *part.labels[n]) for n, v in part.values.items()}
-            )
+
+            def term(each: Quantity) -> Term:
+                unit = unit_text(*DIMENSIONS.get(each.source, (0, 0)))
+                return given(each.symbol, pick(part.values[each.source]), unit, each.meaning)
+
+            acting = part.record.filled(term)
             with np.errstate(all="ignore"):
                 ratios = part.checks(self.scope.terms(row), acting)
-            return {clause: let("ratio", ratio) for clause, ratio in ratios.items()}
+            return {clause: cast(Term, let("ratio", ratio)) for clause, ratio in ratios.items()}
 
         return working
 
     def describer(self, forces: Forces) -> Callable[[int, int], tuple[str, str]]:
-        working, segments = self.sheet(forces), self._setting.segments
-        geometry, unit = segments.geometry, self._setting.model.units.length
+        working, segments = self.sheet(forces), self._context.segments
+        geometry, unit = segments.geometry, self._context.model.units.length
         places = np.concatenate(section_places(forces)) if self._sections else np.zeros(0)
 
         def describe(item: int, case: int) -> tuple[str, str]:

@@ -8,7 +8,7 @@ import numpy as np
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.errors import InputError, under, unknown
 from ohsaki_ms.structures.model.structure import Model
-from ohsaki_ms.structures.sections.sizes import Stock
+from ohsaki_ms.structures.sections.table import SectionTable
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Precedence:
 
     larger: int
     smaller: int
-    measure: Floats  # for every section of the stock
+    measure: Floats  # for every section of the section table
     text: str
 
     def ratios(self, rows: Ints) -> Floats:
@@ -25,16 +25,16 @@ class Precedence:
         return ratios
 
 
-def precedences(model: Model, stock: Stock) -> list[Precedence]:
+def precedences(model: Model, section_table: SectionTable) -> list[Precedence]:
     groups, found = model.geometry.groups, []
     for position, order in enumerate(model.config.order or []):
         names = order.descending or order.same_depth or []
-        measure = stock.table["area" if order.descending else "nominal_depth"]
+        measure = section_table.columns["area" if order.descending else "nominal_depth"]
         with under("order", position):
             for name in names:
                 if name not in groups:
                     raise unknown("group", name, groups)
-                if np.isnan(measure[stock.group == groups.index(name)]).any():
+                if np.isnan(measure[section_table.group == groups.index(name)]).any():
                     raise InputError(f"the sections of group {name} have no depth")
         for one, other in pairwise(names):
             pair = groups.index(one), groups.index(other)

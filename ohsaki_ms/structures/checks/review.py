@@ -6,19 +6,19 @@ import numpy as np
 
 from ohsaki_ms.structures.checks.base import members_of, span_name
 from ohsaki_ms.structures.checks.elastic import Buckling, Stress
-from ohsaki_ms.structures.checks.limits import Limits
-from ohsaki_ms.structures.checks.movement import Deflection, Displacement
-from ohsaki_ms.structures.model.doubts import Doubt, some_of
+from ohsaki_ms.structures.checks.limits import LimitChecks
+from ohsaki_ms.structures.checks.serviceability import Deflection, Displacement
 from ohsaki_ms.structures.model.review import implausible_strength
 from ohsaki_ms.structures.model.structure import Model
-from ohsaki_ms.structures.sections.sizes import Sizes
+from ohsaki_ms.structures.model.warnings import ModelWarning, some_of
+from ohsaki_ms.structures.sections.table import SectionBatch
 
 
-def review_limits(limits: Limits) -> Iterator[Doubt]:
-    model = limits.setting.model
+def review_limits(limits: LimitChecks) -> Iterator[ModelWarning]:
+    model = limits.context.model
     watched = any(limit.kind == "displacement" for limit in limits.listed)
     for check in (limit.check for limit in limits.listed):
-        yield from check.doubts
+        yield from check.warnings
         if isinstance(check, Stress):
             yield from _stress(check, model)
         elif (
@@ -29,7 +29,7 @@ def review_limits(limits: Limits) -> Iterator[Doubt]:
                 f"The displacement limit is read as {check.allowed:g} {check.unit}, in a structure "
                 f"{model.geometry.extent:g} {check.unit} across; write its unit, as in 20 mm."
             )
-            yield Doubt("unit", "displacement", text)
+            yield ModelWarning("unit", "displacement", text)
         elif isinstance(check, Deflection) and not watched:
             yield from _unpropped(check, model)
         elif isinstance(check, Buckling) and check.in_plane_only and not model.config.second_order:
@@ -38,14 +38,14 @@ def review_limits(limits: Limits) -> Iterator[Doubt]:
         yield from _unheld(model)
 
 
-def _stress(check: Stress, model: Model) -> Iterator[Doubt]:
+def _stress(check: Stress, model: Model) -> Iterator[ModelWarning]:
     for allowed in (check.tension, check.compression):
         yield from implausible_strength("stress", allowed, model)
     greatest, mpa = max(check.tension, check.compression), model.units.factor("MPa", "stress")
     for group in np.unique(check.owners):
         name, fy = model.geometry.groups[group], model.materials[group].strengths[0][1]
         if greatest > fy * (1 + 1e-9):
-            yield Doubt(
+            yield ModelWarning(
                 "yield",
                 name,
                 f"The stress limit of {greatest / mpa:.4g} MPa is above the yield strength of "
@@ -53,7 +53,7 @@ def _stress(check: Stress, model: Model) -> Iterator[Doubt]:
             )
 
 
-def _unpropped(check: Deflection, model: Model) -> Iterator[Doubt]:
+def _unpropped(check: Deflection, model: Model) -> Iterator[ModelWarning]:
     """A beam's end that only bending holds up moves too, which its own chord does not show."""
     geometry, spans = model.geometry, model.spans
     inside = {node for span in check.spans for node in span.nodes[1:-1].tolist()}
@@ -61,7 +61,7 @@ def _unpropped(check: Deflection, model: Model) -> Iterator[Doubt]:
         for end in (0, -1):
             node, element = int(span.nodes[end]), int(span.elements[end])
             if node not in inside and not spans.is_propped(node, element):
-                yield Doubt(
+                yield ModelWarning(
                     "unpropped",
                     geometry.nodes[node],
                     f"The deflection of members that end at node {geometry.nodes[node]} leaves out "
@@ -70,19 +70,19 @@ def _unpropped(check: Deflection, model: Model) -> Iterator[Doubt]:
                 )
 
 
-def _swaying(check: Buckling, model: Model) -> Iterator[Doubt]:
+def _swaying(check: Buckling, model: Model) -> Iterator[ModelWarning]:
     geometry = model.geometry
     names = [
         geometry.members[member]
         for held, member in check.items
-        if geometry.is_frame
+        if geometry.element_type.bends
         and held.span.root is None
         and not held.strong.stated
         and geometry.is_column[member]
         and model.spans.mobile[held.span.nodes[[0, -1]], 0].any()
     ]
     if names:
-        yield Doubt(
+        yield ModelWarning(
             "sway",
             "",
             f"The frame can sway, so the columns {some_of(names)} may buckle over more than their "
@@ -90,14 +90,14 @@ def _swaying(check: Buckling, model: Model) -> Iterator[Doubt]:
         )
 
 
-def _unheld(model: Model) -> Iterator[Doubt]:
+def _unheld(model: Model) -> Iterator[ModelWarning]:
     """A code takes a span's ends as held, which a free end and a kink may not be."""
     geometry = model.geometry
     for held in model.restrained:
         stated = held.weak.stated or any(flange.stated for flange in held.flanges)
         if held.span.root is not None and not stated:
             name = geometry.members[members_of(held.span, geometry)[0]]
-            yield Doubt(
+            yield ModelWarning(
                 "cantilever",
                 name,
                 f"The free end of {span_name(held.span, geometry)} is taken as held sideways and "
@@ -105,16 +105,20 @@ def _unheld(model: Model) -> Iterator[Doubt]:
             )
 
 
-def review_stability(limits: Limits, sizes: Sizes) -> Iterator[Doubt]:
+def review_stability(limits: LimitChecks, sizes: SectionBatch) -> Iterator[ModelWarning]:
     """Of one design: whether first-order forces can be believed."""
-    model = limits.setting.model
-    if model.config.second_order or not (model.geometry.is_frame or limits.code):
+    model = limits.context.model
+    if model.config.second_order or not (model.geometry.element_type.bends or limits.code):
         return
     loads = limits.solvers[0].loads
     factors = limits.critical_factors(loads, sizes)
     if factors.min() < (10 if limits.code and model.spans.mobile[:, 0].any() else 1):
-        state = "buckles under" if factors.min() < 1 else "is sensitive to second-order effects in"
-        yield Doubt(
+        state = (
+            "buckles under"
+            if factors.min() < 1
+            else "is sensitive to second-order design_forces in"
+        )
+        yield ModelWarning(
             "unstable",
             "",
             f"This design {state} case {loads.names[factors.argmin()]}, whose critical load "

@@ -6,30 +6,32 @@ from ohsaki_ms.arrays import Floats
 from ohsaki_ms.structures.analysis import buckling
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.second_order import SecondOrderForces
-from ohsaki_ms.structures.checks.base import NO_GROUP, UNCHECKED, Check, Setting
-from ohsaki_ms.structures.sections.sizes import Sizes
+from ohsaki_ms.structures.checks.base import NO_GROUP, UNCHECKED, Check, CheckContext
+from ohsaki_ms.structures.sections.table import SectionBatch
 
 
 class Stability(Check):
     """Its ratio is 1 / alpha_cr."""
 
-    def __init__(self, setting: Setting) -> None:
+    def __init__(self, context: CheckContext) -> None:
         self.places = ["the whole structure"]
-        self.owners = np.append(setting.model.geometry.group_of, NO_GROUP)
+        self.owners = np.append(context.model.geometry.group_of, NO_GROUP)
 
-    def measure(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats | float]:
+    def measure(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats | float]:
         assert isinstance(forces, SecondOrderForces)
         state, solver = forces.state, forces.solver
         ratios = 1 / buckling.critical_factors(solver, sizes, state.axial, state.taut)
         ratios *= solver.method.geometric
         return np.where(forces.unstable & (ratios <= 1), UNCHECKED, ratios)[None], 1.0
 
-    def ratios(self, forces: Forces, sizes: Sizes) -> Floats:
+    def ratios(self, forces: Forces, sizes: SectionBatch) -> Floats:
         """The verdict alone, which needs no search for alpha_cr."""
         assert isinstance(forces, SecondOrderForces)
-        return np.where(forces.unstable, 1 / np.maximum(forces.state.share, 1 / UNCHECKED), 0)[None]
+        return np.where(
+            forces.unstable, 1 / np.maximum(forces.state.axial_load_fraction, 1 / UNCHECKED), 0
+        )[None]
 
-    def rows(self, forces: Forces, sizes: Sizes) -> Floats:
+    def rows(self, forces: Forces, sizes: SectionBatch) -> Floats:
         assert isinstance(forces, SecondOrderForces)
         state, solver = forces.state, forces.solver
         if forces.mode is None:

@@ -11,6 +11,7 @@ from ohsaki_ms.config.limits import Selection
 from ohsaki_ms.config.structure import Member, StructureConfig
 from ohsaki_ms.errors import InputError, under, unknown
 from ohsaki_ms.structures.model.building import MAX_NODES, floor_numbers
+from ohsaki_ms.structures.model.elements import Bar, ElementType, PlaneBeam
 from ohsaki_ms.structures.model.units import UnitSystem
 
 MAX_SIZES = {"nodes": MAX_NODES, "members": 5000, "groups": 500}
@@ -22,10 +23,10 @@ STRAIGHT = np.cos(np.radians(5))
 
 @dataclass(frozen=True)
 class Geometry:
-    is_frame: bool
+    element_type: ElementType
     nodes: list[str]
     coordinates: Floats  # (nodes, 2 or 3); the last axis is up
-    held: Bools  # (nodes, freedoms of a node)
+    held: Bools  # (nodes, dofs of a node)
     springs: Floats  # the same shape
     members: list[str]
     groups: list[str]
@@ -42,8 +43,8 @@ class Geometry:
         return int(self.coordinates.shape[1])
 
     @property
-    def freedoms(self) -> tuple[str, ...]:
-        return _freedoms(self.is_frame, self.dimension)
+    def dofs(self) -> tuple[str, ...]:
+        return self.element_type.dofs
 
     @cached_property
     def _vectors(self) -> Floats:
@@ -106,7 +107,7 @@ class Geometry:
     @cached_property
     def is_bar(self) -> Bools:
         """The elements that do not bend, and pass their weight to their nodes."""
-        return self.tension_only | (not self.is_frame)
+        return self.tension_only | (not self.element_type.bends)
 
     @cached_property
     def supported(self) -> Bools:
@@ -120,7 +121,7 @@ class Geometry:
     def free(self) -> Bools:
         """The unknowns. A node at which every member is hinged has no rotation."""
         free = ~self.held
-        if self.is_frame:
+        if self.element_type.rotations:
             turned = np.isin(np.arange(len(self.nodes)), self.ends[~self.hinges])
             free[:, 2] &= turned | (self.springs[:, 2] > 0)
         return free
@@ -177,10 +178,6 @@ class Geometry:
         return reverse
 
 
-def _freedoms(is_frame: bool, dimension: int) -> tuple[str, ...]:
-    return ("x", "y", "rz") if is_frame else ("x", "y", "z")[:dimension]
-
-
 def build_geometry(config: StructureConfig, units: UnitSystem) -> Geometry:
     groups, members = _group_order(config), config.listed_members
     numbers = {name: number for number, name in enumerate(config.listed_nodes)}
@@ -191,9 +188,9 @@ def build_geometry(config: StructureConfig, units: UnitSystem) -> Geometry:
             raise InputError(
                 f"the model has {sizes[key]:,} {key}; it needs from 1 to {limit:,}", key
             )
-    is_frame = config.structure == "frame"
-    coordinates = _coordinates(config, units, is_frame)
-    freedoms = _freedoms(is_frame, coordinates.shape[1])
+    axes = len(next(iter(config.listed_nodes.values())))
+    element_type = PlaneBeam(2) if config.structure == "frame" else Bar(axes)
+    coordinates, dofs = _coordinates(config, units, element_type.dimension), element_type.dofs
     for position, member in enumerate(members):
         for name in member.nodes:
             if name not in numbers:
@@ -201,11 +198,11 @@ def build_geometry(config: StructureConfig, units: UnitSystem) -> Geometry:
     member_of = np.repeat(np.arange(len(members)), [len(m.nodes) - 1 for m in members])
     storeys = config.building.storeys if config.building else []
     geometry = Geometry(
-        is_frame=is_frame,
+        element_type=element_type,
         nodes=list(numbers),
         coordinates=coordinates,
-        held=_held(config, numbers, freedoms),
-        springs=_springs(config, numbers, freedoms, units),
+        held=_held(config, numbers, dofs),
+        springs=_springs(config, numbers, dofs, units),
         members=[member.name or f"{member.start}-{member.end}" for member in members],
         groups=groups,
         member_group=np.array([groups.index(member.group) for member in members]),
@@ -243,9 +240,9 @@ def _refuse_misshapen(geometry: Geometry) -> None:
         name = geometry.nodes[loose]
         if not geometry.supported[loose].any():
             raise InputError(f"no member meets node {name}; connect or remove it", "nodes", name)
-    for node, freedom in np.argwhere(geometry.held & (geometry.springs > 0)):
+    for node, dof in np.argwhere(geometry.held & (geometry.springs > 0)):
         raise InputError(
-            f"the support holds this node in {geometry.freedoms[freedom]}, so the spring would do "
+            f"the support holds this node in {geometry.dofs[dof]}, so the spring would do "
             "nothing; leave that direction out of the support",
             *("springs", geometry.nodes[node]),
         )
@@ -259,8 +256,7 @@ def _group_order(config: StructureConfig) -> list[str]:
     return list({name: None for name in config.groups if name in used} | used)
 
 
-def _coordinates(config: StructureConfig, units: UnitSystem, is_frame: bool) -> Floats:
-    dimension = 2 if is_frame else len(next(iter(config.listed_nodes.values())))
+def _coordinates(config: StructureConfig, units: UnitSystem, dimension: int) -> Floats:
     rows = []
     for name, position in config.listed_nodes.items():
         with under("nodes", name):
@@ -270,36 +266,34 @@ def _coordinates(config: StructureConfig, units: UnitSystem, is_frame: bool) -> 
     return np.array(rows, dtype=float)
 
 
-def _held(config: StructureConfig, numbers: dict[str, int], freedoms: tuple[str, ...]) -> Bools:
+def _held(config: StructureConfig, numbers: dict[str, int], dofs: tuple[str, ...]) -> Bools:
     if not (config.supports or config.springs):
         first = next(iter(numbers))
         raise InputError(f"the structure has none; add some, as in {{{first}: pinned}}", "supports")
-    translations = [freedom for freedom in freedoms if freedom != "rz"]
-    kinds = {"fixed": list(freedoms), "pinned": translations, "roller": translations[-1:]}
-    held = np.zeros((len(numbers), len(freedoms)), dtype=bool)
+    translations = [dof for dof in dofs if dof != "rz"]
+    kinds = {"fixed": list(dofs), "pinned": translations, "roller": translations[-1:]}
+    held = np.zeros((len(numbers), len(dofs)), dtype=bool)
     for name, holds in config.supports.items():
         if name not in numbers:
             raise unknown("node", name, numbers, "supports", name)
-        for freedom in (each for hold in holds for each in kinds.get(hold, [hold])):
-            if freedom not in freedoms:
-                raise unknown("direction", freedom, freedoms, "supports", name)
-            held[numbers[name], freedoms.index(freedom)] = True
+        for dof in (each for hold in holds for each in kinds.get(hold, [hold])):
+            if dof not in dofs:
+                raise unknown("direction", dof, dofs, "supports", name)
+            held[numbers[name], dofs.index(dof)] = True
     return held
 
 
 def _springs(
-    config: StructureConfig, numbers: dict[str, int], freedoms: tuple[str, ...], units: UnitSystem
+    config: StructureConfig, numbers: dict[str, int], dofs: tuple[str, ...], units: UnitSystem
 ) -> Floats:
-    springs = np.zeros((len(numbers), len(freedoms)))
+    springs = np.zeros((len(numbers), len(dofs)))
     for name, stiffnesses in (config.springs or {}).items():
         with under("springs", name):
             if name not in numbers:
                 raise unknown("node", name, numbers)
-            for freedom, stiffness in stiffnesses.items():
-                if freedom not in freedoms:
-                    raise unknown("direction", freedom, freedoms)
-                kind = "moment per radian" if freedom == "rz" else "force per length"
-                springs[numbers[name], freedoms.index(freedom)] = units.positive(
-                    stiffness, kind, freedom
-                )
+            for dof, stiffness in stiffnesses.items():
+                if dof not in dofs:
+                    raise unknown("direction", dof, dofs)
+                kind = "moment per radian" if dof == "rz" else "force per length"
+                springs[numbers[name], dofs.index(dof)] = units.positive(stiffness, kind, dof)
     return springs

@@ -23,7 +23,7 @@ class Loads:
     """Forces in global axes. The last array axis is the load case."""
 
     names: list[str]
-    nodal: Floats  # (nodes, freedoms, cases)
+    nodal: Floats  # (nodes, dofs, cases)
     settlement: Floats  # the same shape
     line_element: Ints
     line_between: Floats  # (lines, 2), fractions of the element's length
@@ -127,8 +127,8 @@ class _Reader:
 
     def _components(self, vector: list[float | str], along: str, about: str) -> list[float]:
         geometry = self._geometry
-        if not geometry.dimension <= len(vector) <= len(geometry.freedoms):
-            raise InputError(f"a load here is [{', '.join(geometry.freedoms)}]")
+        if not geometry.dimension <= len(vector) <= len(geometry.dofs):
+            raise InputError(f"a load here is [{', '.join(geometry.dofs)}]")
         kinds = [along] * geometry.dimension + [about]
         return list(map(self._units.convert, vector, kinds))
 
@@ -143,12 +143,12 @@ class _Reader:
     def _settle(self, node: int, movement: list[float | str], case: int) -> None:
         for i, amount in enumerate(self._components(movement, "length", "angle")):
             if amount and not self._geometry.supported[node, i]:
-                raise InputError(f"no support holds this node in {self._geometry.freedoms[i]}")
+                raise InputError(f"no support holds this node in {self._geometry.dofs[i]}")
             self.settlement[node, i, case] = amount
 
     def _on_members(self, load: MemberLoad, case: int) -> None:
         geometry = self._geometry
-        if not geometry.is_frame:
+        if not geometry.element_type.bends:
             raise InputError("a truss is loaded at its nodes; use a frame with hinges instead")
         amounts = self._amounts(load)
         for member in geometry.select(load, geometry.is_beam, directed=load.directed).tolist():

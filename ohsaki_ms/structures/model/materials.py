@@ -53,7 +53,7 @@ def _grade(name: str) -> str:
 
 
 def read_material(
-    given: schema.Material, units: UnitSystem, base: Material | None = None
+    given: schema.MaterialConfig, units: UnitSystem, base: Material | None = None
 ) -> Material:
     """A group's material takes E and the density from `base`, unless it has its own."""
     grade, unknown_strength = given.grade and _grade(given.grade), float("nan")

@@ -104,7 +104,7 @@ def restrain(
 def _bracings(held: Restrained, key: str, geometry: Geometry) -> tuple[Bracing, ...]:
     if key not in _SIDES:
         return held.flanges if key == "flanges" else (getattr(held, key),)
-    if not geometry.is_frame:
+    if not geometry.element_type.bends:
         raise InputError("the bars of a truss have no flanges to hold; use strong or weak")
     span = held.span
     facing = geometry.normals[span.elements[0]] @ _SIDES[key] * (-1 if span.backwards[0] else 1)

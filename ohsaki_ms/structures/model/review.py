@@ -9,16 +9,16 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ohsaki_ms.structures.model.doubts import Doubt, some_of
 from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.model.units import AMBIGUOUS
+from ohsaki_ms.structures.model.warnings import ModelWarning, some_of
 
 # A gap below this share of the members beside it is taken for a slip in the coordinates.
 NEAR = 2e-3
 
 
-def review(model: Model) -> Iterator[Doubt]:
+def review(model: Model) -> Iterator[ModelWarning]:
     geometry = model.geometry
     yield from _twins(geometry)
     yield from _touching(geometry)
@@ -28,14 +28,14 @@ def review(model: Model) -> Iterator[Doubt]:
     yield from _implausible(model)
 
 
-def _twins(geometry: Geometry) -> Iterator[Doubt]:
+def _twins(geometry: Geometry) -> Iterator[ModelWarning]:
     joined = set(map(frozenset, geometry.ends.tolist()))
     for pair in sorted(
         KDTree(geometry.coordinates).query_pairs(NEAR * np.median(geometry.lengths))
     ):
         if frozenset(pair) not in joined:
             one, other = (geometry.nodes[node] for node in pair)
-            yield Doubt(
+            yield ModelWarning(
                 "twins",
                 f"{one} {other}",
                 f"Nodes {one} and {other} are at one place but not joined, so no support or force "
@@ -43,7 +43,7 @@ def _twins(geometry: Geometry) -> Iterator[Doubt]:
             )
 
 
-def _touching(geometry: Geometry) -> Iterator[Doubt]:
+def _touching(geometry: Geometry) -> Iterator[ModelWarning]:
     for element, (start, end) in enumerate(geometry.ends):
         length, tangent = geometry.lengths[element], geometry.tangents[element]
         offsets = geometry.coordinates - geometry.coordinates[start]
@@ -54,7 +54,7 @@ def _touching(geometry: Geometry) -> Iterator[Doubt]:
         for node in inside[gaps <= NEAR * length]:
             name, member = geometry.nodes[node], geometry.members[geometry.member_of[element]]
             if node != end:
-                yield Doubt(
+                yield ModelWarning(
                     "touching",
                     f"{name} {member}",
                     f"Node {name} lies on member {member} but is not joined to it, so no force "
@@ -62,14 +62,14 @@ def _touching(geometry: Geometry) -> Iterator[Doubt]:
                 )
 
 
-def _duplicates(geometry: Geometry) -> Iterator[Doubt]:
+def _duplicates(geometry: Geometry) -> Iterator[ModelWarning]:
     between = defaultdict(list)
     for ends, member in zip(geometry.ends.tolist(), geometry.member_of, strict=True):
         between[min(ends), max(ends)].append(geometry.members[member])
     for ends, names in between.items():
         if len(names) > 1:
             start, end = (geometry.nodes[node] for node in ends)
-            yield Doubt(
+            yield ModelWarning(
                 "duplicate",
                 names[0],
                 f"{len(names)} members ({some_of(names)}) join the nodes {start} and {end}, each "
@@ -79,23 +79,23 @@ def _duplicates(geometry: Geometry) -> Iterator[Doubt]:
     for name, ends in zip(geometry.members, geometry.member_ends.tolist(), strict=True):
         named[name].add(frozenset(ends))
     for name in (name for name, places in named.items() if len(places) > 1):
-        yield Doubt(
+        yield ModelWarning(
             "duplicate",
             name,
             f"Several members are called {name}, and a load on it acts on each; rename them.",
         )
 
 
-def _namesakes(geometry: Geometry) -> Iterator[Doubt]:
+def _namesakes(geometry: Geometry) -> Iterator[ModelWarning]:
     first: dict[str, str] = {}
     for name in geometry.groups:
         spelling = unicodedata.normalize("NFKC", name).casefold().replace(" ", "").rstrip(".")
         if len(spelling) > 2 and (other := first.setdefault(spelling, name)) != name:
             text = f"The groups {other} and {name} are sized and loaded apart; spell them alike."
-            yield Doubt("duplicate", name, text)
+            yield ModelWarning("duplicate", name, text)
 
 
-def _parts(geometry: Geometry) -> Iterator[Doubt]:
+def _parts(geometry: Geometry) -> Iterator[ModelWarning]:
     count = len(geometry.nodes)
     links = sparse.csr_array((np.ones(len(geometry.ends)), tuple(geometry.ends.T)), (count, count))
     part_of = connected_components(links, directed=False)[1]
@@ -104,13 +104,13 @@ def _parts(geometry: Geometry) -> Iterator[Doubt]:
         names = [geometry.nodes[node] for node in np.flatnonzero(part_of == part)]
         if len(names) == 1:
             text = f"No member meets node {names[0]}, so its support holds nothing; join it."
-            yield Doubt("loose", names[0], text)
+            yield ModelWarning("loose", names[0], text)
         else:
             text = f"The nodes {some_of(names)} form a structure of their own; join it to the rest."
-            yield Doubt("apart", names[0], text)
+            yield ModelWarning("apart", names[0], text)
 
 
-def _implausible(model: Model) -> Iterator[Doubt]:
+def _implausible(model: Model) -> Iterator[ModelWarning]:
     units = model.units
     gpa, density = units.factor("GPa", "stress"), units.factor("kg/m3", "density")
     stress = f"{units.force}/{units.length}2"
@@ -121,7 +121,7 @@ def _implausible(model: Model) -> Iterator[Doubt]:
         read = f"{material.density or 0:g} {units.mass}/{units.length}3"
         read += f", which is {mass:.4g} kg/m3" * (density != 1)
         if odd_mass:
-            yield Doubt(
+            yield ModelWarning(
                 "unit",
                 "density",
                 f"The density is read as {read}; write its unit, as in 7850 kg/m3.",
@@ -130,7 +130,7 @@ def _implausible(model: Model) -> Iterator[Doubt]:
         unmatched = bool(mass) and not odd_mass and not 3e-3 <= modulus / mass <= 0.3
         if unmatched or not 3 <= modulus <= 1200:
             beside = f", beside a density of {read}" if unmatched else ""
-            yield Doubt(
+            yield ModelWarning(
                 "unit",
                 "E",
                 f"E is read as {material.elasticity:g} {stress}, which is {modulus:.4g} GPa"
@@ -140,23 +140,23 @@ def _implausible(model: Model) -> Iterator[Doubt]:
             yield from implausible_strength(name, strength, model)
     metres = model.geometry.extent / units.factor("m", "length")
     if not 0.05 <= metres <= 1500:
-        yield Doubt(
+        yield ModelWarning(
             "unit",
             "nodes",
             f"The structure is read as {model.geometry.extent:g} {units.length} across, which is "
             f"{metres:.4g} m; check units.length.",
         )
     for unit in sorted(units.ambiguous):
-        yield Doubt("unit", unit, f"The unit {unit} is read as {AMBIGUOUS[unit]}.")
+        yield ModelWarning("unit", unit, f"The unit {unit} is read as {AMBIGUOUS[unit]}.")
 
 
-def implausible_strength(name: str, strength: float, model: Model) -> Iterator[Doubt]:
+def implausible_strength(name: str, strength: float, model: Model) -> Iterator[ModelWarning]:
     units = model.units
     megapascals = strength / units.factor("MPa", "stress")
     strain = strength / model.materials[0].elasticity
     plausible_e = 3 <= model.materials[0].elasticity / units.factor("GPa", "stress") <= 1200
     if megapascals < 1 or megapascals > 2500 or (plausible_e and (strain < 1e-4 or strain > 2e-2)):
-        yield Doubt(
+        yield ModelWarning(
             "unit",
             name,
             f"{name} is read as {strength:g} {units.force}/{units.length}2, which is "

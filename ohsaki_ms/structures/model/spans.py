@@ -73,7 +73,7 @@ class Spans:
     def plain_joints(self) -> dict[int, tuple[int, int]]:
         """The nodes at which two elements meet in line, with nothing to hold them."""
         joints = {}
-        for node, elements in enumerate(self.meeting if self._geometry.is_frame else []):
+        for node, elements in enumerate(self.meeting if self._geometry.element_type.bends else []):
             bearing = self._bearing(node)
             if len(bearing) == 1 and bearing[0] in self._outer_end:  # Within a cantilever.
                 bearing += [e for e in elements if self._in_line(node, bearing[0], e)][:1]

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from ohsaki_ms.config.tables import Sheet, heading, read_sheet
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.structures.model.doubts import Doubt, some_of
 from ohsaki_ms.structures.model.units import UnitSystem
+from ohsaki_ms.structures.model.warnings import ModelWarning, some_of
 from ohsaki_ms.structures.sections import profiles
 from ohsaki_ms.structures.sections.headings import MODULI, STRICT, Column, columns_of
 from ohsaki_ms.structures.sections.section import Section
@@ -26,8 +26,8 @@ Values = dict[str, list[float]]  # of one row, by the kind of column
 
 def read_catalogue(
     path: Path, units: UnitSystem, *, bends: bool = True
-) -> tuple[list[Section], list[Doubt]]:
-    """The sections, and doubts about them. Only where members bend does a modulus matter."""
+) -> tuple[list[Section], list[ModelWarning]]:
+    """The sections, and warnings about them. Only where members bend does a modulus matter."""
     sheet = read_sheet(
         path, _fit, "an area column; it needs one like 'name,A [cm2],I [cm4],Z [cm3]'"
     )
@@ -45,7 +45,7 @@ def read_catalogue(
         )
     kinds = {column.kind for column in columns}
     sure = not bends or "elastic" in kinds or len(kinds & {"S", "Z", "Zx"}) > 1
-    return sections, list(_doubts(sheet, sections, units, sure_of_modulus=sure))
+    return sections, list(_warnings(sheet, sections, units, sure_of_modulus=sure))
 
 
 def _fit(cells: list[str]) -> int:
@@ -167,19 +167,19 @@ def _if_near(given: list[float], computed: float) -> float:
     return next((value for value in given if isclose(value, computed, rel_tol=0.2)), computed)
 
 
-def _doubts(
+def _warnings(
     sheet: Sheet, sections: list[Section], units: UnitSystem, *, sure_of_modulus: bool
-) -> Iterator[Doubt]:
+) -> Iterator[ModelWarning]:
     rows = [(f"row {row[0]} ({s.name})", s) for row, s in zip(sheet.rows, sections, strict=True)]
     if odd := [row for row, section in rows if section.implausible()]:
         named = "A and I" if isnan(sections[0].modulus) else "A, I and Z"
         text = f"{sheet.name}, {some_of(odd)}: {named} cannot belong together; check the units."
-        yield Doubt("unit", sheet.name, text)
+        yield ModelWarning("unit", sheet.name, text)
     cm2 = units.factor("cm2", "area")
     for row, section in rows:
         usual, area = namesake(section.name, units), section.area
         if not (0.5 < area / usual.area < 2 if usual else 1e-3 < area / cm2 < 3e4):
-            yield Doubt(
+            yield ModelWarning(
                 "unit",
                 sheet.name,
                 f"{sheet.name}, {row}: A is read as {area:g} {units.length}2, which is "
@@ -189,7 +189,7 @@ def _doubts(
     # 1 is an ideal sandwich, whose two moduli are the same.
     plastic = [row for row, section in rows if 0.895 < section.gyration_to_fibre < 0.995]
     if plastic and not sure_of_modulus:
-        yield Doubt(
+        yield ModelWarning(
             "modulus",
             sheet.name,
             f"{sheet.name}, {some_of(plastic)}: the modulus is as large as a plastic one, which "

@@ -8,9 +8,9 @@ from pathlib import Path
 from ohsaki_ms.config.fields import evenly_spaced
 from ohsaki_ms.config.structure import AreaRange, Sections
 from ohsaki_ms.errors import InputError, Key, under
-from ohsaki_ms.structures.model.doubts import Doubt, some_of
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.model.units import UnitSystem
+from ohsaki_ms.structures.model.warnings import ModelWarning, some_of
 from ohsaki_ms.structures.sections.catalogue import read_catalogue
 from ohsaki_ms.structures.sections.section import Section, area_name
 from ohsaki_ms.structures.sections.shapes import standard_shapes
@@ -18,14 +18,14 @@ from ohsaki_ms.structures.sections.shapes import standard_shapes
 MAX_SECTIONS = 10_000
 
 
-def sections_by_group(model: Model) -> tuple[list[list[Section]], list[Doubt]]:
-    """For each group its sections in order of area, and any doubts about them."""
+def sections_by_group(model: Model) -> tuple[list[list[Section]], list[ModelWarning]]:
+    """For each group its sections in order of area, and any warnings about them."""
     config, groups = model.config, model.geometry.groups
     for group in config.groups:
         if group not in groups:
             raise InputError(f"group {group!r} has no members; remove it", "groups", group)
     lists: dict[str, list[Section]] = {}
-    doubts: list[Doubt] = []
+    warnings: list[ModelWarning] = []
     chosen = []
     for group in groups:
         source, own = config.sections, config.groups.get(group)
@@ -41,20 +41,20 @@ def sections_by_group(model: Model) -> tuple[list[list[Section]], list[Doubt]]:
         identity = source.model_dump_json()
         if identity not in lists:
             with under(*key):
-                lists[identity] = _checked(_listed(source, model, doubts), model)
-            doubts += _twins(lists[identity], group)
+                lists[identity] = _checked(_listed(source, model, warnings), model)
+            warnings += _twins(lists[identity], group)
         chosen.append(lists[identity])
-    return chosen, doubts
+    return chosen, warnings
 
 
-def _listed(source: Sections, model: Model, doubts: list[Doubt]) -> list[Section]:
+def _listed(source: Sections, model: Model, warnings: list[ModelWarning]) -> list[Section]:
     units, cold = model.units, source.finish == "cold"
     if source.catalogue is not None:
         with under("catalogue"):
             sections, found = read_catalogue(
-                Path(source.catalogue), units, bends=model.geometry.is_frame
+                Path(source.catalogue), units, bends=model.geometry.element_type.bends
             )
-        doubts += found
+        warnings += found
         return _within([replace(each, cold_formed=cold) for each in sections], source, units)
     if source.shapes is not None:
         shapes: dict[str, Section] = {}
@@ -62,7 +62,7 @@ def _listed(source: Sections, model: Model, doubts: list[Doubt]) -> list[Section
             with under("shapes"):
                 sections = standard_shapes(request, units, cold=cold)
             if ".." in request and not source.depth:
-                doubts += _too_deep(request, sections, units)
+                warnings += _too_deep(request, sections, units)
             shapes |= {section.name: section for section in sections}
         return _within(list(shapes.values()), source, units)
     with under("areas"):
@@ -96,7 +96,7 @@ def _within(sections: list[Section], source: Sections, units: UnitSystem) -> lis
     return sections
 
 
-def _too_deep(request: str, sections: list[Section], units: UnitSystem) -> list[Doubt]:
+def _too_deep(request: str, sections: list[Section], units: UnitSystem) -> list[ModelWarning]:
     """A range runs by area, and so may take in shapes of any depth."""
     ends = [standard_shapes(end, units)[0] for end in request.split("..", 1)]
     deepest = max(end.nominal_depth for end in ends)
@@ -108,7 +108,7 @@ def _too_deep(request: str, sections: list[Section], units: UnitSystem) -> list[
         f"The range {request} runs by area, so it holds deeper shapes than its ends: "
         f"{some_of(deeper[::-1], 3)}. To leave them out, add depth: {limit:.4g} {units.length}."
     )
-    return [Doubt("range", request, text)]
+    return [ModelWarning("range", request, text)]
 
 
 def _areas(areas: AreaRange | list[float | str], units: UnitSystem) -> list[float]:
@@ -125,7 +125,9 @@ def _areas(areas: AreaRange | list[float | str], units: UnitSystem) -> list[floa
 def _checked(sections: list[Section], model: Model) -> list[Section]:
     if len(sections) > MAX_SECTIONS:
         raise InputError(f"{len(sections):,} sections, and the limit is {MAX_SECTIONS:,}")
-    if model.geometry.is_frame and any(math.isnan(s.inertia * s.modulus) for s in sections):
+    if model.geometry.element_type.bends and any(
+        math.isnan(s.inertia * s.modulus) for s in sections
+    ):
         raise InputError(
             "a frame needs I and Z: use shapes, a catalogue with the columns I and Z (elastic), "
             "or areas with a sandwich depth"
@@ -133,14 +135,14 @@ def _checked(sections: list[Section], model: Model) -> list[Section]:
     return sorted(sections, key=lambda section: (section.area, section.inertia, section.name))
 
 
-def _twins(sections: list[Section], group: str) -> list[Doubt]:
+def _twins(sections: list[Section], group: str) -> list[ModelWarning]:
     for first, second in pairwise(sections):
         # Shapes of equal area and different depth are ordinary, and no twins.
         alike = first.area == second.area and not first.inertia < second.inertia
-        if alike and not (first.kind and first.name != second.name):
+        if alike and not (first.shape and first.name != second.name):
             text = (
                 f"The sections {first.name} and {second.name} of group {group} are identical; "
                 "such ties inflate the count of optima."
             )
-            return [Doubt("duplicate", first.name, text)]
+            return [ModelWarning("duplicate", first.name, text)]
     return []

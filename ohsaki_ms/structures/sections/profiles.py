@@ -2,7 +2,7 @@
 
 from math import pi
 
-from ohsaki_ms.structures.sections.section import Section
+from ohsaki_ms.structures.sections.section import Section, Shape
 
 Moments = tuple[float, float, float]  # A, I and the plastic modulus
 
@@ -33,8 +33,8 @@ def rolled_i(name: str, h: float, b: float, tw: float, tf: float, r: float) -> S
     torsion += 2 * tw / tf * (0.145 + 0.1 * r / tf) * bulb**4
     warping = tf * b**3 * (h - tf) ** 2 / 24
     return Section(
-        name, area, inertia, 2 * inertia / h, weak, "I", h, b, tw, tf, r, plastic, torsion,
-        warping, h,
+        name, area, inertia, 2 * inertia / h, weak, Shape.ROLLED_I, h, b, tw, tf, r, plastic,
+        torsion, warping, h,
     )  # fmt: skip
 
 
@@ -51,7 +51,7 @@ def rectangular_tube(
     enclosed = (b - t) * (h - t) - radius**2 * (4 - pi)
     torsion = t**3 * perimeter / 3 + 4 * enclosed**2 * t / perimeter
     return Section(
-        name, area, inertia, 2 * inertia / h, weak, "RHS", h, b, t, t, 0, plastic, torsion, 0, h
+        name, area, inertia, 2 * inertia / h, weak, Shape.BOX, h, b, t, t, 0, plastic, torsion, 0, h
     )
 
 
@@ -59,6 +59,6 @@ def round_tube(name: str, d: float, t: float) -> Section:
     bore = d - 2 * t
     area, inertia, plastic = pi * t * (d - t), pi * (d**4 - bore**4) / 64, (d**3 - bore**3) / 6
     return Section(
-        name, area, inertia, 2 * inertia / d, inertia, "CHS", d, d, t, t, 0, plastic, 2 * inertia,
-        0, d,
+        name, area, inertia, 2 * inertia / d, inertia, Shape.ROUND_TUBE, d, d, t, t, 0, plastic,
+        2 * inertia, 0, d,
     )  # fmt: skip

@@ -2,12 +2,35 @@
 
 import math
 from dataclasses import dataclass, replace
+from enum import Enum
 from math import nan
+from typing import assert_never
 
 # The numbers of a section, each with its power of length.
 POWERS = {"area": 2, "inertia": 4, "modulus": 3, "weak_inertia": 4}
 POWERS |= {"plastic_modulus": 3, "torsion": 4, "warping": 6, "nominal_depth": 1}
 POWERS |= dict.fromkeys(("depth", "width", "web", "flange", "fillet"), 1)
+
+
+class Shape(Enum):
+    """The shapes of cross-section that a design code can check.
+
+    Code that depends on the shape uses `match`, so that mypy lists the places a new one needs.
+    """
+
+    ROLLED_I = "I"
+    BOX = "RHS"
+    ROUND_TUBE = "CHS"
+
+
+def twists(shape: Shape) -> bool:
+    """Whether the shape is open, so that a strut of it can buckle by twisting."""
+    match shape:
+        case Shape.ROLLED_I:
+            return True
+        case Shape.BOX | Shape.ROUND_TUBE:
+            return False
+    assert_never(shape)
 
 
 def area_name(area: float) -> str:
@@ -23,7 +46,7 @@ class Section:
     inertia: float = nan  # for bending in the plane of the frame
     modulus: float = nan  # elastic
     weak_inertia: float = nan
-    kind: str = ""  # I, RHS or CHS, if the dimensions show one of these
+    shape: Shape | None = None  # if the dimensions show one
     depth: float = nan
     width: float = nan
     web: float = nan  # thickness; a tube's wall is both web and flange
@@ -35,7 +58,7 @@ class Section:
     nominal_depth: float = nan  # that of its family: 14 in for any W14
     cold_formed: bool = False
     weak_is_assumed: bool = False  # the table has one I, which stands for both
-    missing: tuple[str, ...] = ()  # the columns for want of which it has no kind
+    missing: tuple[str, ...] = ()  # the columns for want of which its shape is not known
 
     def scaled(self, length: float) -> "Section":
         return replace(self, **{key: getattr(self, key) * length**n for key, n in POWERS.items()})

@@ -9,10 +9,10 @@ import numpy as np
 from ohsaki_ms.arrays import Ints
 from ohsaki_ms.config.text import parse_number
 from ohsaki_ms.errors import InputError, unknown
-from ohsaki_ms.structures.model.doubts import some_of
+from ohsaki_ms.structures.model.warnings import some_of
 from ohsaki_ms.structures.sections.section import area_name
 from ohsaki_ms.structures.sections.shapes import usual_spelling
-from ohsaki_ms.structures.sizing import StructureProblem
+from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 
 def parse_design(problem: StructureProblem, design: Iterable[Any] | Mapping[str, Any]) -> Ints:

@@ -3,8 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from types import SimpleNamespace
-from typing import ClassVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
@@ -13,11 +12,10 @@ from ohsaki_ms.config.limits import CodeLimit
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.second_order import Method
 from ohsaki_ms.structures.analysis.segments import Stations
-from ohsaki_ms.structures.checks.working import Value
+from ohsaki_ms.structures.codes.records import Record, SectionRecord
+from ohsaki_ms.structures.codes.working import Condition, Value
 from ohsaki_ms.structures.model.structure import Model
 
-# A section, or what acts on it, under the code's own symbols. A section also has its `kind`.
-Symbols = SimpleNamespace
 Ratios = dict[str, Value]  # by clause
 
 STATIONS = np.linspace(0, 1, 13)
@@ -33,13 +31,13 @@ class Diagram:
     peak: Floats  # the greatest that compresses the flange in question
 
     @cached_property
-    def unbowed(self) -> Floats:
+    def without_p_delta(self) -> Floats:
         """Without what the axial force adds between nodes."""
-        return self.stations.values(self.forces.unbowed_moment)
+        return self.stations.values(self.forces.moment_without_p_delta)
 
     @cached_property
     def relative(self) -> Floats:
-        """Sizes over the peak. A greater moment, which the other flange takes, counts as 1."""
+        """|M| over the peak. A greater moment, which the other flange takes, counts as 1."""
         moment = self.stations.values(self.forces.moment)
         relative: Floats = np.minimum(np.abs(moment) / (self.peak + 1e-30), 1)
         return relative
@@ -57,14 +55,25 @@ class Bending:
     other_flange_free: Floats
 
 
-class Code(ABC):
+SectionT = TypeVar("SectionT", bound=SectionRecord)
+BarT = TypeVar("BarT", bound=Record)
+MemberT = TypeVar("MemberT", bound=Record)
+
+
+class Code(ABC, Generic[SectionT, BarT, MemberT]):
+    """A design code. Its checks get records whose values are in the code's own units.
+
+    Each value is an array of shape (items, cases, designs), or a `Term` when a sheet is written.
+    Each check returns the ratios of demand to resistance, by clause.
+    """
+
     title: str
     length: ClassVar[str]  # the units in which it is worked
     force: ClassVar[str]
-    # For each symbol of a section, its column in the stock.
-    section_symbols: ClassVar[dict[str, str]]
-    # For each quantity that acts on a member, its symbol.
-    demand_symbols: ClassVar[dict[str, str]]
+    section_record: type[SectionT]
+    bar_record: type[BarT]
+    member_record: type[MemberT]
+    cross_section_record: ClassVar[type[Record] | None] = None
     method: Method
     load_factor = 1.0  # the analysis is at this many times the loads, and its forces are divided
 
@@ -76,23 +85,23 @@ class Code(ABC):
         """The sideways force at each node, per downward force."""
 
     @abstractmethod
-    def moment_factors(self, bending: Bending) -> dict[str, tuple[Floats, str]]:
-        """By symbol, pure numbers and their meanings."""
+    def moment_factors(self, bending: Bending) -> dict[str, Floats]:
+        """The factors that the member's record asks for, each of shape (items, cases, designs)."""
 
     @abstractmethod
-    def axial(self, s: Symbols, d: Symbols) -> Ratios:
+    def axial(self, s: SectionT, d: BarT) -> Ratios:
         """The checks of a bar."""
 
     @abstractmethod
-    def member(self, s: Symbols, d: Symbols) -> Ratios:
-        """Those of an unbraced length of a member that bends, the axial ones included."""
+    def member(self, s: SectionT, d: MemberT) -> Ratios:
+        """The checks of one unbraced length of a member that bends, the axial ones included."""
 
-    def cross_section(self, s: Symbols, d: Symbols) -> Ratios:
-        """Those of one place along it."""
+    def cross_section(self, s: SectionT, d: Any) -> Ratios:
+        """The checks of one cross-section, for a code that has a `cross_section_record`."""
         return {}
 
     @abstractmethod
-    def beyond_scope(self, s: Symbols) -> list[tuple[str, str, Value]]:
+    def beyond_scope(self, s: SectionT) -> list[tuple[str, str, Condition]]:
         """Under which force a section cannot be checked, N or M; why; and which sections."""
 
     @abstractmethod

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from ohsaki_ms.reporting.table import Cell, Number, Table, number, telling_digits
+from ohsaki_ms.reporting.table import Cell, NumberCell, Table, number, telling_digits
 from ohsaki_ms.store.csvfiles import format_points
-from ohsaki_ms.structures.assessment import Assessment
 from ohsaki_ms.structures.checks.findings import Finding, ratio_text
+from ohsaki_ms.structures.results.assessment import Assessment
 from ohsaki_ms.structures.sections.section import area_name
-from ohsaki_ms.structures.sizing import StructureProblem
+from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 MOST_GROUPS = 40
 
@@ -18,8 +18,8 @@ def _area_unit(problem: StructureProblem, group: int) -> str:
     return f" [{problem.model.units.length}2]" if section.name == area_name(section.area) else ""
 
 
-def _ratio(ratio: float | None, decimals: int) -> Number:
-    return number(None) if ratio is None else Number(ratio, ratio_text(ratio, decimals))
+def _ratio(ratio: float | None, decimals: int) -> NumberCell:
+    return number(None) if ratio is None else NumberCell(ratio, ratio_text(ratio, decimals))
 
 
 def _place(finding: Finding) -> str:
@@ -96,9 +96,11 @@ def overview_table(design: Assessment) -> Table:
     title = f"Design J = {indices}" if len(design.point) <= MOST_GROUPS else "Design"
     table = Table("", title, ["", "result"])
     if design.weight is not None:
-        table.rows.append(["weight", Number(design.weight, f"{design.weight:.7g} {units.mass}")])
+        table.rows.append(
+            ["weight", NumberCell(design.weight, f"{design.weight:.7g} {units.mass}")]
+        )
     table.rows += [
-        ["volume", Number(design.volume, f"{design.volume:.7g} {units.length}3")],
+        ["volume", NumberCell(design.volume, f"{design.volume:.7g} {units.length}3")],
         ["feasible", "yes" if design.feasible else "no"],
         ["governed by", str(design.governing)],
     ]

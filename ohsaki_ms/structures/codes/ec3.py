@@ -1,15 +1,16 @@
 """EN 1993-1-1:2005, in newtons and millimetres. y is the strong axis."""
 
-from typing import ClassVar
+from typing import assert_never
 
 import numpy as np
 
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.config.limits import CodeLimit
 from ohsaki_ms.structures.analysis.second_order import Method
-from ohsaki_ms.structures.checks import ec3_moments
-from ohsaki_ms.structures.checks.code import Bending, Code, Ratios, Symbols
-from ohsaki_ms.structures.checks.ec3_sections import (
+from ohsaki_ms.structures.codes import ec3_moments
+from ohsaki_ms.structures.codes.base import Bending, Code, Ratios
+from ohsaki_ms.structures.codes.ec3_records import Ec3Bar, Ec3CrossSection, Ec3Member, Ec3Section
+from ohsaki_ms.structures.codes.ec3_sections import (
     combined,
     effective_area,
     epsilon,
@@ -17,75 +18,91 @@ from ohsaki_ms.structures.checks.ec3_sections import (
     shear_area,
     shear_resistance,
 )
-from ohsaki_ms.structures.checks.working import PI_SQUARED, Value, least, let, most, sqrt, when
+from ohsaki_ms.structures.codes.working import (
+    PI_SQUARED,
+    Condition,
+    Operand,
+    Value,
+    least,
+    let,
+    most,
+    sqrt,
+    when,
+)
 from ohsaki_ms.structures.model.structure import Model
+from ohsaki_ms.structures.sections.section import Shape, twists
 
 A0, A, B, C, D = 0.13, 0.21, 0.34, 0.49, 0.76  # Table 6.1
 
 
-def imperfection(s: Symbols, axis: str) -> Value:
+def imperfection(s: Ec3Section, axis: str) -> Value:
     """Table 6.2."""
 
     def curve(usual: tuple[float, float], strongest: tuple[float, float]) -> Value:
         return when(s.fy >= 460, strongest[axis == "z"], usual[axis == "z"])
 
-    if s.kind != "I":
-        alpha = when(s.cold > 0, C, curve((A, A), (A0, A0)))
-    else:
-        stocky = when(s.tf <= 100, curve((B, C), (A, A)), curve((D, D), (C, C)))
-        alpha = when(
-            s.h / s.b > 1.2 + 1e-9, when(s.tf <= 40 + 1e-9, curve((A, B), (A0, A0)), stocky), stocky
-        )
-    return let(f"alpha,{axis}", alpha, "", "Table 6.2")
+    match s.shape:
+        case Shape.ROLLED_I:
+            stocky = when(s.tf <= 100, curve((B, C), (A, A)), curve((D, D), (C, C)))
+            deep = when(s.tf <= 40 + 1e-9, curve((A, B), (A0, A0)), stocky)
+            alpha = when(s.h / s.b > 1.2 + 1e-9, deep, stocky)
+        case Shape.BOX | Shape.ROUND_TUBE:
+            alpha = when(s.cold > 0, C, curve((A, A), (A0, A0)))
+        case _:
+            assert_never(s.shape)
+    return let(f"α_{axis}", alpha, "", "Table 6.2")
 
 
-def reduction(name: str, lam: Value, alpha: Value, plateau: float = 0.2, beta: float = 1) -> Value:
+def reduction(
+    name: str, lam: Value, alpha: Operand, plateau: float = 0.2, beta: float = 1
+) -> Value:
     """6.49, 6.56 and 6.57."""
     square = lam**2 if beta == 1 else beta * lam**2
-    phi = let(f"Φ{name}", 0.5 * (1 + alpha * most(lam - plateau, 0) + square))
+    phi = let(f"Φ_{name}", 0.5 * (1 + alpha * most(lam - plateau, 0) + square))
     chi = least(1 / (phi + sqrt(most(phi**2 - square, 0))), 1)
-    return let(f"χ{name}", chi if beta == 1 else least(chi, 1 / lam**2))
+    return let(f"χ_{name}", chi if beta == 1 else least(chi, 1 / lam**2))
 
 
-def euler_load(s: Symbols, axis: str, length: Value) -> Value:
-    return let(f"Ncr,{axis}", PI_SQUARED * s.E * getattr(s, f"I{axis}") / length**2, "F")
+def euler_load(s: Ec3Section, axis: str, length: Value) -> Value:
+    inertia = s.Iy if axis == "y" else s.Iz
+    return let(f"N_cr,{axis}", PI_SQUARED * s.E * inertia / length**2, "F")
 
 
-def shear_modulus(s: Symbols) -> Value:
+def shear_modulus(s: Ec3Section) -> Value:
     return let("G", s.E / 2.6, "F/L2")
 
 
-def torsional_load(s: Symbols, length: Value) -> Value:
+def torsional_load(s: Ec3Section, length: Value) -> Value:
     resisting = shear_modulus(s) * s.It + PI_SQUARED * s.E * s.Iw / length**2
-    return let("Ncr,T", s.A / (s.Iy + s.Iz) * resisting, "F", "6.3.1.4")
+    return let("N_cr,T", s.A / (s.Iy + s.Iz) * resisting, "F", "6.3.1.4")
 
 
-def buckling(s: Symbols, d: Symbols, NRk: Value, axis: str, tag: str = "") -> tuple[Value, Value]:
+def buckling(s: Ec3Section, d: Ec3Bar, NRk: Value, axis: str, tag: str = "") -> tuple[Value, Value]:
     """6.3.1: the slenderness and the reduction. Twisting counts with the weak axis."""
-    Ncr = euler_load(s, axis, getattr(d, f"L{axis}"))
-    if axis == "z" and s.kind == "I":
+    Ncr = euler_load(s, axis, d.Ly if axis == "y" else d.Lz)
+    if axis == "z" and twists(s.shape):
         Ncr = least(Ncr, torsional_load(s, d.LT))
-    lam = let(f"λ{axis}{tag}", sqrt(NRk / Ncr), "", "6.50")
+    lam = let(f"λ̄_{axis}{tag}", sqrt(NRk / Ncr), "", "6.50")
     return lam, reduction(f"{axis}{tag}", lam, imperfection(s, axis))
 
 
-def critical_moment(s: Symbols, L: Value, C1: Value, C2: Value, zg: Value) -> Value:
-    Nz = let("Nz", PI_SQUARED * s.E * s.Iz / L**2, "F")
-    lever = let("C2 zg", C2 * zg, "L")
+def critical_moment(s: Ec3Section, L: Value, C1: Value, C2: Value, zg: Value) -> Value:
+    Nz = let("N_z", PI_SQUARED * s.E * s.Iz / L**2, "F")
+    lever = let("C_2 zg", C2 * zg, "L")
     square = s.Iw / s.Iz + shear_modulus(s) * s.It / Nz
-    return let("Mcr", C1 * Nz * square / (sqrt(square + lever**2) + lever), "F L")
+    return let("M_cr", C1 * Nz * square / (sqrt(square + lever**2) + lever), "F L")
 
 
-def lateral_reduction(s: Symbols, MRk: Value, Mcr: Value, kc: Value, method: str) -> Value:
+def lateral_reduction(s: Ec3Section, MRk: Value, Mcr: Value, kc: Value, method: str) -> Value:
     """6.3.2.2, or 6.3.2.3 with its factor f."""
-    lam = let("λLT", sqrt(MRk / Mcr), "", "6.3.2.2")
-    if s.kind != "I":  # Only a deep tube over a great length is affected.
+    lam = let("λ̄_LT", sqrt(MRk / Mcr), "", "6.3.2.2")
+    if not twists(s.shape):  # Only a deep tube over a great length is affected.
         return when(s.h > s.b, when(lam <= 0.4, 1, reduction("LT", lam, D)), 1)
     wide = s.h / s.b <= 2 + 1e-9
     if method == "general":
-        return reduction("LT", lam, let("alpha,LT", when(wide, A, B), "", "Table 6.4"))
-    chi = reduction("LT", lam, let("alpha,LT", when(wide, B, C), "", "Table 6.5"), 0.4, 0.75)
-    return let("χLT,mod", least(chi / distribution_factor(lam, kc), 1, 1 / lam**2), "", "6.58")
+        return reduction("LT", lam, let("α_LT", when(wide, A, B), "", "Table 6.4"))
+    chi = reduction("LT", lam, let("α_LT", when(wide, B, C), "", "Table 6.5"), 0.4, 0.75)
+    return let("χ_LT,mod", least(chi / distribution_factor(lam, kc), 1, 1 / lam**2), "", "6.58")
 
 
 def distribution_factor(lam: Value, kc: Value) -> Value:
@@ -95,7 +112,7 @@ def distribution_factor(lam: Value, kc: Value) -> Value:
 def k_yy(cls: Value, lam: Value, n: Value, Cmy: Value) -> Value:
     """Table B.1. Past n = 1 the member fails anyway, and the factors must not turn negative."""
     growth = when(cls <= 2, least(lam - 0.2, 0.8), 0.6 * least(lam, 1))
-    return let("kyy", Cmy * (1 + growth * least(n, 1)), "", "Table B.1")
+    return let("k_yy", Cmy * (1 + growth * least(n, 1)), "", "Table B.1")
 
 
 def k_zy(cls: Value, lam: Value, n: Value, CmLT: Value) -> Value:
@@ -104,19 +121,11 @@ def k_zy(cls: Value, lam: Value, n: Value, CmLT: Value) -> Value:
     return when(cls <= 2, when(lam < 0.4, least(0.6 + lam, k), k), k)
 
 
-class Ec3(Code):
+class Ec3(Code[Ec3Section, Ec3Bar, Ec3Member]):
     title = "EN 1993-1-1:2005"
     length, force = "mm", "N"
-    section_symbols: ClassVar[dict[str, str]] = {
-        **{"E": "elasticity", "fy": "fy", "fu": "fu", "A": "area", "h": "depth", "b": "width"},
-        **{"tw": "web", "tf": "flange", "r": "fillet", "Iy": "inertia", "Iz": "weak_inertia"},
-        **{"Wel": "modulus", "Wpl": "plastic_modulus", "It": "torsion", "Iw": "warping"},
-        "cold": "cold_formed",
-    }
-    demand_symbols: ClassVar[dict[str, str]] = {
-        **{"compression": "NEd", "tension": "TEd", "moment": "MEd", "shear": "VEd"},
-        **{"strong": "Ly", "weak": "Lz", "twist": "LT", "unbraced": "L"},
-    }
+    section_record, bar_record, member_record = Ec3Section, Ec3Bar, Ec3Member
+    cross_section_record = Ec3CrossSection
     method = Method()
 
     def __init__(self, limit: CodeLimit) -> None:
@@ -136,7 +145,7 @@ class Ec3(Code):
         alpha_h = np.clip(2 / np.sqrt(max(height, 1)), 2 / 3, 1)
         return float((self.limit.imperfection or 1 / 200) * alpha_h * np.sqrt(0.5 * (1 + 1 / m)))
 
-    def moment_factors(self, bending: Bending) -> dict[str, tuple[Floats, str]]:
+    def moment_factors(self, bending: Bending) -> dict[str, Floats]:
         diagram, fixed = bending.unbraced, bending.cantilever
         c1 = np.where(fixed, 1, ec3_moments.c1(diagram))
         load = ec3_moments.c2_over_c1(diagram)
@@ -147,53 +156,53 @@ class Ec3(Code):
             ec3_moments.cm(bending.in_plane), 0.9 * np.maximum(fixed, bending.sways)
         )
         return {
-            "C1": (c1, "for the moment diagram"),
-            "C2": (c2, "for loads on the top flange"),
-            "kc": (ec3_moments.kc(diagram, c1), "Table 6.6"),
-            "Cmy": (in_plane, "Table B.3"),
-            "CmLT": (np.maximum(ec3_moments.cm(diagram), fixed), "Table B.3"),
+            "C1": c1,
+            "C2": c2,
+            "kc": ec3_moments.kc(diagram, c1),
+            "Cmy": in_plane,
+            "CmLT": np.maximum(ec3_moments.cm(diagram), fixed),
         }
 
-    def axial(self, s: Symbols, d: Symbols) -> Ratios:
+    def axial(self, s: Ec3Section, d: Ec3Bar) -> Ratios:
         NtRd = s.A * s.fy / self._m0
         if self.limit.net_area:
             NtRd = least(NtRd, 0.9 * self.limit.net_area * s.A * s.fu / self._m2)
-        NRk = let("NRk", effective_area(s) * s.fy, "F")
+        NRk = let("N_Rk", effective_area(s) * s.fy, "F")
         chi = least(*(buckling(s, d, NRk, axis)[1] for axis in "yz"))
         return {
-            "6.2.3 tension": d.TEd / let("Nt,Rd", NtRd, "F", "6.6, 6.7"),
-            "6.2.4 compression": d.NEd / let("Nc,Rd", NRk / self._m0, "F", "6.10, 6.11"),
-            "6.3.1 buckling": d.NEd / let("Nb,Rd", chi * NRk / self._m1, "F", "6.47, 6.48"),
+            "6.2.3 tension": d.TEd / let("N_t,Rd", NtRd, "F", "6.6, 6.7"),
+            "6.2.4 compression": d.NEd / let("N_c,Rd", NRk / self._m0, "F", "6.10, 6.11"),
+            "6.3.1 buckling": d.NEd / let("N_b,Rd", chi * NRk / self._m1, "F", "6.47, 6.48"),
         }
 
-    def member(self, s: Symbols, d: Symbols) -> Ratios:
+    def member(self, s: Ec3Section, d: Ec3Member) -> Ratios:
         cls = section_class(s, d.NEd)
-        MRk = let("MRk", when(cls <= 2, s.Wpl, s.Wel) * s.fy, "F L")
+        MRk = let("M_Rk", when(cls <= 2, s.Wpl, s.Wel) * s.fy, "F L")
         Mcr = critical_moment(s, d.L, d.C1, d.C2, s.h / 2)
         chi_lt = lateral_reduction(s, MRk, Mcr, d.kc, self.limit.ltb or "rolled")
-        m = let("MEd/Mb,Rd", d.MEd / let("Mb,Rd", chi_lt * MRk / self._m1, "F L", "6.55"))
+        m = let("m", d.MEd / let("M_b,Rd", chi_lt * MRk / self._m1, "F L", "6.55"))
         return (
             self.axial(s, d)
             | {"6.3.2 lateral-torsional buckling": m}
             | self.beam_column(s, d, cls, m)
         )
 
-    def beam_column(self, s: Symbols, d: Symbols, cls: Value, m: Value) -> Ratios:
+    def beam_column(self, s: Ec3Section, d: Ec3Member, cls: Value, m: Value) -> Ratios:
         """6.3.3 with Annex B, where m is MEd / Mb,Rd."""
-        NRk = let("NRk,M", when(cls <= 3, s.A, effective_area(s)) * s.fy, "F", "Table 6.7")
+        NRk = let("N_Rk,M", when(cls <= 3, s.A, effective_area(s)) * s.fy, "F", "Table 6.7")
         (lam_y, chi_y), (lam_z, chi_z) = (buckling(s, d, NRk, axis, ",M") for axis in "yz")
-        ny = let("ny", d.NEd / (chi_y * NRk / self._m1))
-        nz = let("nz", d.NEd / (chi_z * NRk / self._m1))
+        ny = let("n_y", d.NEd / (chi_y * NRk / self._m1))
+        nz = let("n_z", d.NEd / (chi_z * NRk / self._m1))
         kyy = k_yy(cls, lam_y, ny, d.Cmy)
         kzy = when(cls <= 2, 0.6, 0.8) * kyy
-        if s.kind == "I":
+        if twists(s.shape):
             kzy = when(d.LT > 1, k_zy(cls, lam_z, nz, d.CmLT), kzy)
         return {
             "6.3.3 (6.61)": ny + kyy * m,
-            "6.3.3 (6.62)": nz + let("kzy", kzy, "", "Tables B.1, B.2") * m,
+            "6.3.3 (6.62)": nz + let("k_zy", kzy, "", "Tables B.1, B.2") * m,
         }
 
-    def cross_section(self, s: Symbols, d: Symbols) -> Ratios:
+    def cross_section(self, s: Ec3Section, d: Ec3CrossSection) -> Ratios:
         Av = shear_area(s, self._eta)
         v = let("v", d.VEd / shear_resistance(s, Av, self._m0))
         return {
@@ -201,15 +210,18 @@ class Ec3(Code):
             "6.2.5 to 6.2.10 section": combined(s, d.NEd, d.TEd, d.MEd, v, Av, self._m0),
         }
 
-    def beyond_scope(self, s: Symbols) -> list[tuple[str, str, Value]]:
+    def beyond_scope(self, s: Ec3Section) -> list[tuple[str, str, Condition]]:
         thin = section_class(s, 0.0) > 3
-        if s.kind == "CHS":
-            return [(force, "a round tube of class 4", thin) for force in "NM"]
-        web = (s.h - 2 * s.tf) / s.tw > 72 * epsilon(s) / self._eta
-        return [
-            ("M", "class 4 in bending", thin),
-            ("M", "the web needs a shear buckling check", web),
-        ]
+        match s.shape:
+            case Shape.ROLLED_I | Shape.BOX:
+                web = (s.h - 2 * s.tf) / s.tw > 72 * epsilon(s) / self._eta
+                return [
+                    ("M", "class 4 in bending", thin),
+                    ("M", "the web needs a shear buckling check", web),
+                ]
+            case Shape.ROUND_TUBE:
+                return [(force, "a round tube of class 4", thin) for force in "NM"]
+        assert_never(s.shape)
 
     def assumptions(self, model: Model) -> list[str]:
         method = f"Second-order analysis with a sway imperfection of 1/{1 / self.tilt(model):.0f}."

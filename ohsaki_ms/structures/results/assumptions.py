@@ -3,14 +3,14 @@
 import numpy as np
 
 from ohsaki_ms.structures.checks.limits import SERVICEABILITY
-from ohsaki_ms.structures.model.doubts import some_of
-from ohsaki_ms.structures.sizing import StructureProblem
+from ohsaki_ms.structures.model.warnings import some_of
+from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 
 def assumptions(problem: StructureProblem) -> list[str]:
     model, code = problem.model, problem.limits.code
     order = "second" if model.config.second_order else "first"
-    kind = "plane frame" if model.geometry.is_frame else "pin-jointed truss"
+    kind = model.geometry.element_type.structure
     found = [f"Elastic {order}-order analysis of a {kind}, without shear deformation."]
     if code:
         found += [f"Members are checked to {code.code.title}.", *code.code.assumptions(model)]

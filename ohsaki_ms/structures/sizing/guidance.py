@@ -15,9 +15,9 @@ from ohsaki_ms.problems.local_model import LocalModel
 from ohsaki_ms.structures.analysis import sensitivities
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.checks.base import NO_GROUP
-from ohsaki_ms.structures.checks.limits import Limit
+from ohsaki_ms.structures.checks.limits import LimitCheck
 from ohsaki_ms.structures.checks.order import Precedence
-from ohsaki_ms.structures.sections.sizes import Sizes, Stock
+from ohsaki_ms.structures.sections.table import SectionBatch, SectionTable
 
 MOST_OPTIONS = 2400
 OPTIONS_OF_A_GROUP = 7, 64  # at least, and at most
@@ -30,22 +30,22 @@ WORST_LOAD = 50.0
 class Rows:
     """The rows of one limit that may come to matter."""
 
-    limit: Limit
+    limit: LimitCheck
     item: Ints
     case: Ints  # among the solver's
     ratio: Floats
     tried: Floats  # (rows, options of its owner): the ratio under the frozen forces
 
 
-def options_near(stock: Stock, point: Ints, reach: float) -> list[Ints]:
+def options_near(section_table: SectionTable, point: Ints, reach: float) -> list[Ints]:
     """For each group, the sections within reach, thinned out further off if they are many."""
     most = int(np.clip(MOST_OPTIONS // len(point), *OPTIONS_OF_A_GROUP))
-    here = (stock.first + point)[stock.group]
-    area, inertia = (np.log(stock.table[name]) for name in ("area", "stiffness_inertia"))
+    here = (section_table.first + point)[section_table.group]
+    area, inertia = (np.log(section_table.columns[name]) for name in ("area", "stiffness_inertia"))
     distance = np.maximum(np.abs(area - area[here]), np.abs(inertia - inertia[here]) / 3)
     near = (distance <= reach) | (np.abs(np.arange(len(here)) - here) <= 2)
     options = []
-    for index, within in zip(point, np.split(near, stock.first[1:]), strict=True):
+    for index, within in zip(point, np.split(near, section_table.first[1:]), strict=True):
         found = np.flatnonzero(within)
         if len(found) > most:
             position, ends = int(found.searchsorted(index)), (0, len(found) - 1)
@@ -64,7 +64,7 @@ def _spread(last: int, count: int) -> Ints:
     return spread
 
 
-def watched_rows(limit: Limit, forces: Forces, tried: Sizes) -> Rows:
+def watched_rows(limit: LimitCheck, forces: Forces, tried: SectionBatch) -> Rows:
     owners, cases = limit.check.owners, np.array(limit.cases)
     ratios = limit.check.rows(forces, forces.sizes)[:, cases, 0].ravel()
     owner = np.repeat(owners, len(cases))
@@ -115,22 +115,22 @@ def _own_load(now: Floats, tried: Floats, drawn: Floats) -> Floats:
 
 
 class Guidance:
-    def __init__(self, stock: Stock, point: Ints, reach: float) -> None:
-        self._stock, self._here = stock, stock.first + point
-        options = options_near(stock, point, reach)
+    def __init__(self, section_table: SectionTable, point: Ints, reach: float) -> None:
+        self._section_table, self._here = section_table, section_table.first + point
+        options = options_near(section_table, point, reach)
         counts = np.array(list(map(len, options)))
         self._group, self._index = np.repeat(np.arange(len(point)), counts), np.concatenate(options)
-        self._rows = stock.first[self._group] + self._index
+        self._rows = section_table.first[self._group] + self._index
         first = np.cumsum(counts) - counts
         self._rank = np.arange(len(self._group)) - first[self._group]
         # Design k gives each group its option k.
         padded = first[:, None] + np.minimum(np.arange(counts.max()), counts[:, None] - 1)
-        self._tried = Sizes(stock.table, self._rows[padded])
+        self._tried = SectionBatch(section_table.columns, self._rows[padded])
         self._loads: list[Floats] = []
         self._slack: list[Floats] = []
         self.solves = 0
 
-    def add_limits(self, forces: Forces, limits: list[Limit]) -> None:
+    def add_limits(self, forces: Forces, limits: list[LimitCheck]) -> None:
         """Those that share the one analysis."""
         watched = [watched_rows(limit, forces, self._tried) for limit in limits]
         slope, determinacy, solves = slopes(forces, watched)
@@ -140,7 +140,10 @@ class Guidance:
         )
         loads = np.zeros((len(ratio), len(self._rows)))
         for position, name in enumerate(sensitivities.parameters(forces.solver)):
-            values, parameter = self._stock.table[name], position * len(self._here) + self._group
+            values, parameter = (
+                self._section_table.columns[name],
+                position * len(self._here) + self._group,
+            )
             change = values[self._rows] / values[self._here][self._group] - 1
             effect = change / (1 + determinacy[:, parameter] * change * (name != "weight"))
             loads += slope[:, parameter] * effect[case]

@@ -1,16 +1,19 @@
 """The sections as a design code sees them, and those that it cannot check."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.structures.checks.base import Setting
-from ohsaki_ms.structures.checks.code import Code, Symbols
-from ohsaki_ms.structures.checks.working import given
-from ohsaki_ms.structures.model.doubts import some_of
-from ohsaki_ms.structures.sections.section import POWERS, Section
+from ohsaki_ms.structures.codes.base import Code
+from ohsaki_ms.structures.codes.records import Quantity
+from ohsaki_ms.structures.codes.working import given
+from ohsaki_ms.structures.model.structure import Model
+from ohsaki_ms.structures.model.warnings import some_of
+from ohsaki_ms.structures.sections.section import POWERS, Section, Shape
+from ohsaki_ms.structures.sections.table import SectionTable
 
 # Below this share of what a section can take, a force is rounding noise.
 NEGLIGIBLE = 1e-6
@@ -25,32 +28,39 @@ def unit_text(force: int, length: int) -> str:
 
 
 class Scope:
-    def __init__(self, code: Code, setting: Setting) -> None:
-        self._code, self._stock, units = code, setting.stock, setting.model.units
-        self._groups, stock = setting.model.geometry.groups, setting.stock
+    def __init__(
+        self, code: Code[Any, Any, Any], model: Model, section_table: SectionTable
+    ) -> None:
+        self._code, self._section_table, units = code, section_table, model.units
+        self._groups = model.geometry.groups
         self._units = units.factor(code.force, "force"), units.factor(code.length, "length")
-        self._refuse_unusable(setting)
-        table = stock.table | {"fu": np.fmax(stock.table["fu"], stock.table["fy"])}
+        self._refuse_unusable(model)
+        table = section_table.columns | {
+            "fu": np.fmax(section_table.columns["fu"], section_table.columns["fy"])
+        }
         self._table = {
             # Rounded, so that a conversion of units tips no comparison with a limit.
-            symbol: np.array(
+            name: np.array(
                 [float(f"{v:.12g}") for v in table[name] * self.factor(*_DIMENSIONS[name])]
             )
-            for symbol, name in code.section_symbols.items()
+            for name in (each.source for each in code.section_record.quantities())
         }
-        kinds = np.array([section.kind for section in stock.sections])
-        self.is_kind = {kind: kinds == kind for kind in sorted(set(kinds.tolist()) - {""})}
-        # For each kind, the groups that can take it.
-        self.kinds = {
-            k: np.logical_or.reduceat(rows, stock.first) for k, rows in self.is_kind.items()
+        shapes = np.array([section.shape for section in section_table.sections], dtype=object)
+        self.has_shape = {shape: shapes == shape for shape in Shape if shape in shapes}
+        # For each shape, the groups that can take it.
+        self.shapes = {
+            shape: np.logical_or.reduceat(rows, section_table.first)
+            for shape, rows in self.has_shape.items()
         }
         self._limits: list[tuple[str, str, Bools]] = [
-            ("", "its dimensions are not those of a rolled I or a tube", kinds == ""),
+            ("", "its dimensions are not those of a rolled I or a tube", ~shapes.astype(bool)),
             ("", "it is too thick for its grade's table; give fy", np.isnan(table["fy"])),
         ]
-        for kind, rows in self.is_kind.items():
+        for shape, rows in self.has_shape.items():
             with np.errstate(all="ignore"):
-                found = code.beyond_scope(self.symbols(kind, np.arange(len(kinds))))
+                found: list[tuple[str, str, Any]] = code.beyond_scope(
+                    self.record(shape, np.arange(len(shapes)))
+                )
             self._limits += [(force, reason, beyond & rows) for force, reason, beyond in found]
         self._limits = [limit for limit in self._limits if limit[2].any()]
         self._noise = {"N": NEGLIGIBLE * table["area"] * table["fy"]}
@@ -60,10 +70,10 @@ class Scope:
         """From the model's units to the code's."""
         return self._units[0] ** -force * self._units[1] ** -length
 
-    def _refuse_unusable(self, setting: Setting) -> None:
-        materials = setting.model.materials
+    def _refuse_unusable(self, model: Model) -> None:
+        materials = model.materials
         for name, sections, material in zip(
-            self._groups, self._stock.lists, materials, strict=True
+            self._groups, self._section_table.lists, materials, strict=True
         ):
             _, fy, fu = material.strengths[0]
             if np.isnan(fy):
@@ -74,20 +84,22 @@ class Scope:
                 raise InputError(
                     f"group {name} has no fu; give the material a grade or fu", "net_area"
                 )
-            if not any(section.kind for section in sections):
+            if not any(section.shape for section in sections):
                 raise InputError(f"the sections of group {name} {_lack(sections[0])}")
 
-    def symbols(self, kind: str, rows: Ints) -> Symbols:
-        return Symbols(
-            kind=kind, **{symbol: values[rows] for symbol, values in self._table.items()}
-        )
+    def record(self, shape: Shape, rows: Ints) -> Any:
+        """The sections in some rows of the table, as the code's record of arrays."""
+        record = self._code.section_record
+        return record.filled(lambda each: self._table[each.source][rows], shape=shape)
 
-    def terms(self, row: int) -> Symbols:
-        terms = {
-            symbol: given(symbol, self._table[symbol][row], unit_text(*_DIMENSIONS[name]))
-            for symbol, name in self._code.section_symbols.items()
-        }
-        return Symbols(kind=self._stock.sections[row].kind, **terms)
+    def terms(self, row: int) -> Any:
+        """One section as the code's record of terms, for a sheet."""
+
+        def term(each: Quantity) -> Any:
+            value, unit = self._table[each.source][row], unit_text(*_DIMENSIONS[each.source])
+            return given(each.symbol, value, unit) if each.symbol else value
+
+        return self._code.section_record.filled(term, shape=self._section_table.sections[row].shape)
 
     def _exclusions(
         self, rows: Ints, compression: Floats, moment: Floats
@@ -111,15 +123,15 @@ class Scope:
 
     def left_out(self, compression: Floats, moment: Floats) -> Iterator[str]:
         """The forces are the greatest in each group."""
-        stock, reasons = self._stock, dict[str, list[int]]()
-        everything = np.arange(len(stock.group))
+        section_table, reasons = self._section_table, dict[str, list[int]]()
+        everything = np.arange(len(section_table.group))
         for reason, beyond in self._exclusions(
-            everything, compression[stock.group], moment[stock.group]
+            everything, compression[section_table.group], moment[section_table.group]
         ):
             reasons.setdefault(reason, []).extend(np.flatnonzero(beyond).tolist())
         for reason, rows in reasons.items():
-            names = list(dict.fromkeys(stock.sections[row].name for row in rows))
-            groups = [self._groups[group] for group in np.unique(stock.group[rows])]
+            names = list(dict.fromkeys(section_table.sections[row].name for row in rows))
+            groups = [self._groups[group] for group in np.unique(section_table.group[rows])]
             if rows:
                 yield f"Left out of {some_of(groups)} ({reason}): {some_of(names, 30)}."
 

@@ -26,7 +26,7 @@ MOST_OF_A_KIND = 5
 
 
 @dataclass(frozen=True)
-class Doubt:
+class ModelWarning:
     """Something that may be meant, and is unsafe or wasteful if it is not."""
 
     kind: str
@@ -41,22 +41,22 @@ class Doubt:
         return f'{self.text} If it is meant, list "{self.label}" under problem.accept.'
 
 
-def unanswered(doubts: Iterable[Doubt], accepted: Sequence[str]) -> list[str]:
+def not_accepted(warnings: Iterable[ModelWarning], accepted: Sequence[str]) -> list[str]:
     """The warnings that `accept` does not end, by their kind or by their label."""
     for position, entry in enumerate(accepted):
         if entry.split()[0] not in KINDS:
             raise unknown("kind of warning", entry.split()[0], KINDS, "accept", position)
-    left = [d for d in dict.fromkeys(doubts) if not {d.kind, d.label} & set(accepted)]
-    warnings: list[str] = []
+    left = [d for d in dict.fromkeys(warnings) if not {d.kind, d.label} & set(accepted)]
+    texts: list[str] = []
     for kind, alike in groupby(sorted(left, key=lambda d: d.kind), key=lambda d: d.kind):
         found = list(alike)
-        warnings += map(str, found[:MOST_OF_A_KIND])
+        texts += map(str, found[:MOST_OF_A_KIND])
         if rest := found[MOST_OF_A_KIND:]:
-            warnings.append(
-                f"The same goes for {some_of([doubt.item for doubt in rest])}. "
+            texts.append(
+                f"The same goes for {some_of([warning.item for warning in rest])}. "
                 f'If all are meant, list "{kind}" under problem.accept.'
             )
-    return warnings
+    return texts
 
 
 def some_of(names: Sequence[str], most: int = 5) -> str:

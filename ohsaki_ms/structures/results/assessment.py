@@ -8,11 +8,11 @@ import numpy as np
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.config.limits import RatioLimit
-from ohsaki_ms.problems.meter import Meter
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.structures.checks.base import HOLDS_UP_TO
 from ohsaki_ms.structures.checks.findings import Finding, Measured, measured
-from ohsaki_ms.structures.checks.movement import Drift
-from ohsaki_ms.structures.sizing import StructureProblem
+from ohsaki_ms.structures.checks.serviceability import Drift
+from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,11 @@ class Storey:
 class Assessment:
     def __init__(self, problem: StructureProblem, point: Ints) -> None:
         self.problem, self.point, self.model = problem, point, problem.model
-        self.sizes = sizes = problem.stock.sizes(point[None])
+        self.sizes = sizes = problem.section_table.sizes(point[None])
         if not problem.accuracy.assured and problem.accuracy.lost(sizes)[0]:
             raise problem.accuracy.refusal(sizes)
-        self.sections = [problem.stock.sections[row] for row in sizes.rows[:, 0]]
-        self.value = float(problem.objective_at(point[None], Meter())[0])
+        self.sections = [problem.section_table.sections[row] for row in sizes.rows[:, 0]]
+        self.value = float(problem.objective_at(point[None], Budget())[0])
         self.volume = float(problem.group_lengths @ sizes.by_group("area")[:, 0])
         self.group_weights = problem.group_lengths * sizes.by_group("mass")[:, 0]
         self.weight = float(self.group_weights.sum()) if self.model.has_density else None
@@ -130,9 +130,9 @@ class Assessment:
         ]
         forces = self.results[limits.solvers[0]]
         plain = not (limits.code and limits.code.case_names.keys() & forces.solver.loads.names)
-        if not drifts and plain and geometry.is_frame and geometry.is_column.any():
+        if not drifts and plain and geometry.element_type.bends and geometry.is_column.any():
             stable = np.flatnonzero(~forces.unstable[:, 0]).tolist()
-            drifts = [(Drift(RatioLimit(max=0.5), limits.setting), forces, stable)]
+            drifts = [(Drift(RatioLimit(max=0.5), limits.context), forces, stable)]
         worst: dict[tuple[float, float], Storey] = {}
         for check, forces, cases in drifts:
             assert isinstance(check, Drift)

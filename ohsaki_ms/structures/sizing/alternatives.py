@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ohsaki_ms.arrays import Ints
-from ohsaki_ms.structures.sizing import StructureProblem
+from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 LARGER_SECTIONS = 6
 MOST_ANALYSES = 200

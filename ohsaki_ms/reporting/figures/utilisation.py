@@ -8,13 +8,13 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ohsaki_ms.reporting.figures.diagrams import deflected, magnification, movements
+from ohsaki_ms.reporting.figures.diagrams import deflected, displacements, magnification
 from ohsaki_ms.reporting.figures.drawing import PAGE, Drawing, arrangement
 from ohsaki_ms.reporting.figures.style import COLOURS, SCALE, literal, new_figure
-from ohsaki_ms.structures.assessment import Assessment
 from ohsaki_ms.structures.checks.findings import ratio_text
-from ohsaki_ms.structures.checks.movement import Drift
-from ohsaki_ms.structures.effects import Case
+from ohsaki_ms.structures.checks.serviceability import Drift
+from ohsaki_ms.structures.results.assessment import Assessment
+from ohsaki_ms.structures.results.design_forces import Case
 
 MARGIN = 0.9
 
@@ -62,7 +62,7 @@ def _deflections(drawings: list[Drawing], designs: Sequence[Assessment]) -> str:
     if not name or any(design.unstable_cases for design in designs):
         return ""
     solver = limits.plain_solver(designs[0].model.loads.only([name]))
-    moved = [movements(Case(name, solver.analyse(d.sizes), 0, 1, True)) for d in designs]
+    moved = [displacements(Case(name, solver.analyse(d.sizes), 0, 1, True)) for d in designs]
     times = magnification(drawings[0], moved)
     for drawing, each in zip(drawings, moved, strict=True):
         deflected(drawing, solver.segments, times * each, linewidths=0.6, zorder=1)

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
-from ohsaki_ms.structures.assessment import Assessment
 from ohsaki_ms.structures.checks.findings import Measured
 from ohsaki_ms.structures.checks.members import CodeCheck
-from ohsaki_ms.structures.checks.working import Term, given, let
+from ohsaki_ms.structures.codes.working import Term, given, let
+from ohsaki_ms.structures.results.assessment import Assessment
 
 
 @dataclass(frozen=True)
@@ -21,13 +22,13 @@ class Working:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class CalculationSheet:
     group: int
     member: int
     workings: list[Working]
 
 
-def sheets(design: Assessment) -> Iterator[Sheet]:
+def sheets(design: Assessment) -> Iterator[CalculationSheet]:
     """For each group its most utilised member, and also the one that the code finds worst."""
     geometry = design.model.geometry
     by_code = [each for each in design.measured if isinstance(each.limit.check, CodeCheck)]
@@ -44,14 +45,14 @@ def sheets(design: Assessment) -> Iterator[Sheet]:
                 if member in items
                 for working in _workings(each, np.flatnonzero(items == member).tolist())
             ]
-            yield Sheet(group, member, workings)
+            yield CalculationSheet(group, member, workings)
 
 
 def _workings(measured: Measured, items: list[int]) -> Iterator[Working]:
     if not isinstance(measured.limit.check, CodeCheck):
         found = measured.finding(np.array(items))
         demand = given(found.limit, found.demand, found.unit, "from the analysis")
-        ratio = let("ratio", demand / given("limit", found.allowed, found.unit))
+        ratio = cast(Term, let("ratio", demand / given("limit", found.allowed, found.unit)))
         yield Working(found.where, found.case, {found.limit: ratio})
         return
     working = measured.limit.check.sheet(measured.forces)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ohsaki_ms.arrays import Floats
-from ohsaki_ms.structures.checks.code import QUARTERS, STATIONS, Diagram
+from ohsaki_ms.structures.codes.base import QUARTERS, STATIONS, Diagram
 
 _WAVES = np.arange(1, len(STATIONS) - 1)
 _SINES = np.sin(np.pi * np.outer(STATIONS[1:-1], _WAVES))
@@ -25,14 +25,14 @@ def c1(diagram: Diagram) -> Floats:
 
 def c2_over_c1(diagram: Diagram) -> Floats:
     """The transverse load, weighted by the square of the twist; positive if it gives sagging."""
-    loads = -np.diff(diagram.unbowed, 2, axis=0) / STATIONS[1]
+    loads = -np.diff(diagram.without_p_delta, 2, axis=0) / STATIONS[1]
     weighted: Floats = np.tensordot(_SINES[:, 0] ** 2, loads, 1) / np.pi**2
     return weighted / (diagram.peak + 1e-30)
 
 
 def _bulge(diagram: Diagram) -> tuple[Floats, Floats]:
     """The loads' own moment at midspan, and 0 if they are uniform or 1 if they act there."""
-    moment = diagram.unbowed
+    moment = diagram.without_p_delta
     first, middle, last = (
         moment[i] - moment[0] - STATIONS[i] * (moment[-1] - moment[0]) for i in QUARTERS
     )
@@ -50,7 +50,7 @@ def kc(diagram: Diagram, c1: Floats) -> Floats:
 
 def cm(diagram: Diagram) -> Floats:
     """Table B.3, between its columns for uniform and for concentrated loads."""
-    moment, pointed = diagram.unbowed, _bulge(diagram)[1]
+    moment, pointed = diagram.without_p_delta, _bulge(diagram)[1]
     start_governs = np.abs(moment[0]) >= np.abs(moment[-1])
     Mh, other = np.where(start_governs, moment[[0, -1]], moment[[-1, 0]])
     low, high = moment[1:-1].min(axis=0), moment[1:-1].max(axis=0)

@@ -13,12 +13,12 @@ class OutOfBudgetError(Exception):
 
 
 @dataclass(frozen=True)
-class Sighting:
+class BestPoint:
     point: Ints
     value: float  # as the search sees it
 
 
-class Meter:
+class Budget:
     """Watches the clock, and the number of distinct points that one set has evaluated.
 
     A point is charged even if its value is already cached, so that where a set ends does not
@@ -27,7 +27,7 @@ class Meter:
 
     def __init__(self, max_evaluations: int | None = None) -> None:
         self.max_evaluations = max_evaluations
-        self.best: Sighting | None = None
+        self.best: BestPoint | None = None
         self._charged: set[bytes] = set()
         self._deadline = math.inf
 
@@ -59,8 +59,8 @@ class Meter:
     def note(self, points: Ints, values: Floats) -> None:
         if len(values):
             best = values.argmin()
-            self.see(Sighting(points[best].copy(), float(values[best])))
+            self.see(BestPoint(points[best].copy(), float(values[best])))
 
-    def see(self, sighting: Sighting | None) -> None:
+    def see(self, sighting: BestPoint | None) -> None:
         if sighting and sighting.value < (self.best.value if self.best else math.inf):
             self.best = sighting

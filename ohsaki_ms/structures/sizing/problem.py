@@ -1,4 +1,4 @@
-"""A structure as a problem: weight is cheap, and the analysis is the dear constraint."""
+"""A structure as a problem: weight is cheap, and the analysis is the expensive constraint."""
 
 import hashlib
 from functools import cached_property
@@ -8,28 +8,28 @@ import numpy as np
 from ohsaki_ms.arrays import Bools, Floats, Ints, broadcast_sum
 from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.problems.base import INFEASIBLE, Axes, Problem
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.local_model import LocalModel
 from ohsaki_ms.problems.memo import Memo
-from ohsaki_ms.problems.meter import Meter
 from ohsaki_ms.problems.space import Space, Variable
 from ohsaki_ms.structures.analysis.accuracy import Accuracy
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.segments import cut_segments
 from ohsaki_ms.structures.analysis.solver import Solver
-from ohsaki_ms.structures.checks.base import HOLDS_UP_TO, UNCHECKED, Setting
+from ohsaki_ms.structures.checks.base import HOLDS_UP_TO, UNCHECKED, CheckContext
 from ohsaki_ms.structures.checks.findings import obstacle
-from ohsaki_ms.structures.checks.limits import Limits
+from ohsaki_ms.structures.checks.limits import LimitChecks
 from ohsaki_ms.structures.checks.order import precedences
 from ohsaki_ms.structures.checks.review import review_limits, review_stability
 from ohsaki_ms.structures.checks.screen import Screen
-from ohsaki_ms.structures.guidance import Guidance
-from ohsaki_ms.structures.model.doubts import unanswered
 from ohsaki_ms.structures.model.review import review
 from ohsaki_ms.structures.model.structure import build_model
+from ohsaki_ms.structures.model.warnings import not_accepted
 from ohsaki_ms.structures.sections.lists import sections_by_group
 from ohsaki_ms.structures.sections.section import Section, area_name
-from ohsaki_ms.structures.sections.sizes import Stock
+from ohsaki_ms.structures.sections.table import SectionTable
+from ohsaki_ms.structures.sizing.guidance import Guidance
 
 
 class StructureProblem(Problem):
@@ -38,17 +38,17 @@ class StructureProblem(Problem):
     def __init__(self, config: StructureConfig) -> None:
         self.model = model = build_model(config)
         geometry, units = model.geometry, model.units
-        self.sections, doubts = sections_by_group(model)
-        self.stock = stock = Stock(model, self.sections)
-        self.limits = Limits(Setting(model, cut_segments(model), stock))
-        self.order = precedences(model, stock)
-        extremes = stock.extreme(np.minimum), stock.extreme(np.maximum)
+        self.sections, warnings = sections_by_group(model)
+        self.section_table = section_table = SectionTable(model, self.sections)
+        self.limits = LimitChecks(CheckContext(model, cut_segments(model), section_table))
+        self.order = precedences(model, section_table)
+        extremes = section_table.extreme(np.minimum), section_table.extreme(np.maximum)
         self.accuracy = Accuracy(self.limits.linear_solver, *extremes)
-        doubts += [*review(model), *review_limits(self.limits)]
-        self._warnings = unanswered(doubts, config.accept or []) + self._unused_cases()
+        warnings += [*review(model), *review_limits(self.limits)]
+        self._warnings = not_accepted(warnings, config.accept or []) + self._unused_cases()
 
         variables = [
-            Variable(name, stock.of_group("area", group), _names(self.sections[group]))
+            Variable(name, section_table.of_group("area", group), _names(self.sections[group]))
             for group, name in enumerate(geometry.groups)
         ]
         super().__init__(Space(variables))
@@ -66,7 +66,9 @@ class StructureProblem(Problem):
         self._reviews: Memo[list[str]] = Memo()
         solver = self.limits.solvers[0]
         fixed_loads = not (solver.has_weight or solver.settlement.any() or geometry.springs.any())
-        self.screens = isinstance(solver, FirstOrder) and fixed_loads and not geometry.is_frame
+        self.screens = (
+            isinstance(solver, FirstOrder) and fixed_loads and not geometry.element_type.bends
+        )
         self.screens &= self.accuracy.assured and self.limits.code is None
         self.start_draws = min(200_000, 10_000_000 // geometry.held.size)
 
@@ -77,21 +79,21 @@ class StructureProblem(Problem):
             f"No limit is checked under load case {n}." for n in self.model.cases if n not in used
         ]
 
-    def objective(self, axes: Axes, meter: Meter) -> Floats:
+    def objective(self, axes: Axes, budget: Budget) -> Floats:
         return broadcast_sum([costs[j] for costs, j in zip(self.costs, axes, strict=True)])
 
     def analyse(self, points: Ints) -> dict[Solver, Forces]:
-        sizes = self.stock.sizes(points)
+        sizes = self.section_table.sizes(points)
         return {solver: solver.analyse(sizes) for solver in self.limits.solvers}
 
-    def ratios(self, points: Ints, meter: Meter | None = None) -> Floats:
+    def ratios(self, points: Ints, budget: Budget | None = None) -> Floats:
         """The worst demand over limit, of shape (limits and orders, designs)."""
         parts, size = [], min(solver.batch for solver in self.limits.solvers)
         for first in range(0, len(points), size):
-            if meter:
-                meter.check_clock()
+            if budget:
+                budget.check_clock()
             batch = points[first : first + size]
-            sizes, results = self.stock.sizes(batch), self.analyse(batch)
+            sizes, results = self.section_table.sizes(batch), self.analyse(batch)
             self.evaluations += len(batch)
             ratios = np.array(
                 [
@@ -107,29 +109,29 @@ class StructureProblem(Problem):
             parts.append(np.where(np.isfinite(ratios), ratios, UNCHECKED))
         return np.concatenate(parts, axis=1)
 
-    def _excess(self, points: Ints, meter: Meter | None = None) -> Floats:
-        worst = self.ratios(points, meter).max(axis=0)
+    def _excess(self, points: Ints, budget: Budget | None = None) -> Floats:
+        worst = self.ratios(points, budget).max(axis=0)
         return np.where(worst <= HOLDS_UP_TO, 0, worst - 1)
 
-    def excess(self, points: Ints, meter: Meter) -> Floats:
+    def excess(self, points: Ints, budget: Budget) -> Floats:
         keys = self.space.keys(points)
-        meter.charge(keys)
+        budget.charge(keys)
         return np.array(
             self._excesses.lookup(
-                keys, lambda new: self._excess(self.space.points(new), meter).tolist()
+                keys, lambda new: self._excess(self.space.points(new), budget).tolist()
             )
         )
 
-    def satisfies(self, points: Ints, meter: Meter) -> Bools:
+    def satisfies(self, points: Ints, budget: Budget) -> Bools:
         holds = np.ones(len(points), dtype=bool)
         for precedence in self.order:
-            holds &= precedence.ratios(self.stock.sizes(points).rows) <= HOLDS_UP_TO
-        holds[holds] = self.excess(points[holds], meter) == 0
+            holds &= precedence.ratios(self.section_table.sizes(points).rows) <= HOLDS_UP_TO
+        holds[holds] = self.excess(points[holds], budget) == 0
         return holds
 
-    def local_model(self, point: Ints, reach: float, meter: Meter) -> LocalModel:
-        meter.charge([b"model" + self.space.pack(point)])
-        guidance = Guidance(self.stock, point, reach)
+    def local_model(self, point: Ints, reach: float, budget: Budget) -> LocalModel:
+        budget.charge([b"model" + self.space.pack(point)])
+        guidance = Guidance(self.section_table, point, reach)
         for solver, forces in self.analyse(point[None]).items():
             guidance.add_limits(
                 forces, [each for each in self.limits.listed if each.solver is solver]
@@ -146,13 +148,15 @@ class StructureProblem(Problem):
         assert isinstance(solver, FirstOrder)
         return Screen(solver, self.limits.listed)
 
-    def rules_out(self, known: Ints, points: Ints, meter: Meter) -> Bools:
-        meter.charge([b"screen" + self.space.pack(known)])
+    def rules_out(self, known: Ints, points: Ints, budget: Budget) -> Bools:
+        budget.charge([b"screen" + self.space.pack(known)])
         self.evaluations += 1
-        return self._screen.rules_out(self.stock.sizes(known[None]), self.stock.sizes(points))
+        return self._screen.rules_out(
+            self.section_table.sizes(known[None]), self.section_table.sizes(points)
+        )
 
     def survey(self, points: Ints) -> Floats:
-        return np.where(self._excess(points) == 0, self.objective_at(points, Meter()), np.inf)
+        return np.where(self._excess(points) == 0, self.objective_at(points, Budget()), np.inf)
 
     def explain_infeasible(self, sample: Ints) -> str:
         designs = np.vstack([sample, np.subtract(self.space.shape, 1)])
@@ -165,7 +169,7 @@ class StructureProblem(Problem):
         least_violated = f"The least violated design tried, {design},"
         if worst >= 0:
             return f"{least_violated} breaks the order: {self.order[worst].text}."
-        sizes = self.stock.sizes(designs[[nearest]])
+        sizes = self.section_table.sizes(designs[[nearest]])
         if self.accuracy.lost(sizes)[0]:
             return f"In {design}, {self.accuracy.refusal(sizes)}."
         return f"{least_violated} {obstacle(self.limits, self.analyse(designs[[nearest]]))}"
@@ -175,8 +179,8 @@ class StructureProblem(Problem):
 
     def warnings_about(self, point: Ints) -> list[str]:
         def review_design(keys: list[bytes]) -> list[list[str]]:
-            doubts = review_stability(self.limits, self.stock.sizes(point[None]))
-            return [unanswered(doubts, self.model.config.accept or [])]
+            warnings = review_stability(self.limits, self.section_table.sizes(point[None]))
+            return [not_accepted(warnings, self.model.config.accept or [])]
 
         return self._reviews.lookup([self.space.pack(point)], review_design)[0]
 
@@ -185,7 +189,7 @@ class StructureProblem(Problem):
         code = self.limits.code
         if code is None:
             return []
-        sturdy = self.stock.sizes(self.stock.counts[None] * 2 // 3)
+        sturdy = self.section_table.sizes(self.section_table.counts[None] * 2 // 3)
         notes = list(code.left_out(self.limits.code_solver.analyse(sturdy)))
         if not self.model.config.second_order:
             notes.insert(
@@ -200,8 +204,12 @@ class StructureProblem(Problem):
         """They change with the catalogues' content, and not with how their files are saved."""
 
         def digest(*columns: str) -> str:
-            names = [section.name for section in self.stock.sections]
-            numbers = [f"{value:.10g}" for column in columns for value in self.stock.table[column]]
+            names = [section.name for section in self.section_table.sections]
+            numbers = [
+                f"{value:.10g}"
+                for column in columns
+                for value in self.section_table.columns[column]
+            ]
             return hashlib.sha256(repr((names, numbers)).encode()).hexdigest()
 
         found = {"problem.sections": digest("area", "inertia", "modulus", "weak_inertia")}

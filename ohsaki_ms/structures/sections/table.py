@@ -11,7 +11,7 @@ from ohsaki_ms.structures.sections.section import POWERS, Section
 
 
 @dataclass(frozen=True)
-class Sizes:
+class SectionBatch:
     table: Mapping[str, Floats]  # for each property, the sections of all groups in a row
     rows: Ints  # (groups, designs)
     scales: Mapping[str, Floats] = field(default_factory=dict)  # factors on some properties
@@ -28,17 +28,17 @@ class Sizes:
         """Of shape (len(groups), 1, designs), to broadcast over load cases."""
         return self.by_group(name)[groups, None]
 
-    def only(self, designs: Ints) -> "Sizes":
+    def only(self, designs: Ints) -> "SectionBatch":
         scales = {name: factors[:, designs] for name, factors in self.scales.items()}
-        return Sizes(self.table, self.rows[:, designs], scales)
+        return SectionBatch(self.table, self.rows[:, designs], scales)
 
-    def repeated(self, scales: Mapping[str, Floats]) -> "Sizes":
+    def repeated(self, scales: Mapping[str, Floats]) -> "SectionBatch":
         """One design many times, with its properties scaled."""
         count = next(iter(scales.values())).shape[1]
-        return Sizes(self.table, np.repeat(self.rows, count, axis=1), scales)
+        return SectionBatch(self.table, np.repeat(self.rows, count, axis=1), scales)
 
 
-class Stock:
+class SectionTable:
     """The sections of all groups, with their materials, as one table."""
 
     def __init__(self, model: Model, lists: list[list[Section]]) -> None:
@@ -60,17 +60,17 @@ class Stock:
         table["weight"] = table["mass"] * model.units.gravity  # both per length
         table["squash"] = np.nan_to_num(table["area"] * table["fy"], nan=np.inf)
         table["stiffness_inertia"] = np.nan_to_num(table["inertia"], nan=1.0)
-        self.table = table
+        self.columns = table
 
-    def sizes(self, points: Ints) -> Sizes:
-        return Sizes(self.table, (points + self.first).T)
+    def sizes(self, points: Ints) -> SectionBatch:
+        return SectionBatch(self.columns, (points + self.first).T)
 
     def of_group(self, name: str, group: int) -> Floats:
-        values: Floats = self.table[name][self.first[group] :][: self.counts[group]]
+        values: Floats = self.columns[name][self.first[group] :][: self.counts[group]]
         return values
 
-    def extreme(self, pick: np.ufunc) -> Sizes:
+    def extreme(self, pick: np.ufunc) -> SectionBatch:
         """The design, real or not, with every group's least or greatest A and I."""
         names = ("area", "stiffness_inertia", "weight")
-        table = {name: pick.reduceat(self.table[name], self.first) for name in names}
-        return Sizes(table, np.arange(len(self.lists))[:, None])
+        table = {name: pick.reduceat(self.columns[name], self.first) for name in names}
+        return SectionBatch(table, np.arange(len(self.lists))[:, None])

@@ -13,15 +13,15 @@ from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.segments import Bundles
-from ohsaki_ms.structures.checks.base import NO_GROUP, Check, Setting, members_of
+from ohsaki_ms.structures.checks.base import NO_GROUP, Check, CheckContext, members_of
 from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.model.spans import Span
 from ohsaki_ms.structures.model.structure import Model
-from ohsaki_ms.structures.sections.sizes import Sizes
+from ohsaki_ms.structures.sections.table import SectionBatch
 
 
 class _Linear(Check):
-    """Each item is the size of a linear form of the nodes' movements."""
+    """Each item is the size of a linear form of the nodes' displacements."""
 
     allowed: float
 
@@ -30,13 +30,13 @@ class _Linear(Check):
         self.owners = np.full(2 * forms.shape[0], NO_GROUP)
 
     def _signed(self, forces: Forces) -> Floats:
-        flat: Floats = self._forms @ forces.movements.reshape(len(forces.movements), -1)
-        return flat.reshape(-1, *forces.movements.shape[1:])
+        flat: Floats = self._forms @ forces.displacements.reshape(len(forces.displacements), -1)
+        return flat.reshape(-1, *forces.displacements.shape[1:])
 
-    def measure(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats | float]:
+    def measure(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats | float]:
         return np.abs(self._signed(forces)), self.allowed
 
-    def rows(self, forces: Forces, sizes: Sizes) -> Floats:
+    def rows(self, forces: Forces, sizes: SectionBatch) -> Floats:
         signed = self._signed(forces) / self.allowed
         return np.concatenate([signed, -signed])
 
@@ -45,17 +45,17 @@ class _Linear(Check):
 
 
 def _picker(geometry: Geometry, nodes: Ints, axes: Ints) -> sparse.csr_array:
-    freedoms = np.ravel_multi_index((nodes, axes), geometry.held.shape)
-    return sparse.eye_array(geometry.held.size, format="csr")[freedoms]
+    dofs = np.ravel_multi_index((nodes, axes), geometry.held.shape)
+    return sparse.eye_array(geometry.held.size, format="csr")[dofs]
 
 
 class Drift(_Linear):
     """The sway between a column's ends over its height, storey by storey."""
 
-    def __init__(self, limit: RatioLimit, setting: Setting) -> None:
-        geometry = setting.model.geometry
+    def __init__(self, limit: RatioLimit, context: CheckContext) -> None:
+        geometry = context.model.geometry
         chosen, items = geometry.select(limit, geometry.is_column), []
-        for ends, own in _storeys(setting.model):
+        for ends, own in _storeys(context.model):
             checked = np.intersect1d(own, chosen)
             items += [(m, *ends, axis) for m in checked for axis in range(geometry.dimension - 1)]
             self.spans_joints |= len(own) > 1 and len(checked) > 0
@@ -90,20 +90,20 @@ def _storeys(model: Model) -> Iterator[tuple[Ints, Ints]]:
 class Sway(_Linear):
     """Level movement over the height of the whole structure."""
 
-    def __init__(self, limit: SwayLimit, setting: Setting) -> None:
-        geometry = setting.model.geometry
+    def __init__(self, limit: SwayLimit, context: CheckContext) -> None:
+        geometry = context.model.geometry
         height = float(np.ptp(geometry.coordinates[:, -1]))
         if height <= 1e-9 * geometry.extent:
             raise InputError("the structure is level, so it has no sway")
-        axes = geometry.freedoms[: geometry.dimension - 1]
+        axes = geometry.dofs[: geometry.dimension - 1]
         self.places, forms = _at_nodes(geometry, limit.nodes, axes)
         self._watch(forms / height, limit.max)
 
 
 class Displacement(_Linear):
-    def __init__(self, limit: DisplacementLimit, setting: Setting) -> None:
-        geometry, units = setting.model.geometry, setting.model.units
-        axes = geometry.freedoms[: geometry.dimension]
+    def __init__(self, limit: DisplacementLimit, context: CheckContext) -> None:
+        geometry, units = context.model.geometry, context.model.units
+        axes = geometry.dofs[: geometry.dimension]
         for direction in set(limit.directions or []) - set(axes):
             raise unknown("direction", direction, axes, "directions")
         self.places, forms = _at_nodes(geometry, limit.nodes, tuple(limit.directions or axes))
@@ -116,16 +116,16 @@ def _at_nodes(
 ) -> tuple[list[str], sparse.csr_array]:
     items = [(name, direction) for name in names or geometry.nodes for direction in directions]
     nodes = np.array([geometry.node(name, "nodes") for name, _ in items])
-    axes = np.array([geometry.freedoms.index(direction) for _, direction in items])
+    axes = np.array([geometry.dofs.index(direction) for _, direction in items])
     return [f"node {name} in {axis}" for name, axis in items], _picker(geometry, nodes, axes)
 
 
 class Deflection(Check):
     """From the chord of each span, or from the root of a cantilever."""
 
-    def __init__(self, limit: RatioLimit, setting: Setting) -> None:
-        model, geometry = setting.model, setting.model.geometry
-        if not geometry.is_frame:
+    def __init__(self, limit: RatioLimit, context: CheckContext) -> None:
+        model, geometry = context.model, context.model.geometry
+        if not geometry.element_type.bends:
             raise InputError("the bars of a truss stay straight; use displacement")
         chosen = set(geometry.select(limit, ~geometry.is_column).tolist())
         distinct = {frozenset(s.elements.tolist()): s for s in model.spans.whole + model.spans.bays}
@@ -137,24 +137,24 @@ class Deflection(Check):
 
         simple = np.array([len(span.elements) == 1 and span.root is None for span in self.spans])
         self.owners = np.where(simple, self.owners, NO_GROUP)
-        own = [setting.segments.along(span) for span in self.spans]
+        own = [context.segments.along(span) for span in self.spans]
         counts = list(map(len, own))
         self._segments, self._simple = np.concatenate(own), np.repeat(simple, counts)[:, None, None]
         self._bundles = Bundles(np.split(np.arange(sum(counts)), np.cumsum(counts)[:-1]))
         self._chords = None
         if not simple.all():
             chords = [
-                _chord(span, segments, setting)
+                _chord(span, segments, context)
                 for span, segments in zip(self.spans, own, strict=True)
             ]
             self._chords = [sparse.vstack(part, format="csr") for part in zip(*chords, strict=True)]
 
-    def measure(self, forces: Forces, sizes: Sizes) -> tuple[Floats, Floats | float]:
+    def measure(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats | float]:
         # Only a span of one element bends by its own section alone.
         actual, tried = (forces.rigidity(each)[self._segments] for each in (forces.sizes, sizes))
         curve = [term[self._segments] / actual for term in forces.sag]
         if self._chords:
-            flat = forces.movements.reshape(len(forces.movements), -1)
+            flat = forces.displacements.reshape(len(forces.displacements), -1)
             curve = polynomials.add(
                 curve, [(part @ flat).reshape(curve[0].shape) for part in self._chords]
             )
@@ -162,9 +162,9 @@ class Deflection(Check):
         return self._bundles.greatest(largest), self._allowed
 
 
-def _chord(span: Span, own: Ints, setting: Setting) -> list[sparse.csr_array]:
-    """From movements to the line of each segment's element, off the span's datum: two terms."""
-    geometry, segments = setting.model.geometry, setting.segments
+def _chord(span: Span, own: Ints, context: CheckContext) -> list[sparse.csr_array]:
+    """From displacements to the line of each segment's element, off the span's datum: two terms."""
+    geometry, segments = context.model.geometry, context.segments
     elements = segments.element[own]
     place = np.zeros(len(geometry.nodes))
     place[span.nodes] = span.places / span.length

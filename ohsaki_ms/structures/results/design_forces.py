@@ -12,7 +12,7 @@ from ohsaki_ms.arrays import Floats
 from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.polynomials import Polynomial
-from ohsaki_ms.structures.assessment import Assessment
+from ohsaki_ms.structures.results.assessment import Assessment
 
 Record = dict[str, Any]
 
@@ -45,14 +45,14 @@ class Case:
         return [self.pick(term) for term in getattr(self.forces, name)]
 
 
-class Effects:
+class DesignForces:
     """Every case and combination with the full stiffness, then those of a code's own method."""
 
     def __init__(self, design: Assessment) -> None:
         self.design, self.geometry = design, design.model.geometry
         model, limits = design.model, design.problem.limits
-        self.segments = limits.setting.segments
-        self.symbols = "NVM" if self.geometry.is_frame else "N"
+        self.segments = limits.context.segments
+        self.symbols = self.geometry.element_type.forces
         self._combinations = list(model.config.combinations) or model.cases
 
     @cached_property
@@ -94,8 +94,8 @@ class Effects:
 
     @cached_property
     def displacements(self) -> list[Record]:
-        columns = [name if name == "rz" else f"u{name}" for name in self.geometry.freedoms]
-        return self._at_nodes("displacements", columns, range(len(self.geometry.nodes)))
+        columns = [name if name == "rz" else f"u{name}" for name in self.geometry.dofs]
+        return self._at_nodes("nodal_displacements", columns, range(len(self.geometry.nodes)))
 
     @cached_property
     def member_forces(self) -> list[Record]:
@@ -139,7 +139,7 @@ class Effects:
     def critical_factors(self) -> dict[str, float]:
         """By combination. A truss has them only in second order, and then as a whole."""
         model = self.design.model
-        if not (self.geometry.is_frame or model.config.second_order):
+        if not (self.geometry.element_type.bends or model.config.second_order):
             return {}
         loads = model.loads.only(self._combinations)
         factors = self.design.problem.limits.critical_factors(loads, self.design.sizes)

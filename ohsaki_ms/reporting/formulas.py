@@ -1,0 +1,82 @@
+"""Formulas typeset as MathML, which browsers show without scripts, fonts or a network."""
+
+from collections.abc import Mapping
+from html import escape
+
+from ohsaki_ms.reporting.quantities import rounded
+from ohsaki_ms.structures.codes.working import OPPOSITES, Expression
+
+_COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
+_BINDING = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _POWER, "^": _POWER}
+_BINDING |= dict.fromkeys(OPPOSITES, _COMPARISON)
+_SIGNS = {"-": "−", "*": "×", "<=": "≤", ">=": "≥"}
+_MATHEMATICAL = ("π", "π²", "√3")  # These stay symbols when the numbers are put in.
+
+
+def symbol_markup(symbol: str) -> str:
+    base, _, subscript = map(escape, symbol.partition("_"))
+    return (
+        f"<msub><mi>{base}</mi><mtext>{subscript}</mtext></msub>"
+        if subscript
+        else f"<mi>{base}</mi>"
+    )
+
+
+def _bracketed(markup: str) -> str:
+    return f"<mrow><mo>(</mo>{markup}<mo>)</mo></mrow>"
+
+
+class Typesetter:
+    def __init__(self, units: Mapping[str, tuple[str, float]]) -> None:
+        """`units` maps a formula's unit to the one that is shown, and to the size of that."""
+        self._units = units
+
+    def amount(self, value: float, unit: str) -> tuple[str, str]:
+        """The number and its unit, as text."""
+        shown, size = self._units.get(unit, (unit, 1))
+        return rounded(value / size), shown
+
+    def symbols(self, expression: Expression) -> str:
+        return self._markup(expression, numbers=False)[0]
+
+    def numbers(self, expression: Expression) -> str:
+        """With each symbol replaced by its value and its unit."""
+        return self._markup(expression, numbers=True)[0]
+
+    def _leaf(self, leaf: Expression, numbers: bool) -> tuple[str, int]:
+        if leaf.symbol and (not numbers or leaf.symbol in _MATHEMATICAL):
+            return symbol_markup(leaf.symbol), _ATOM
+        number, unit = self.amount(leaf.value, leaf.unit)
+        markup = f"<mn>{number}</mn>" + f"<mtext>&#8239;{escape(unit)}</mtext>" * bool(unit)
+        return f"<mrow>{markup}</mrow>", _SUM if leaf.value < 0 else _PRODUCT if unit else _ATOM
+
+    def _markup(self, expression: Expression, numbers: bool) -> tuple[str, int]:
+        """One MathML element, and how tightly it binds."""
+        sign = expression.operation
+        if not sign:
+            return self._leaf(expression, numbers)
+        parts = [self._markup(operand, numbers) for operand in expression.operands]
+
+        def operand(position: int, binding: int) -> str:
+            markup, own = parts[position]
+            return markup if own >= binding else _bracketed(markup)
+
+        if sign == "sqrt":
+            return f"<msqrt>{parts[0][0]}</msqrt>", _POWER
+        if sign in ("min", "max"):
+            listed = "<mo>;</mo>".join(markup for markup, _ in parts)
+            return f"<mrow><mi>{sign}</mi>{_bracketed(listed)}</mrow>", _POWER
+        if sign == "/":
+            return f"<mfrac>{parts[0][0]}{parts[1][0]}</mfrac>", _POWER
+        if sign == "^":
+            return f"<msup>{operand(0, _ATOM)}{parts[1][0]}</msup>", _POWER
+        binding = _BINDING[sign]
+        between = f"<mo>{escape(_SIGNS.get(sign, sign))}</mo>"
+        if (
+            sign == "*"
+            and not numbers
+            and not parts[1][0].startswith(("<mrow><mn>", "<msup><mrow><mn>"))
+        ):
+            between = '<mspace width=".2em"></mspace>'
+        left, right = operand(0, binding), operand(1, binding + (sign in "+-"))
+        return f"<mrow>{left}{between}{right}</mrow>", binding

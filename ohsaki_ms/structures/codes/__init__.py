@@ -1,0 +1,1 @@
+"""The design codes: their formulas, and the sections that each can check."""

@@ -1,0 +1,293 @@
+"""AISC 360-22, in kips and inches. x is the strong axis, and Zx the plastic modulus."""
+
+from typing import assert_never
+
+import numpy as np
+
+from ohsaki_ms.arrays import Floats
+from ohsaki_ms.config.limits import CodeLimit
+from ohsaki_ms.structures.analysis.second_order import Method
+from ohsaki_ms.structures.codes.aisc360_records import AiscBar, AiscMember, AiscSection
+from ohsaki_ms.structures.codes.base import QUARTERS, Bending, Code, Ratios
+from ohsaki_ms.structures.codes.working import (
+    PI_SQUARED,
+    Condition,
+    Operand,
+    Value,
+    least,
+    let,
+    most,
+    sqrt,
+    when,
+)
+from ohsaki_ms.structures.model.structure import Model
+from ohsaki_ms.structures.sections.section import Shape, twists
+
+SHEAR_MODULUS = 11_200 / 29_000  # over E
+
+
+def flats(s: AiscSection) -> tuple[Value, Value]:
+    """B4.1: the widths of a flange element and of the web."""
+    match s.shape:
+        case Shape.ROLLED_I:
+            return let("b", s.bf / 2, "L"), let("h", s.d - 2 * (s.tf + s.r), "L")
+        case Shape.BOX | Shape.ROUND_TUBE:
+            return let("b", s.bf - 3 * s.tf, "L"), let("h", s.d - 3 * s.tw, "L")
+    assert_never(s.shape)
+
+
+def root_e_fy(s: AiscSection) -> Value:
+    return sqrt(s.E / s.Fy)
+
+
+def weak_radius(s: AiscSection) -> Value:
+    return let("r_y", sqrt(s.Iy / s.Ag), "L")
+
+
+def buckling_stress(s: AiscSection, Lcx: Value, Lcy: Value, Lcz: Value) -> Value:
+    """E3 and E4."""
+    rx = let("r_x", sqrt(s.Ix / s.Ag), "L")
+    slenderness = let("(L/r)_c", most(Lcx / rx, Lcy / weak_radius(s)))
+    Fe = let("F_e", PI_SQUARED * s.E / slenderness**2, "F/L2", "E3-4")
+    if twists(s.shape):
+        Fez = (PI_SQUARED * s.E * s.Cw / Lcz**2 + SHEAR_MODULUS * s.E * s.J) / (s.Ix + s.Iy)
+        Fe = when(
+            Lcz > Lcy, let("F_e,min", least(Fe, let("F_ez", Fez, "F/L2", "E4-2")), "F/L2"), Fe
+        )
+    Fn = when(s.Fy / Fe <= 2.25, 0.658 ** least(s.Fy / Fe, 2.25) * s.Fy, 0.877 * Fe)
+    return let("F_n", Fn, "F/L2", "E3-2, E3-3")
+
+
+def effective_area(s: AiscSection, Fn: Value) -> Value:
+    """E7."""
+
+    def lost(name: str, b: Value, t: Value, limit: float, c1: float, c2: float) -> Value:
+        lam_r = let(f"λ_r,{name}", limit * root_e_fy(s), "", "Table B4.1a")
+        Fel = let(f"F_el,{name}", (c2 * lam_r / (b / t)) ** 2 * s.Fy, "F/L2", "E7-5")
+        root = sqrt(Fel / Fn)
+        be = when(b / t <= lam_r * sqrt(s.Fy / Fn), b, b * least((1 - c1 * root) * root, 1))
+        return (b - let(f"b_e,{name}", be, "L", "E7-2, E7-3")) * t
+
+    b, h = flats(s)
+    match s.shape:
+        case Shape.ROLLED_I:
+            flanges = 4 * lost("f", b, s.tf, 0.56, 0.22, 1.49)
+            Ae = s.Ag - flanges - lost("w", h, s.tw, 1.49, 0.18, 1.31)
+        case Shape.BOX:
+            flanges = 2 * lost("f", b, s.tf, 1.40, 0.20, 1.38)
+            Ae = s.Ag - flanges - 2 * lost("w", h, s.tw, 1.40, 0.20, 1.38)
+        case Shape.ROUND_TUBE:
+            reduced = least(0.038 * s.E / (s.Fy * s.d / s.tw) + 2 / 3, 1) * s.Ag
+            Ae = when(s.d / s.tw <= 0.11 * s.E / s.Fy, s.Ag, reduced)
+        case _:
+            assert_never(s.shape)
+    return let("A_e", Ae, "L2", "E7")
+
+
+def compressive_strength(s: AiscSection, Lcx: Value, Lcy: Value, Lcz: Value) -> Value:
+    Fn = buckling_stress(s, Lcx, Lcy, Lcz)
+    return let("P_n", Fn * effective_area(s, Fn), "F", "E3-1, E7-1")
+
+
+def _between(Mp: Value, Mr: Value, x: Value, start: Value, end: Value) -> Value:
+    return Mp - (Mp - Mr) * (x - start) / (end - start)
+
+
+def limiting_lengths(s: AiscSection) -> tuple[Value, Value]:
+    """F2-5 and F2-6."""
+    rts, torsion = _twisting(s)
+    root = sqrt(torsion + sqrt(torsion**2 + 6.76 * (0.7 * s.Fy / s.E) ** 2))
+    return (
+        let("L_p", 1.76 * weak_radius(s) * root_e_fy(s), "L", "F2-5"),
+        let("L_r", 1.95 * rts * s.E / (0.7 * s.Fy) * root, "L", "F2-6"),
+    )
+
+
+def _twisting(s: AiscSection) -> tuple[Value, Value]:
+    rts = let("r_ts", sqrt(sqrt(s.Iy * s.Cw) / s.Sx), "L", "F2-7")
+    return rts, let("j", s.J / (s.Sx * (s.d - s.tf)))
+
+
+def i_shape_moment(s: AiscSection, Mp: Value, Lb: Value, Cb: Value) -> Value:
+    """F2 and F3."""
+    (Lp, Lr), (rts, torsion), Mr = limiting_lengths(s), _twisting(s), 0.7 * s.Fy * s.Sx
+    Fcr = Cb * PI_SQUARED * s.E / (Lb / rts) ** 2 * sqrt(1 + 0.078 * torsion * (Lb / rts) ** 2)
+    Fcr = let("F_cr", Fcr, "F/L2", "F2-4")
+    lateral = when(Lb <= Lp, Mp, when(Lb <= Lr, Cb * _between(Mp, Mr, Lb, Lp, Lr), Fcr * s.Sx))
+    b, h = flats(s)
+    lam, lam_p = let("λ_f", b / s.tf), let("λ_pf", 0.38 * root_e_fy(s), "", "Table B4.1b")
+    lam_r = let("λ_rf", root_e_fy(s))
+    kc = let("k_c", least(most(4 / sqrt(h / s.tw), 0.35), 0.76))
+    slender = 0.9 * s.E * kc * s.Sx / lam**2
+    local = when(lam <= lam_p, Mp, when(lam <= lam_r, _between(Mp, Mr, lam, lam_p, lam_r), slender))
+    return least(Mp, let("M_n,LTB", lateral, "F L", "F2.2"), let("M_n,FLB", local, "F L", "F3.2"))
+
+
+def box_moment(s: AiscSection, Mp: Value, Lb: Value, Cb: Value) -> Value:
+    """F7."""
+    (b, h), t, root, My = flats(s), s.tw, root_e_fy(s), s.Fy * s.Sx
+    lam = let("λ_f", b / t)
+    be = let("b_e", least(1.92 * t * root * (1 - 0.38 / lam * root), b), "L", "F7-4")
+    # The lost width is taken from both flanges, so that the neutral axis stays where it is.
+    Se = let("S_e", (s.Ix - (b - be) * t * ((s.d - t) ** 2 / 2 + t**2 / 6)) / (s.d / 2), "L3")
+    flange = when(lam <= 1.40 * root, _between(Mp, My, lam, 1.12 * root, 1.40 * root), s.Fy * Se)
+    flange = let("M_n,FLB", when(lam <= 1.12 * root, Mp, flange), "F L", "F7.2")
+    web = when(h / t <= 2.42 * root, Mp, _between(Mp, My, h / t, 2.42 * root, 5.70 * root))
+    stiffness = let("K_T", s.E * weak_radius(s) * sqrt(s.J * s.Ag), "F L2")
+    Lp, Lr = (
+        let("L_p", 0.13 * stiffness / Mp, "L", "F7.4"),
+        let("L_r", 2 * stiffness / (0.7 * My), "L"),
+    )
+    lateral = Cb * when(Lb <= Lr, _between(Mp, 0.7 * My, Lb, Lp, Lr), 2 * stiffness / Lb)
+    lateral = let("M_n,LTB", when(s.d > s.bf, when(Lb <= Lp, Mp, lateral), Mp), "F L", "F7.4")
+    return least(Mp, flange, let("M_n,WLB", web, "F L", "F7.3"), lateral)
+
+
+def round_moment(s: AiscSection, Mp: Value, Lb: Value, Cb: Value) -> Value:
+    """F8."""
+    lam = let("λ", s.d / s.tw)
+    Fcr = when(lam <= 0.31 * s.E / s.Fy, 0.021 * s.E / lam + s.Fy, 0.33 * s.E / lam)
+    return when(lam <= 0.07 * s.E / s.Fy, Mp, least(Mp, Fcr * s.Sx))
+
+
+def flexural_strength(s: AiscSection, Lb: Value, Cb: Value) -> Value:
+    match s.shape:
+        case Shape.ROLLED_I:
+            strength = i_shape_moment
+        case Shape.BOX:
+            strength = box_moment
+        case Shape.ROUND_TUBE:
+            strength = round_moment
+        case _:
+            assert_never(s.shape)
+    return let("M_n", strength(s, let("M_p", s.Fy * s.Zx, "F L"), Lb, Cb), "F L")
+
+
+def shear_strength(s: AiscSection, Lv: Value) -> Value:
+    """G2.1, G4 and G5."""
+    h = flats(s)[1]
+    match s.shape:
+        case Shape.ROLLED_I:
+            Cv1 = least(1.10 * sqrt(5.34 * s.E / s.Fy) / (h / s.tw), 1)
+            Cv1 = let("C_v1", Cv1, "", "G2-3, G2-4")
+            return let("V_n", 0.6 * s.Fy * s.d * s.tw * Cv1, "F", "G2-1")
+        case Shape.BOX:
+            stockiness = sqrt(5 * s.E / s.Fy) / (h / s.tw)
+            Cv2 = let("C_v2", least(1, 1.10 * stockiness, 1.51 * stockiness**2), "", "G2.2")
+            return let("V_n", 0.6 * s.Fy * 2 * h * s.tw * Cv2, "F", "G4-1")
+        case Shape.ROUND_TUBE:
+            lam = let("λ", s.d / s.tw)
+            Fcr = most(1.60 * s.E / (sqrt(Lv / s.d) * lam**1.25), 0.78 * s.E / lam**1.5)
+            Fcr = let("F_cr", least(Fcr, 0.6 * s.Fy), "F/L2", "G5-2")
+            return let("V_n", Fcr * s.Ag / 2, "F", "G5-1")
+    assert_never(s.shape)
+
+
+def clauses(shape: Shape) -> tuple[str, str, str]:
+    """The sections of the specification for compression, flexure and shear."""
+    match shape:
+        case Shape.ROLLED_I:
+            return "E3, E4, E7", "F2, F3", "G2.1"
+        case Shape.BOX:
+            return "E3, E7", "F7", "G4"
+        case Shape.ROUND_TUBE:
+            return "E3, E7", "F8", "G5"
+    assert_never(shape)
+
+
+def moment_gradient(MA: Value, MB: Value, MC: Value) -> Value:
+    """F1-1, from the sizes of the moments at the quarter points over the greatest."""
+    return let("C_b", 12.5 / (2.5 + 3 * MA + 4 * MB + 3 * MC), "", "F1-1")
+
+
+def interaction(p: Value, m: Value) -> Value:
+    """H1-1, from Pr/Pc and Mr/Mc."""
+    return when(p >= 0.2, p + 8 * m / 9, p / 2 + m)
+
+
+class Aisc360(Code[AiscSection, AiscBar, AiscMember]):
+    length, force = "in", "kip"
+    section_record, bar_record, member_record = AiscSection, AiscBar, AiscMember
+    method = Method(stiffness=0.8, softens=True)
+
+    def __init__(self, limit: CodeLimit) -> None:
+        super().__init__(limit)
+        self._asd = limit.name.endswith("asd")
+        self.title = f"AISC 360-22, {'ASD' if self._asd else 'LRFD'}"
+        self.load_factor = 1.6 if self._asd else 1.0
+
+    def tilt(self, model: Model) -> float:
+        return 0.002  # C2-1
+
+    def available(
+        self, symbol: str, nominal: Value, unit: str, phi: Operand = 0.9, omega: Operand = 1.67
+    ) -> Value:
+        if self._asd:
+            return let(symbol, nominal / omega, unit, "over Ω")
+        return let(symbol, phi * nominal, unit, "times φ")
+
+    def tensile_strengths(self, s: AiscSection) -> tuple[Value, Value]:
+        """D2: yielding, and rupture."""
+        return (
+            self.available("T_c,yield", s.Fy * s.Ag, "F"),
+            self.available("T_c,rupture", s.Fu * (self.limit.net_area or 1) * s.Ag, "F", 0.75, 2.0),
+        )
+
+    def available_shear(self, s: AiscSection, Lv: Value) -> Value:
+        Vn = shear_strength(s, Lv)
+        match s.shape:
+            case Shape.ROLLED_I:
+                stocky = flats(s)[1] / s.tw <= 2.24 * root_e_fy(s)
+                return self.available(
+                    "V_c", Vn, "F", when(stocky, 1.0, 0.9), when(stocky, 1.5, 1.67)
+                )
+            case Shape.BOX | Shape.ROUND_TUBE:
+                return self.available("V_c", Vn, "F")
+        assert_never(s.shape)
+
+    def available_moment(self, s: AiscSection, Lb: Value, Cb: Value, Tmin: Value) -> Value:
+        Pey = let("P_ey", PI_SQUARED * s.E * s.Iy / Lb**2, "F")
+        raised = let("C_b,T", Cb * sqrt(1 + self.load_factor * Tmin / Pey), "", "H1.2")
+        return self.available("M_c", flexural_strength(s, Lb, when(Tmin > 0, raised, Cb)), "F L")
+
+    def moment_factors(self, bending: Bending) -> dict[str, Floats]:
+        relative = bending.unbraced.relative
+        return {
+            name: np.maximum(relative[station], bending.cantilever)
+            for name, station in zip(("mA", "mB", "mC"), QUARTERS, strict=True)
+        }
+
+    def axial(self, s: AiscSection, d: AiscBar) -> Ratios:
+        Pc = self.available("P_c", compressive_strength(s, d.Lcx, d.Lcy, d.Lcz), "F")
+        return {
+            "D2 tension": let("t", d.Tr / least(*self.tensile_strengths(s))),
+            f"{clauses(s.shape)[0]} compression": let("p_c", d.Pr / Pc),
+        }
+
+    def member(self, s: AiscSection, d: AiscMember) -> Ratios:
+        axial = self.axial(s, d)
+        Mc = self.available_moment(s, d.Lb, moment_gradient(d.mA, d.mB, d.mC), d.Tmin)
+        _, flexure, shear = clauses(s.shape)
+        m = let("m", d.Mr / Mc)
+        return axial | {
+            f"{flexure} flexure": m,
+            f"{shear} shear": d.Vr / self.available_shear(s, d.Lv),
+            "H1 interaction": interaction(let("p", most(*axial.values())), m),
+        }
+
+    def beyond_scope(self, s: AiscSection) -> list[tuple[str, str, Condition]]:
+        web = flats(s)[1] / s.tw
+        match s.shape:
+            case Shape.ROLLED_I:
+                return [("M", "the web is not compact in flexure", web > 3.76 * root_e_fy(s))]
+            case Shape.BOX:
+                return [("M", "the web is slender in flexure", web > 5.70 * root_e_fy(s))]
+            case Shape.ROUND_TUBE:
+                thin = s.d / s.tw >= 0.45 * s.E / s.Fy
+                return [(force, "D/t is past the limit of E7 and F8", thin) for force in "NM"]
+        assert_never(s.shape)
+
+    def assumptions(self, model: Model) -> list[str]:
+        loads = ", at 1.6 times the loads" if self._asd else ""
+        method = f"Direct analysis{loads}: 0.8 EA, 0.8 tau_b EI, and notional loads of 0.002."
+        return [method] * model.config.second_order + ["Transverse loads act at the centroid."]

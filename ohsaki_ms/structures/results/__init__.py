@@ -1,0 +1,1 @@
+"""One design in detail: its verdict, its forces and its calculations."""

@@ -1,0 +1,1 @@
+"""A structure as a problem for the searches."""
