@@ -46,7 +46,7 @@ problem:
     service: G + Q + W
   serviceability: service
   limits:
-    code: ec3
+    code: {name: ec3, net_area: 0.85}  # the braces are slotted onto gussets
     deflection: {max: L/360, members: beams, cases: Q}
     drift: h/300
     sway: H/500

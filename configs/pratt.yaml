@@ -28,8 +28,8 @@ problem:
   - [L7, U7, posts, both]
   sections: {shapes: SHS, width: 200 mm}
   restraints:
-  - {groups: top chord, strong: nodes, flanges: nodes}  # a purlin at each node
-  - {groups: bottom chord, strong: nodes, flanges: {spacing: 7.5}}  # ties between the trusses
+  - {groups: top chord, flanges: nodes}  # a purlin at each node
+  - {groups: bottom chord, flanges: {spacing: 7.5}}  # ties between the trusses
   load_cases:  # for trusses 6 m apart
   - name: G
     self_weight: true
@@ -44,6 +44,6 @@ problem:
     service: G + S
   serviceability: service
   limits:
-    code: ec3
+    code: {name: ec3, net_area: 1}  # the joints are welded all round
     deflection: {max: L/250, groups: bottom chord}
 search: guided

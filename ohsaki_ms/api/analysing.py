@@ -38,7 +38,8 @@ class Analysis:
         self.feasible: bool = design.feasible
         self.utilisation: float = design.governing.ratio
         self.governing: str = str(design.governing)
-        self.warnings: list[str] = design.warnings + design.problem.notes()
+        self.warnings: list[str] = design.warnings + design.problem.cautions()
+        self.notes: list[str] = [*filter(None, [design.second_check]), *design.problem.left_out]
         self.schedule: list[Record] = design.schedule
 
     def __repr__(self) -> str:

@@ -33,6 +33,11 @@ class MemberLoad(Selection):
     """Force per length where the load begins, and where it ends."""
     pressure: Vector | None = None
     """Force per area, on the tributary width."""
+    normal: Quantity | None = None
+    """At right angles to the member, positive onto its top or outer face and negative for suction.
+
+    A force per area if there is a width, and otherwise a force per length.
+    """
     width: Quantity | None = None
     between: Annotated[list[Fraction], Field(min_length=2, max_length=2)] | None = None
     """The loaded part, as two fractions of the length."""
@@ -41,13 +46,15 @@ class MemberLoad(Selection):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        self.require_one_of("uniform", "point", "linear", "pressure")
+        self.require_one_of("uniform", "point", "linear", "pressure", "normal")
         if not self.given("members", "groups", "floors"):
             raise InputError("say which members, groups or floors carry the load")
-        if (self.pressure is None) != (self.width is None):
+        if self.normal is None and (self.pressure is None) != (self.width is None):
             raise InputError("pressure and width go together")
         if self.point and (self.between or self.projected):
             raise InputError("a point load takes at, and neither between nor projected")
+        if self.normal is not None and (self.projected or self.axes == "local"):
+            raise InputError("a normal load has its own direction; leave out axes and projected")
         if self.projected and self.axes == "local":
             raise InputError("a projected load is in global axes")
         if self.between and self.between[0] >= self.between[1]:

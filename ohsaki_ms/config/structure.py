@@ -19,7 +19,7 @@ from ohsaki_ms.config.fields import (
     one_or_many,
 )
 from ohsaki_ms.config.limits import Limits, Selection
-from ohsaki_ms.config.loads import Combination, Fraction, LoadCase
+from ohsaki_ms.config.loads import Combination, LoadCase
 from ohsaki_ms.errors import InputError
 
 Lengths = Annotated[list[Quantity], Field(min_length=1, max_length=200), one_or_many(Quantity)]
@@ -177,7 +177,8 @@ class Holding(Block):
 
     held: Word[Literal["ends", "nodes", "continuous"]] | None = None
     spacing: Quantity | None = None
-    at: Annotated[list[Fraction], Field(max_length=200), one_or_many(Fraction)] | None = None
+    at: Annotated[list[Quantity], Field(max_length=200), one_or_many(Quantity)] | None = None
+    """Fractions of the length, or lengths with their unit, from the member's start."""
     length: Quantity | None = None
     factor: Positive | None = None
 

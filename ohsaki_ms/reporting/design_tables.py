@@ -28,7 +28,9 @@ def _place(finding: Finding) -> str:
 
 def verdict_text(design: Assessment) -> str:
     state = "meets every limit" if design.feasible else "is NOT feasible"
-    return f"The design {state}. It is governed by {design.governing}."
+    return (
+        f"The design {state}. It is governed by {design.governing}. {design.second_check}".strip()
+    )
 
 
 def comparison_table(
@@ -104,7 +106,8 @@ def overview_table(design: Assessment) -> Table:
         ["feasible", "yes" if design.feasible else "no"],
         ["governed by", str(design.governing)],
     ]
-    table.notes = [*(f"Warning: {each}" for each in design.warnings), *design.problem.notes()]
+    table.notes = [f"Warning: {each}" for each in design.warnings]
+    table.notes += filter(None, [design.second_check, *design.problem.notes()])
     return table
 
 

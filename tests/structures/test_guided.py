@@ -8,8 +8,8 @@ import pytest
 
 from ohsaki_ms import run
 from ohsaki_ms.problems.budget import Budget
-from ohsaki_ms.structures.sizing import guidance
 from ohsaki_ms.structures.analysis import sensitivities
+from ohsaki_ms.structures.sizing import guidance
 from tests.helpers import JOBS, ROOT, bundled, plan_of, read_csv, result_bytes, structure
 from tests.random_models import random_frame, random_truss
 

@@ -49,8 +49,10 @@ def _groups(figure: Figure, drawing: Drawing) -> None:
             end - start
         )
         drawing.text(place, tags[group], color=colours[group], weight="bold", bbox=BACKING)
-    if len(geometry.nodes) <= MOST_LABELS:
-        for point, name in zip(drawing.nodes, geometry.nodes, strict=True):
+    if geometry.listed_nodes <= MOST_LABELS:
+        for point, name in zip(
+            drawing.nodes[: geometry.listed_nodes], geometry.nodes, strict=False
+        ):
             drawing.text(point, literal(name, 10), (-3, 3), ha="right", va="bottom", style="italic")
     if not numbered and len(tags) <= MOST_IN_LEGEND:
         labels = [f"{tag}: {literal(n, 16)}" for tag, n in zip(tags, geometry.groups, strict=True)]

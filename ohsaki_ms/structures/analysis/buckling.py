@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats
-from ohsaki_ms.structures.analysis.second_order import SecondOrder, SecondOrderForces
+from ohsaki_ms.structures.analysis.second_order import SecondOrder, SecondOrderForces, Terms
 from ohsaki_ms.structures.sections.table import SectionBatch
 
 MODE_ITERATIONS = 8
@@ -32,10 +32,18 @@ def lost_stiffness(forces: SecondOrderForces, mode: Floats) -> Floats:
     deformations = solver.deformations(mode)
     springs = (solver.geometry.springs.reshape(-1, 1, 1) * mode**2).sum(axis=0)
     elastic = solver.terms(forces.sizes, 0 * forces.state.axial, forces.state.taut)
-    left, whole = (
-        (np.array(solver.resisted(terms, deformations)) * deformations).sum(axis=(0, 1)) + springs
-        for terms in (forces.terms, elastic)
-    )
+
+    def energy(terms: Terms, deformations: Floats) -> Floats:
+        work = np.array(solver.resisted(terms, deformations)) * deformations
+        total: Floats = work.sum(axis=(0, 1)) + springs
+        return total
+
+    left, whole = energy(forces.terms, deformations), energy(elastic, deformations)
+    if solver.bay_slopes is not None:  # A shallow structure also loses rise as it deflects.
+        lost_rise = (solver.tilted(forces.displacements) * solver.slopes(mode)).sum(axis=0)
+        deformations = deformations + np.zeros(lost_rise.shape)
+        deformations[0] += solver.lengths * lost_rise
+        left = np.minimum(left, energy(forces.terms, deformations))
     lost: Floats = (
         (whole - left) / (whole + 1e-300) / np.maximum(forces.state.axial_load_fraction, 1e-4)
     )
@@ -71,3 +79,24 @@ def _bisected(solver: SecondOrder, sizes: SectionBatch, axial: Floats, taut: Boo
         stable = solver.factorize(solver.terms(sizes, middle * axial, taut))[1]
         low, high = np.where(stable, middle, low), np.where(stable, high, middle)
     return np.where(high == 1e6, np.inf, low)
+
+
+def snap_through_factor(solver: SecondOrder, sizes: SectionBatch, case: int, most: float) -> float:
+    """The greatest multiple of one case, up to `most`, that one design carries."""
+    low, high = most / 1000, most
+    for _ in range(3):
+        factors = np.geomspace(low, high, 12)
+        scaled = SecondOrder(
+            solver.stiffness,
+            solver.segments,
+            solver.loads.scaled(case, factors),
+            solver.elasticity.ravel() / solver.method.stiffness,
+            solver.method,
+            solver.bay_slopes,
+        )
+        unstable = scaled.analyse(sizes).unstable[:, 0]
+        if not unstable.any():
+            return float(high)
+        first = max(int(unstable.argmax()), 1)
+        low, high = factors[first - 1], factors[first]
+    return float(low)

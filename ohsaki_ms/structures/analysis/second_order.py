@@ -3,10 +3,11 @@
 Every case of every design is a system of its own, solved again until its axial forces settle.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.structures.analysis import beam_column, polynomials
@@ -40,11 +41,15 @@ class State:
     taut: Bools  # by element
     # The share of the axial forces that acts on the stiffness. Below 1 the system is unstable.
     axial_load_fraction: Floats
+    # By element: the elongation that comes from the rotation of its bay, in a shallow structure.
+    bowing: Floats
 
     def only(self, designs: Ints) -> "State":
-        return State(
-            self.axial[..., designs], self.taut[..., designs], self.axial_load_fraction[:, designs]
-        )
+        return State(*(getattr(self, each.name)[..., designs] for each in fields(self)))
+
+    def update(self, designs: Ints, new: "State") -> None:
+        for each in fields(self):
+            getattr(self, each.name)[..., designs] = getattr(new, each.name)
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,7 @@ class SecondOrderForces(Forces):
     state: State = field(kw_only=True)
     terms: Terms = field(kw_only=True)
     mode: Floats | None = field(kw_only=True, default=None)  # of buckling, if it was sought
+    shortfall: Floats | None = field(kw_only=True, default=None)  # see `Stability.rows`
 
     @property
     def unstable(self) -> Bools:
@@ -90,8 +96,11 @@ class SecondOrder(Solver):
         loads: Loads,
         elasticity: Floats,
         method: Method,
+        bay_slopes: sparse.csr_array | None = None,
     ) -> None:
-        self.method = method
+        """With `bay_slopes`, the change of the geometry under load is followed too."""
+        self.method, self.bay_slopes = method, bay_slopes
+        self._bow = None if loads.bow is None else loads.bow[..., None]
         self._braces = stiffness.geometry.tension_only[:, None, None]
         if method.geometric and self._braces.any():
             loads = replace(loads, tilt=np.where(loads.tilt == 0, NUDGE, loads.tilt))
@@ -105,12 +114,35 @@ class SecondOrder(Solver):
     def wave_polynomials(self) -> Floats:
         return beam_column.wave_polynomials(self.segments)
 
+    @property
+    def _bar_inertia(self) -> str:
+        """A bar buckles in the plane of a plane truss, and about its weak axis in space."""
+        return "inertia" if self.geometry.dimension == 2 else "weak_inertia"
+
+    def slopes(self, displacements: Floats) -> Floats:
+        """The rotations of the bays, of shape (directions across, elements, cases, designs)."""
+        assert self.bay_slopes is not None
+        flat: Floats = self.bay_slopes @ displacements.reshape(len(displacements), -1)
+        return flat.reshape(-1, len(self.lengths), *displacements.shape[1:])
+
+    def tilted(self, displacements: Floats) -> Floats:
+        """The same, with those of the imperfection."""
+        return self.slopes(displacements) + (0 if self._bow is None else self._bow)
+
+    def _bowing(self, displacements: Floats) -> Floats:
+        slopes = self.slopes(displacements)
+        squares = slopes * (slopes / 2 + (0 if self._bow is None else self._bow))
+        bowing: Floats = self.lengths * squares.sum(axis=0)
+        return bowing
+
     def terms(self, sizes: SectionBatch, axial: Floats, taut: Bools) -> Terms:
         geometry, lengths = self.geometry, self.lengths
         stretch = self.elasticity * sizes.of("area", geometry.group_of) / lengths
         values = [stretch * np.where(taut, 1, SLACK)]
         if not geometry.element_type.bends:
-            return Terms([*values, axial / lengths], *[0 * axial] * 3)
+            euler = np.pi**2 * self.elasticity * sizes.of(self._bar_inertia, geometry.group_of)
+            own = np.nan_to_num(-axial * self.segments.bar_lengths**2 / euler) * ~self._braces
+            return Terms([*values, axial / lengths], 0 * axial, 0 * axial, own)
         rigidity = self.elasticity * sizes.of("stiffness_inertia", geometry.group_of) / lengths
         if self.method.softens:  # AISC 360, Eq. C2-2. Past the squash load, the member fails.
             used = np.clip(-axial / sizes.of("squash", geometry.group_of), 0.5, 0.99)
@@ -154,6 +186,9 @@ class SecondOrder(Solver):
                 shares = beam_column.shares(terms.rho)
                 turned = turned + beam_column.added_rotations(waves, shares, self.lengths)
             deformations[1:3] -= turned / terms.rigidity
+        deformations[0] += state.bowing
+        if self._bow is not None:
+            deformations[-len(self._bow) :] += self._bow * self.lengths
         basic = self.resisted(terms, deformations)
         return SecondOrderForces(self, sizes, displacements, basic, state=state, terms=terms)
 
@@ -163,7 +198,12 @@ class SecondOrder(Solver):
     def analyse(self, sizes: SectionBatch) -> SecondOrderForces:
         shape = len(self.loads.names), sizes.designs
         by_element = len(self.lengths), *shape
-        state = State(np.zeros(by_element), np.ones(by_element, dtype=bool), np.ones(shape))
+        state = State(
+            np.zeros(by_element),
+            np.ones(by_element, dtype=bool),
+            np.ones(shape),
+            np.zeros(by_element),
+        )
         displacements = np.zeros((len(self.prescribed), *shape))
         live = np.arange(sizes.designs)
         for round_ in range(MAX_ROUNDS + 2):
@@ -175,8 +215,7 @@ class SecondOrder(Solver):
             )
             if round_ == MAX_ROUNDS:  # What has not settled by now never passes.
                 now.axial_load_fraction[changed] = 0
-            state.axial[..., live], state.taut[..., live] = now.axial, now.taut
-            state.axial_load_fraction[:, live] = now.axial_load_fraction
+            state.update(live, now)
             live = live[changed.any(axis=0)]
             if not len(live):
                 break
@@ -198,7 +237,7 @@ class SecondOrder(Solver):
         displacements = still + self.solve(
             factor, self._forces(sizes, still, state, terms).unbalanced
         )
-        stretched = self.deformations(displacements)[0]
+        stretched = self.deformations(displacements)[0] + state.bowing
         axial = terms.values[0] * stretched
         going = stable & (state.axial_load_fraction == 1)
         scale = np.abs(axial).max(axis=0)
@@ -216,9 +255,14 @@ class SecondOrder(Solver):
             state.taut |= catching & caught
             displacements, failed = np.where(caught, caught_at, displacements), failed & ~caught
             switching |= caught
-        moving = going & ~failed & (np.abs(axial - state.axial).max(axis=0) > SETTLED * scale)
-        moving &= self.method.geometric
+        change = np.abs(axial - state.axial)
+        if self.bay_slopes is not None:
+            bowing = self._bowing(displacements)
+            change += 0.01 * terms.values[0] * np.abs(bowing - state.bowing)
+        moving = going & ~failed & (change.max(axis=0) > SETTLED * scale) & self.method.geometric
         state.axial = np.where(moving, axial, state.axial)
+        if self.bay_slopes is not None:
+            state.bowing = np.where(moving, bowing, state.bowing) * ~failed
 
         failed &= state.axial_load_fraction > 0
         state.taut |= failed
@@ -247,16 +291,16 @@ class SecondOrder(Solver):
         assert isinstance(near, SecondOrderForces)
         state = near.state
         stretch = self.elasticity * sizes.of("area", self.geometry.group_of) / self.lengths
-        change = stretch * self.deformations(displacements)[0] - near.basic[0]
+        change = stretch * (self.deformations(displacements)[0] + state.bowing) - near.basic[0]
         axial = state.axial + change * (state.taut & self.method.geometric)
-        state = State(axial, state.taut, state.axial_load_fraction)
+        state = replace(state, axial=axial)
         forces = self._forces(
             sizes,
             displacements,
             state,
             self.terms(sizes, axial * state.axial_load_fraction, state.taut),
         )
-        forces.mode = near.mode
+        forces.mode, forces.shortfall = near.mode, near.shortfall
         return forces
 
     def displacements_under(self, loads: Floats, near: Forces) -> Floats:

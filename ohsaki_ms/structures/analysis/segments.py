@@ -11,7 +11,7 @@ from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.polynomials import Polynomial
 from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.model.loads import SAME_PLACE
-from ohsaki_ms.structures.model.spans import Span
+from ohsaki_ms.structures.model.physical_members import Span
 from ohsaki_ms.structures.model.structure import Model
 
 
@@ -58,6 +58,7 @@ class Segments:
     element: Ints  # rising
     start: Floats  # as fractions of the element
     end: Floats
+    bar_lengths: Floats  # (elements, 1, 1): the length over which each buckles, if it is a bar
 
     @cached_property
     def first(self) -> Ints:
@@ -135,7 +136,7 @@ class Segments:
 
     def stations(self, span: Span, places: Floats) -> tuple[Ints, Floats, Floats]:
         """The fields of `Stations` for places along a span."""
-        position, fractions = _locate(span, places)
+        position, fractions = span.locate(places)
         segment = self.holding(span.elements[position], fractions)
         at = (fractions - self.start[segment]) / (self.end - self.start)[segment]
         return segment, at, np.where(span.backwards[position], -1.0, 1.0)
@@ -151,21 +152,14 @@ class Segments:
         return own[inside], backwards[inside].astype(int)
 
 
-def _locate(span: Span, places: Floats) -> tuple[Ints, Floats]:
-    """For each place, the position of its element in the span, and its fraction of that."""
-    position = np.clip(np.searchsorted(span.places, places) - 1, 0, len(span.elements) - 1)
-    along = np.clip((places - span.places[position]) / np.diff(span.places)[position], 0, 1)
-    return position, np.abs(span.backwards[position] - along)
-
-
 def cut_segments(model: Model) -> Segments:
     geometry, loads = model.geometry, model.loads
     count = len(geometry.ends)
     owners = [np.arange(count), loads.point_element, np.repeat(loads.line_element, 2)]
     cuts = [np.zeros(count), loads.point_at, loads.line_between.ravel()]
     for held in model.restrained:
-        if places := [cut for flange in held.flanges if flange.stated for cut in flange.cuts]:
-            position, fractions = _locate(held.span, np.array(places))
+        if places := [cut for flange in held.flanges for cut in flange.cuts]:
+            position, fractions = held.span.locate(np.array(places))
             owners.append(held.span.elements[position])
             cuts.append(fractions)
     element, start = np.concatenate(owners), np.concatenate(cuts)
@@ -176,4 +170,11 @@ def cut_segments(model: Model) -> Segments:
     element, start = element[kept], start[kept]
     end = np.roll(start, -1)
     end[end == 0] = 1
-    return Segments(geometry, element, start, end)
+    bar_lengths = geometry.lengths.copy()
+    for held in model.restrained:
+        if held.strong.stated or held.weak.stated:
+            longest = min(
+                held.about(axis).longest for axis in ("strong", "weak")[: geometry.dimension - 1]
+            )
+            bar_lengths[held.span.elements] = np.minimum(bar_lengths[held.span.elements], longest)
+    return Segments(geometry, element, start, end, bar_lengths[:, None, None])

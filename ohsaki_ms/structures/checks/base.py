@@ -1,7 +1,7 @@
 """What a limit must be able to do. That is all that sizing, reporting and guiding need of it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,8 @@ from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.segments import Segments
 from ohsaki_ms.structures.model.geometry import Geometry
-from ohsaki_ms.structures.model.spans import Span
+from ohsaki_ms.structures.model.physical_members import Span
+from ohsaki_ms.structures.model.restraints import Restrained
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.model.warnings import ModelWarning
 from ohsaki_ms.structures.sections.table import SectionBatch, SectionTable
@@ -43,8 +44,8 @@ class Check(ABC):
     members: Ints | None = None  # the member of each item, if items are members
     owners: Ints  # for each of `rows`, the one group whose entry in `sizes` it reads
     unit = ""
+    restrained: Sequence[Restrained] = ()  # for the leading items, if restraints bear on them
     warnings: tuple[ModelWarning, ...] = ()
-    spans_joints = False  # whether some item is a cantilever, or runs on past a member
 
     @abstractmethod
     def measure(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats | float]:
@@ -62,6 +63,10 @@ class Check(ABC):
         """For one design: from an item and a case to more about the place, and any clause."""
         return lambda item, case: ("", "")
 
+    def within(self, context: CheckContext) -> "Check":
+        """The same check with the restraints of another context."""
+        return self
+
     def linear_form(self, solver: FirstOrder) -> sparse.csr_array:
         """For a truss: rows g such that g·u <= 1 in every design that meets the limit."""
         return sparse.csr_array((0, solver.geometry.held.size))
@@ -73,10 +78,14 @@ class Check(ABC):
     def _on_spans(self, geometry: Geometry, items: list[tuple[Span, int]]) -> None:
         """Each item is a member, as part of a span."""
         self._on_members(geometry, np.array([member for _, member in items]))
-        self.spans_joints = any(len(s.elements) > 1 or s.root is not None for s, _ in items)
         for i, (span, member) in enumerate(items):
-            if not np.array_equal(np.sort(span.elements), geometry.elements_of[member]):
+            if span_differs(span, member, geometry):
                 self.places[i] += f" (span {span_name(span, geometry)})"
+
+
+def span_differs(span: Span, member: int, geometry: Geometry) -> bool:
+    """Whether the span is more or less than that listed member."""
+    return not np.array_equal(np.sort(span.elements), geometry.elements_of[member])
 
 
 def span_name(span: Span, geometry: Geometry) -> str:

@@ -9,9 +9,9 @@ from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.segments import Bundles, Stations
-from ohsaki_ms.structures.checks.base import CheckContext, members_of
+from ohsaki_ms.structures.checks.base import CheckContext
 from ohsaki_ms.structures.codes.base import STATIONS, Bending, Diagram
-from ohsaki_ms.structures.model.restraints import Restrained
+from ohsaki_ms.structures.model.restraints import Restrained, UnbracedLength
 
 # For each demand, its powers of force and length. A code's moment factors are pure numbers.
 DIMENSIONS = dict.fromkeys(("compression", "tension", "least tension", "shear"), (1, 0))
@@ -29,18 +29,15 @@ class Piece:
 
     held: Restrained
     member: int
-    sides: tuple[int, ...]  # the flanges for which it stands: 0 is the one that sagging compresses
-    start: float
-    end: float
-    unbraced: float
+    sides: tuple[int, ...]  # the flanges for which it stands; 0 is on the span's left
+    stretch: UnbracedLength
 
     @property
     def in_plane(self) -> tuple[float, float]:
         """The stretch between strong-axis restraints in which it lies."""
         cuts, near = self.held.strong.cuts, 1e-9 * self.held.span.length
-        return max(c for c in cuts if c <= self.start + near), min(
-            c for c in cuts if c >= self.end - near
-        )
+        start, end = self.stretch.start + near, self.stretch.end - near
+        return max(c for c in cuts if c <= start), min(c for c in cuts if c >= end)
 
 
 class Pieces:
@@ -50,23 +47,21 @@ class Pieces:
         self.listed: list[Piece] = []
         moments, own_segments = [], []
         for held in context.model.restrained:
-            sagging, hogging = (flange.pieces for flange in held.flanges)
+            flanges = [flange.pieces for flange in held.flanges]
             if not geometry.element_type.bends:
-                sagging = hogging = [(0, held.span.length, 0)]
-            for stretch in dict.fromkeys(sagging + hogging):
-                sides = tuple(i for i, each in enumerate((sagging, hogging)) if stretch in each)
-                inside, backwards = segments.within(held.span, *stretch[:2])
-                for member in members_of(held.span, geometry):
-                    own = segments.member[inside] == member
-                    if own.any():
-                        self.listed.append(Piece(held, member, sides, *stretch))
-                        # The whole unbraced length buckles together, under its greatest moment.
-                        in_unbraced_length = own | bool(stretch[2])
-                        rows = [
-                            (side ^ backwards) * len(segments.element) + inside for side in sides
-                        ]
-                        moments.append(np.concatenate([each[in_unbraced_length] for each in rows]))
-                        own_segments.append(inside[own])
+                flanges = [[UnbracedLength(0, held.span.length, 0)]] * 2
+            for stretch in dict.fromkeys(flanges[0] + flanges[1]):
+                sides = tuple(i for i, each in enumerate(flanges) if stretch in each)
+                inside, backwards = segments.within(held.span, stretch.start, stretch.end)
+                rows = [(side ^ backwards) * len(segments.element) + inside for side in sides]
+                for member in dict.fromkeys(segments.member[inside].tolist()):
+                    # Pieces of one section are one length of steel, however they are listed.
+                    own = segments.group[inside] == geometry.member_group[member]
+                    self.listed.append(Piece(held, member, sides, stretch))
+                    # The whole unbraced length buckles together, under its greatest moment.
+                    in_unbraced_length = own | bool(stretch.length)
+                    moments.append(np.concatenate([each[in_unbraced_length] for each in rows]))
+                    own_segments.append(inside[own])
         self._moments, self._own = Bundles(moments), Bundles(own_segments)
         self._spans = Bundles([segments.along(piece.held.span) for piece in self.listed])
         self.members = np.array([piece.member for piece in self.listed])
@@ -101,7 +96,7 @@ class Pieces:
 
     @cached_property
     def _diagram_stations(self) -> tuple[Stations, Stations]:
-        unbraced = [(piece.start, piece.end) for piece in self.listed]
+        unbraced = [(piece.stretch.start, piece.stretch.end) for piece in self.listed]
         in_plane = [piece.in_plane for piece in self.listed]
         first = self._stations(unbraced)
         return first, first if in_plane == unbraced else self._stations(in_plane)
@@ -110,15 +105,18 @@ class Pieces:
     def _traits(self) -> list[Floats]:
         geometry, rows = self._geometry, []
         for piece in self.listed:
-            span, middle = piece.held.span, (piece.start + piece.end) / 2
-            upward = np.sign(geometry.normals[span.elements[0], 1]) * (
-                -1 if span.backwards[0] else 1
-            )
+            held, span, stretch = piece.held, piece.held.span, piece.stretch
+            middle, element = (stretch.start + stretch.end) / 2, span.elements[0]
+            upward = geometry.outward[element] * (-1 if span.backwards[0] else 1)
+            free = span.root is not None and stretch.length > span.length * (1 - 1e-9)
+            between = np.diff(held.strong.cuts).max()
             rows.append((
-                span.root is not None and piece.unbraced > span.length * (1 - 1e-9),
-                piece.held.strong.longest > span.length * (1 + 1e-9),
+                free or not stretch.placed,
+                not all(each.placed for each in held.strong.pieces),
+                free or held.strong.longest > between * (1 + 1e-9),
                 0 if geometry.is_column[piece.member] else upward,
-                not any(flange.holds(middle) and flange.stretches for flange in piece.held.flanges),
+                not any(flange.holds(middle) and flange.stretches for flange in held.flanges),
+                min(1, stretch.length / (stretch.end - stretch.start)),
             ))  # fmt: skip
         return list(np.array(rows, dtype=float).T[..., None, None])
 
@@ -130,7 +128,7 @@ class Pieces:
 def _lengths(piece: Piece) -> tuple[float, ...]:
     held = piece.held
     strong, weak = held.about("strong").longest, held.about("weak").longest
-    return strong, weak, held.twist.longest, piece.unbraced, held.span.length
+    return strong, weak, held.twist.longest, piece.stretch.length, held.span.length
 
 
 def section_places(forces: Forces) -> list[Floats]:

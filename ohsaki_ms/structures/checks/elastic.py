@@ -1,6 +1,7 @@
 """Limits on elastic stress and on the Euler load."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -96,6 +97,7 @@ class Buckling(Check):
             if m in chosen
         ]
         self.items, self.in_plane_only = items, limit.axis == "strong" and limit.length_factor <= 1
+        self._limit, self.restrained = limit, [held for held, _ in items]
         self._on_spans(geometry, [(held.span, member) for held, member in items])
         self._bundles = Bundles([context.segments.along(held.span) for held, _ in items])
         for group in np.unique(self.owners):
@@ -111,15 +113,17 @@ class Buckling(Check):
             for held, _ in items:
                 bracing = held.about(axis)
                 free = held.span.root is not None and not bracing.stated
-                lengths.append(max(limit.length_factor, 2 * free) * bracing.longest)
-            if axis == limit.axis:
-                own = limit.length_factor * geometry.member_lengths[[member for _, member in items]]
-                self.spans_joints = not np.allclose(lengths, own)
+                between = replace(bracing, free_tip=None).longest
+                tip = bracing.longest if bracing.free_tip is not None else 0
+                lengths.append(max(limit.length_factor * between, 2 * free * held.span.length, tip))
             flexibility = limit.safety * np.square(lengths) / (np.pi**2 * elasticity)
             name = "weak_inertia" if axis == "weak" else "inertia"
             self._flexibilities[name] = np.maximum(flexibility, 1e-30)[:, None, None]
         self.unit = model.units.force
         self.warnings = tuple(self._stand_ins(context)) if limit.axis == "weak" else ()
+
+    def within(self, context: CheckContext) -> Check:
+        return Buckling(self._limit, context)
 
     def _stand_ins(self, context: CheckContext) -> Iterator[ModelWarning]:
         for group in np.unique(self.owners).tolist():

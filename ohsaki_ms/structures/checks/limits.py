@@ -6,16 +6,21 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.errors import InputError, under, unknown
 from ohsaki_ms.structures.analysis import buckling
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
+from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.long_modes import LongMode, bay_slopes, long_modes
 from ohsaki_ms.structures.analysis.second_order import Method, SecondOrder
+from ohsaki_ms.structures.analysis.segments import Segments
 from ohsaki_ms.structures.analysis.solver import Solver
 from ohsaki_ms.structures.analysis.stiffness import Stiffness
 from ohsaki_ms.structures.checks.base import Check, CheckContext
 from ohsaki_ms.structures.checks.elastic import Buckling, Stress
+from ohsaki_ms.structures.checks.imperfections import imperfect_loads
 from ohsaki_ms.structures.checks.members import CodeCheck
 from ohsaki_ms.structures.checks.serviceability import Deflection, Displacement, Drift, Sway
 from ohsaki_ms.structures.checks.stability import Stability
@@ -56,11 +61,19 @@ class LimitChecks:
         plain = [
             n for n in loads.names if any(n in cases for _, c, cases in wanted if c is not apart)
         ]
+        self.used_cases = {case for _, _, cases in wanted for case in cases}
+        self.strength_cases = [
+            name
+            for name in loads.names
+            if any(name in cases for kind, _, cases in wanted if kind not in SERVICEABILITY)
+        ]
         shared = self.plain_solver(loads.only(plain)) if plain else None
         self.listed: list[LimitCheck] = []
         for kind, check, cases in wanted:
             if apart and check is apart:
-                solver = self._solver(apart.design_loads(cases), apart.code.method)
+                modes = {case: self._long_modes[case] for case in cases}
+                imperfect, apart.case_names = imperfect_loads(self._model, apart.code, modes)
+                solver = self._solver(imperfect, apart.code.method)
                 self.listed.append(
                     LimitCheck(kind, check, solver, list(range(len(solver.loads.names))))
                 )
@@ -71,7 +84,20 @@ class LimitChecks:
             if isinstance(solver, SecondOrder):
                 everything = list(range(len(solver.loads.names)))
                 self.listed.append(LimitCheck("stability", Stability(context), solver, everything))
-        self.used_cases = {case for _, _, cases in wanted for case in cases}
+
+    @cached_property
+    def _long_modes(self) -> dict[str, list[LongMode]]:
+        names = [name for name in self._model.loads.names if name in self.used_cases]
+        solver = FirstOrder(*self._parts(self._model.loads.only(names)))
+        return dict(zip(names, long_modes(self._model, solver), strict=True))
+
+    @cached_property
+    def _bay_slopes(self) -> sparse.csr_array | None:
+        """Only a structure with a long mode needs the change of its geometry to be followed."""
+        return bay_slopes(self._model) if any(self._long_modes.values()) else None
+
+    def _parts(self, loads: Loads) -> tuple[Stiffness, Segments, Loads, Floats]:
+        return self._stiffness, self.context.segments, loads, self._model.elasticity
 
     def _cases(self, kind: str, given: list[str] | None) -> list[str]:
         config, names = self._model.config, self._model.loads.names
@@ -88,13 +114,32 @@ class LimitChecks:
             raise InputError("every combination is for serviceability; add one for strength")
         return given or cases
 
+    def analyse(self, sizes: SectionBatch) -> dict[Solver, Forces]:
+        return {solver: solver.analyse(sizes) for solver in self.solvers}
+
+    def ratios(self, sizes: SectionBatch) -> Floats:
+        """The worst demand over limit, of shape (limits, designs)."""
+        results = self.analyse(sizes)
+        by_case = (
+            each.check.ratios(results[each.solver], sizes).max(axis=0) for each in self.listed
+        )
+        return np.array(
+            [
+                ratios[each.cases].max(axis=0)
+                for each, ratios in zip(self.listed, by_case, strict=True)
+            ]
+        )
+
     def case_name(self, name: str) -> str:
         """The user's name for a solver's case."""
         return self.code.case_names.get(name, name) if self.code else name
 
     def _solver(self, loads: Loads, method: Method | None) -> Solver:
-        parts = self._stiffness, self.context.segments, loads, self._model.elasticity
-        return SecondOrder(*parts, method) if method else FirstOrder(*parts)
+        if method is None:
+            return FirstOrder(*self._parts(loads))
+        return SecondOrder(
+            *self._parts(loads), method, self._bay_slopes if method.geometric else None
+        )
 
     def plain_solver(self, loads: Loads) -> Solver:
         """With the full stiffness and no imperfection."""
@@ -103,13 +148,20 @@ class LimitChecks:
         return self._solver(loads, Method(geometric=second_order) if nonlinear else None)
 
     def critical_factors(self, loads: Loads, sizes: SectionBatch) -> Floats:
-        """Of one design: by case, the factor on its first-order forces at which it buckles."""
-        model = self._model
-        parts = self._stiffness, self.context.segments, loads, model.elasticity
-        forces = SecondOrder(*parts, Method(geometric=False)).analyse(sizes)
-        solver = SecondOrder(*parts, Method())
+        """Of one design: by case, the factor on the loads at which it buckles or snaps through."""
+        forces = SecondOrder(*self._parts(loads), Method(geometric=False)).analyse(sizes)
+        solver = SecondOrder(*self._parts(loads), Method(), self._bay_slopes)
         factors = buckling.critical_factors(solver, sizes, forces.basic[0], forces.state.taut)
-        return np.where(forces.unstable, 0, factors)[:, 0]
+        factors = np.where(forces.unstable, 0, factors)[:, 0]
+        for case, name in enumerate(loads.names):
+            modes = self._long_modes.get(name, [])
+            if any(mode.stretching > 0.2 for mode in modes) and 0 < factors[case] < np.inf:
+                factors[case] = buckling.snap_through_factor(solver, sizes, case, factors[case])
+        return factors
+
+    @property
+    def knows_inertia(self) -> bool:
+        return not np.isnan(self.context.section_table.columns["inertia"]).any()
 
     @property
     def code_solver(self) -> Solver:
@@ -117,6 +169,4 @@ class LimitChecks:
 
     @cached_property
     def linear_solver(self) -> FirstOrder:
-        model = self._model
-        loads = model.loads.only(model.loads.names[:1])
-        return FirstOrder(self._stiffness, self.context.segments, loads, model.elasticity)
+        return FirstOrder(*self._parts(self._model.loads.only(self._model.loads.names[:1])))

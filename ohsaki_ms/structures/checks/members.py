@@ -1,7 +1,8 @@
 """A design code as a limit: its checks, applied to every member."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass
 from functools import reduce
 from typing import Any, cast
 
@@ -10,10 +11,11 @@ import numpy as np
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.config.limits import CodeLimit
 from ohsaki_ms.structures.analysis.forces import Forces
-from ohsaki_ms.structures.checks.base import UNCHECKED, Check, CheckContext
+from ohsaki_ms.structures.checks.base import UNCHECKED, Check, CheckContext, span_differs
 from ohsaki_ms.structures.checks.demands import (
     DIMENSIONS,
     Demands,
+    Piece,
     Pieces,
     section_demands,
     section_members,
@@ -25,7 +27,7 @@ from ohsaki_ms.structures.codes.ec3 import Ec3
 from ohsaki_ms.structures.codes.records import Quantity, Record
 from ohsaki_ms.structures.codes.scope import Scope, unit_text
 from ohsaki_ms.structures.codes.working import Term, given, let
-from ohsaki_ms.structures.model.loads import Loads
+from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.sections.table import SectionBatch
 
 CODES: dict[str, type[Code[Any, Any, Any]]] = {
@@ -33,7 +35,6 @@ CODES: dict[str, type[Code[Any, Any, Any]]] = {
     "aisc360-asd": Aisc360,
     "ec3": Ec3,
 }
-_FLANGES: dict[tuple[int, ...], str] = {(0,): ", sagging", (1,): ", hogging"}
 
 
 @dataclass(frozen=True)
@@ -50,39 +51,23 @@ class _Part:
 
 class CodeCheck(Check):
     def __init__(self, limit: CodeLimit, context: CheckContext) -> None:
-        self._context, geometry = context, context.model.geometry
         self.code = CODES[limit.name](limit)
         self.scope = Scope(self.code, context.model, context.section_table)
+        self.case_names: dict[str, str] = {}  # from those of the imperfect cases to the user's
+        self._lay_out(context)
+
+    def within(self, context: CheckContext) -> Check:
+        other = copy(self)
+        other._lay_out(context)
+        return other
+
+    def _lay_out(self, context: CheckContext) -> None:
+        self._context, geometry = context, context.model.geometry
         self._pieces = Pieces(context)
+        self.restrained = [piece.held for piece in self._pieces.listed]
         self._sections = geometry.element_type.bends and self.code.cross_section_record is not None
         members = [self._pieces.members, *([section_members(context)] if self._sections else [])]
         self._on_members(geometry, np.concatenate(members))
-        self.case_names: dict[str, str] = {}  # from those of `design_loads` to the user's
-
-    def design_loads(self, cases: list[str]) -> Loads:
-        """Each case leaning the way that it pushes, or both ways if it has no such way."""
-        model = self._context.model
-        geometry, tilt = model.geometry, self.code.tilt(model)
-        totals = model.loads.only(cases).resultants(geometry)
-        level = np.ptp(geometry.coordinates[:, -1]) <= 1e-9 * geometry.extent
-        axes, leans = np.eye(geometry.dimension - 1), {}
-        for case, (*sideways, down) in zip(cases, totals.T, strict=True):
-            push = float(np.linalg.norm(sideways))
-            if level:
-                ways = {"upright": 0 * axes[0]}
-            elif push > tilt * abs(down) and push > 1e-9 * np.abs(totals).max():
-                ways = {"with its sideways load": np.divide(sideways, push)}
-            else:
-                ways = {
-                    f"{sign}{name}": factor * axis
-                    for name, axis in zip("xy", axes, strict=False)
-                    for sign, factor in (("+", 1), ("-", -1))
-                }
-            for way, direction in ways.items():
-                name = f"{case} (design, leaning {way})" if len(ways) > 1 else f"{case} (design)"
-                self.case_names[name], leans[name] = case, tilt * direction
-        loads = model.loads.only([self.case_names[name] for name in leans], self.code.load_factor)
-        return replace(loads, names=list(leans), tilt=np.transpose(list(leans.values())))
 
     @property
     def load_factor(self) -> float:
@@ -139,6 +124,13 @@ class CodeCheck(Check):
     def measure(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats | float]:
         return np.concatenate([self._ratios(part, sizes) for part in self._parts(forces)]), 1.0
 
+    def axial_ratios(self, forces: Forces, net_area: float) -> Floats:
+        """Of the unbraced lengths under their axial forces alone, with another net area."""
+        code = type(self.code)(self.code.limit.model_copy(update={"net_area": net_area}))
+        demands = self._pieces.demands(forces)
+        part = self._part(code.axial, code.bar_record, self.owners[: len(self.restrained)], demands)
+        return self._ratios(part, forces.sizes)
+
     def sheet(self, forces: Forces) -> Callable[[int, int], dict[str, Term]]:
         """For one design: from an item and a case to the working of each check."""
         parts = self._parts(forces)
@@ -182,10 +174,13 @@ class CodeCheck(Check):
                 along = geometry.offsets[element] + share * geometry.lengths[element]
                 return f" at {along:.4g} {unit}", clause
             piece = self._pieces.listed[item]
-            if piece.end - piece.start < piece.held.span.length * (1 - 1e-9):
-                origin = geometry.nodes[piece.held.span.nodes[0]]
-                detail = f", {piece.start:.4g} to {piece.end:.4g} {unit} from {origin}"
-            return detail + _FLANGES.get(piece.sides, ""), clause
+            span, stretch = piece.held.span, piece.stretch
+            if stretch.end - stretch.start < span.length * (1 - 1e-9) or span_differs(
+                span, piece.member, geometry
+            ):
+                origin = geometry.nodes[span.nodes[0]]
+                detail = f", {stretch.start:.4g} to {stretch.end:.4g} {unit} from {origin}"
+            return detail + _compressed_flange(piece, geometry), clause
 
         return describe
 
@@ -196,3 +191,14 @@ class CodeCheck(Check):
         for greatest, values in zip(acting, (part.compression, part.moment), strict=True):
             np.maximum.at(greatest, part.groups, values.max(axis=(1, 2)))
         return self.scope.left_out(*acting)
+
+
+def _compressed_flange(piece: Piece, geometry: Geometry) -> str:
+    """In words that follow the steel's real top and bottom, however it was drawn."""
+    if len(piece.sides) > 1:
+        return ""
+    span = piece.held.span
+    normal = geometry.normals[span.elements[0]] * (-1) ** (int(span.backwards[0]) + piece.sides[0])
+    if geometry.is_column[piece.member]:
+        return f", {'right' if normal[0] > 0 else 'left'} flange in compression"
+    return ", sagging" if normal[1] > 0 else ", hogging"

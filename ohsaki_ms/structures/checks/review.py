@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ohsaki_ms.structures.checks.base import members_of, span_name
 from ohsaki_ms.structures.checks.elastic import Buckling, Stress
 from ohsaki_ms.structures.checks.limits import LimitChecks
 from ohsaki_ms.structures.checks.serviceability import Deflection, Displacement
@@ -16,7 +15,12 @@ from ohsaki_ms.structures.sections.table import SectionBatch
 
 def review_limits(limits: LimitChecks) -> Iterator[ModelWarning]:
     model = limits.context.model
-    watched = any(limit.kind == "displacement" for limit in limits.listed)
+    watched = {
+        node
+        for check in (limit.check for limit in limits.listed)
+        if isinstance(check, Displacement) and "y" in check.directions
+        for node in check.nodes
+    }
     for check in (limit.check for limit in limits.listed):
         yield from check.warnings
         if isinstance(check, Stress):
@@ -30,12 +34,10 @@ def review_limits(limits: LimitChecks) -> Iterator[ModelWarning]:
                 f"{model.geometry.extent:g} {check.unit} across; write its unit, as in 20 mm."
             )
             yield ModelWarning("unit", "displacement", text)
-        elif isinstance(check, Deflection) and not watched:
-            yield from _unpropped(check, model)
+        elif isinstance(check, Deflection):
+            yield from _unpropped(check, model, watched)
         elif isinstance(check, Buckling) and check.in_plane_only and not model.config.second_order:
             yield from _swaying(check, model)
-    if limits.code:
-        yield from _unheld(model)
 
 
 def _stress(check: Stress, model: Model) -> Iterator[ModelWarning]:
@@ -53,21 +55,16 @@ def _stress(check: Stress, model: Model) -> Iterator[ModelWarning]:
             )
 
 
-def _unpropped(check: Deflection, model: Model) -> Iterator[ModelWarning]:
-    """A beam's end that only bending holds up moves too, which its own chord does not show."""
-    geometry, spans = model.geometry, model.spans
-    inside = {node for span in check.spans for node in span.nodes[1:-1].tolist()}
-    for span in (span for span in check.spans if span.root is None):
-        for end in (0, -1):
-            node, element = int(span.nodes[end]), int(span.elements[end])
-            if node not in inside and not spans.is_propped(node, element):
-                yield ModelWarning(
-                    "unpropped",
-                    geometry.nodes[node],
-                    f"The deflection of members that end at node {geometry.nodes[node]} leaves out "
-                    "the movement of that node, which only bending holds. Limit it with "
-                    "displacement; or if they are in line, list them as one member, with through.",
-                )
+def _unpropped(check: Deflection, model: Model, watched: set[str]) -> Iterator[ModelWarning]:
+    """A beam's end that rests on no bearing moves too, which its own chord does not show."""
+    for name in (model.geometry.nodes[node] for node in check.unwatched):
+        if name not in watched and model.members.joints.mobile[model.geometry.node(name), -1]:
+            yield ModelWarning(
+                "unpropped",
+                name,
+                f"The deflection of the members that end at node {name} leaves out the sag of "
+                "that node, which only bending holds. Limit it with displacement, in y.",
+            )
 
 
 def _swaying(check: Buckling, model: Model) -> Iterator[ModelWarning]:
@@ -79,7 +76,7 @@ def _swaying(check: Buckling, model: Model) -> Iterator[ModelWarning]:
         and held.span.root is None
         and not held.strong.stated
         and geometry.is_column[member]
-        and model.spans.mobile[held.span.nodes[[0, -1]], 0].any()
+        and model.members.joints.mobile[held.span.nodes[[0, -1]], 0].any()
     ]
     if names:
         yield ModelWarning(
@@ -90,29 +87,14 @@ def _swaying(check: Buckling, model: Model) -> Iterator[ModelWarning]:
         )
 
 
-def _unheld(model: Model) -> Iterator[ModelWarning]:
-    """A code takes a span's ends as held, which a free end and a kink may not be."""
-    geometry = model.geometry
-    for held in model.restrained:
-        stated = held.weak.stated or any(flange.stated for flange in held.flanges)
-        if held.span.root is not None and not stated:
-            name = geometry.members[members_of(held.span, geometry)[0]]
-            yield ModelWarning(
-                "cantilever",
-                name,
-                f"The free end of {span_name(held.span, geometry)} is taken as held sideways and "
-                "against twist. If it is not, give restraints such as flanges: {factor: 2}.",
-            )
-
-
 def review_stability(limits: LimitChecks, sizes: SectionBatch) -> Iterator[ModelWarning]:
     """Of one design: whether first-order forces can be believed."""
     model = limits.context.model
-    if model.config.second_order or not (model.geometry.element_type.bends or limits.code):
+    if model.config.second_order or not limits.knows_inertia:
         return
     loads = limits.solvers[0].loads
     factors = limits.critical_factors(loads, sizes)
-    if factors.min() < (10 if limits.code and model.spans.mobile[:, 0].any() else 1):
+    if factors.min() < (10 if limits.code and model.members.joints.mobile[:, 0].any() else 1):
         state = (
             "buckles under"
             if factors.min() < 1

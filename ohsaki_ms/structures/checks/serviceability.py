@@ -1,7 +1,6 @@
 """Limits on drift, sway, displacement and deflection."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -12,10 +11,11 @@ from ohsaki_ms.errors import InputError, unknown
 from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.forces import Forces
-from ohsaki_ms.structures.analysis.segments import Bundles
+from ohsaki_ms.structures.analysis.segments import Bundles, Segments
 from ohsaki_ms.structures.checks.base import NO_GROUP, Check, CheckContext, members_of
+from ohsaki_ms.structures.model.deflection_spans import DeflectionSpans
 from ohsaki_ms.structures.model.geometry import Geometry
-from ohsaki_ms.structures.model.spans import Span
+from ohsaki_ms.structures.model.physical_members import Span
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.sections.table import SectionBatch
 
@@ -58,7 +58,6 @@ class Drift(_Linear):
         for ends, own in _storeys(context.model):
             checked = np.intersect1d(own, chosen)
             items += [(m, *ends, axis) for m in checked for axis in range(geometry.dimension - 1)]
-            self.spans_joints |= len(own) > 1 and len(checked) > 0
         members, starts, ends, axes = np.transpose(sorted(items))
         self._on_members(geometry, members)
         self.levels = np.sort(geometry.coordinates[[starts, ends], -1].T, axis=1)
@@ -72,23 +71,20 @@ class Drift(_Linear):
 def _storeys(model: Model) -> Iterator[tuple[Ints, Ints]]:
     """Each stretch between two floors: its end nodes, and its members.
 
-    A node is a floor if something else meets it, or if it joins two members and carries a load.
+    A node is a floor if something else meets it. On a lone cantilever, which may stand for a whole
+    building, so is a node that carries a load.
     """
-    loaded = np.abs(model.loads.nodal).sum(axis=(1, 2)) > 0
-    for span in model.spans.whole:
-        members = model.geometry.member_of[span.elements]
-        floors = [
-            i
-            for i, node in enumerate(span.nodes[1:-1].tolist(), start=1)
-            if node not in model.spans.plain_joints
-            or (loaded[node] and members[i - 1] != members[i])
-        ]
-        for first, last in pairwise([0, *floors, len(members)]):
-            yield span.nodes[[first, last]], np.unique(members[first:last])
+    members, loaded = model.members, np.abs(model.loads.nodal).sum(axis=(1, 2)) > 0
+    for whole in members.whole:
+        storeys = members.cut(whole, members.is_junction)
+        if whole.root is not None and len(storeys) == 1:
+            storeys = members.cut(whole, lambda node, *own: loaded[node])
+        for storey in storeys:
+            yield storey.nodes[[0, -1]], np.unique(model.geometry.member_of[storey.elements])
 
 
 class Sway(_Linear):
-    """Level movement over the height of the whole structure."""
+    """The horizontal displacement of a node, over the height of the whole structure."""
 
     def __init__(self, limit: SwayLimit, context: CheckContext) -> None:
         geometry = context.model.geometry
@@ -109,12 +105,17 @@ class Displacement(_Linear):
         self.places, forms = _at_nodes(geometry, limit.nodes, tuple(limit.directions or axes))
         self._watch(forms, units.positive(limit.max, "length", "max"))
         self.unit = units.length
+        self.nodes, self.directions = limit.nodes or geometry.nodes, limit.directions or axes
 
 
 def _at_nodes(
     geometry: Geometry, names: list[str] | None, directions: tuple[str, ...]
 ) -> tuple[list[str], sparse.csr_array]:
-    items = [(name, direction) for name in names or geometry.nodes for direction in directions]
+    items = [
+        (name, direction)
+        for name in names or geometry.nodes[: geometry.listed_nodes]
+        for direction in directions
+    ]
     nodes = np.array([geometry.node(name, "nodes") for name, _ in items])
     axes = np.array([geometry.dofs.index(direction) for _, direction in items])
     return [f"node {name} in {axis}" for name, axis in items], _picker(geometry, nodes, axes)
@@ -128,11 +129,16 @@ class Deflection(Check):
         if not geometry.element_type.bends:
             raise InputError("the bars of a truss stay straight; use displacement")
         chosen = set(geometry.select(limit, ~geometry.is_column).tolist())
-        distinct = {frozenset(s.elements.tolist()): s for s in model.spans.whole + model.spans.bays}
-        items = [(s, m) for s in distinct.values() for m in members_of(s, geometry) if m in chosen]
+        measured = DeflectionSpans(model.members)
+        items = [(s, m) for s in measured.spans for m in members_of(s, geometry) if m in chosen]
+        self.unwatched = [
+            node for node, s in measured.unwatched if chosen & {*members_of(s, geometry)}
+        ]
         self._on_spans(geometry, items)
         self.spans = [span for span, _ in items]
-        self._allowed = limit.max * np.array([span.length for span in self.spans])[:, None, None]
+        chords = np.array([model.members.chord(span) for span in self.spans])
+        self.lengths = np.linalg.norm(chords, axis=1)
+        self._allowed = limit.max * self.lengths[:, None, None]
         self.unit = model.units.length
 
         simple = np.array([len(span.elements) == 1 and span.root is None for span in self.spans])
@@ -141,18 +147,18 @@ class Deflection(Check):
         counts = list(map(len, own))
         self._segments, self._simple = np.concatenate(own), np.repeat(simple, counts)[:, None, None]
         self._bundles = Bundles(np.split(np.arange(sum(counts)), np.cumsum(counts)[:-1]))
+        # Each segment bends at right angles to itself, which is not so to the chord of a roof.
+        directions = np.repeat(chords / self.lengths[:, None], counts, axis=0)
+        tangents = geometry.tangents[context.segments.element[self._segments]]
+        self._across = (tangents * directions).sum(axis=1)[:, None, None]
         self._chords = None
         if not simple.all():
-            chords = [
-                _chord(span, segments, context)
-                for span, segments in zip(self.spans, own, strict=True)
-            ]
-            self._chords = [sparse.vstack(part, format="csr") for part in zip(*chords, strict=True)]
+            self._chords = _off_chord(self.spans, counts, self._segments, context.segments)
 
     def measure(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats | float]:
         # Only a span of one element bends by its own section alone.
         actual, tried = (forces.rigidity(each)[self._segments] for each in (forces.sizes, sizes))
-        curve = [term[self._segments] / actual for term in forces.sag]
+        curve = [term[self._segments] * (self._across / actual) for term in forces.sag]
         if self._chords:
             flat = forces.displacements.reshape(len(forces.displacements), -1)
             curve = polynomials.add(
@@ -162,28 +168,33 @@ class Deflection(Check):
         return self._bundles.greatest(largest), self._allowed
 
 
-def _chord(span: Span, own: Ints, context: CheckContext) -> list[sparse.csr_array]:
-    """From displacements to the line of each segment's element, off the span's datum: two terms."""
-    geometry, segments = context.model.geometry, context.segments
-    elements = segments.element[own]
-    place = np.zeros(len(geometry.nodes))
-    place[span.nodes] = span.places / span.length
+def _off_chord(
+    spans: list[Span], counts: list[int], own: Ints, segments: Segments
+) -> list[sparse.csr_array]:
+    """From displacements to the distance of each segment's element from its span's chord.
 
-    def across(nodes: Ints, weights: Floats) -> sparse.csr_array:
-        parts = (
-            sparse.diags_array(weights * geometry.normals[elements, axis])
-            @ _picker(geometry, nodes + 0 * own, axis + 0 * own)
-            for axis in (0, 1)
-        )
-        return sum(parts)
+    The two matrices give the two terms of a linear polynomial. A cantilever's chord does not turn.
+    """
+    geometry = segments.geometry
+    starts, ends = geometry.ends[segments.element[own]].T
+    first, last = np.repeat([span.nodes[[0, -1]] for span in spans], counts, axis=0).T
+    root = np.repeat([-1 if span.root is None else span.root for span in spans], counts)
+    origin, chord = (
+        geometry.coordinates[first],
+        geometry.coordinates[last] - geometry.coordinates[first],
+    )
+    square = (chord**2).sum(axis=1)
+    normal = chord[:, ::-1] * [-1, 1] / np.sqrt(square)[:, None]
 
     def at(fractions: Floats) -> sparse.csr_array:
-        starts, ends = geometry.ends[elements].T
-        share = place[starts] + fractions * (place[ends] - place[starts])
-        if span.root is not None:
-            share = np.full(len(own), place[span.root])
-        datum = across(span.nodes[0], 1 - share) + across(span.nodes[-1], share)
-        return across(starts, 1 - fractions) + across(ends, fractions) - datum
+        ends_at = geometry.coordinates[[starts, ends]]
+        place = ends_at[0] + fractions[:, None] * (ends_at[1] - ends_at[0])
+        share = np.where(root < 0, ((place - origin) * chord).sum(axis=1) / square, root == last)
+        weights = np.array([1 - fractions, fractions, share - 1, -share])[..., None] * normal
+        dofs = np.array([starts, ends, first, last])[..., None] * len(geometry.dofs) + [0, 1]
+        rows = np.broadcast_to(np.arange(len(own))[:, None], dofs.shape)
+        entries = weights.ravel(), (rows.ravel(), dofs.ravel())
+        return sparse.csr_array(entries, shape=(len(own), geometry.held.size))
 
     start = at(segments.start[own])
     return [start, at(segments.end[own]) - start]

@@ -11,7 +11,7 @@ from ohsaki_ms.structures.sections.table import SectionBatch
 
 
 class Stability(Check):
-    """Its ratio is 1 / alpha_cr."""
+    """Its ratio is 1 over the factor on the loads at which it buckles or snaps through."""
 
     def __init__(self, context: CheckContext) -> None:
         self.places = ["the whole structure"]
@@ -22,6 +22,9 @@ class Stability(Check):
         state, solver = forces.state, forces.solver
         ratios = 1 / buckling.critical_factors(solver, sizes, state.axial, state.taut)
         ratios *= solver.method.geometric
+        if solver.bay_slopes is not None:
+            for case in np.flatnonzero(forces.unstable[:, 0]).tolist():
+                ratios[case] = 1 / buckling.snap_through_factor(solver, sizes, case, 1)
         return np.where(forces.unstable & (ratios <= 1), UNCHECKED, ratios)[None], 1.0
 
     def ratios(self, forces: Forces, sizes: SectionBatch) -> Floats:
@@ -39,6 +42,12 @@ class Stability(Check):
         own = solver.terms(sizes, state.axial, state.taut).own_buckling
         # Where braces are slack, one of them would catch the mode.
         whole = buckling.lost_stiffness(forces, forces.mode)[None] * state.taut.all(axis=0)
+        if solver.bay_slopes is not None:  # Past snap-through, only the verdict is known.
+            if forces.shortfall is None:
+                forces.shortfall = np.where(
+                    forces.unstable, np.maximum(1.3 / (whole[0] + 1e-9), 1), 1
+                )
+            whole = whole * forces.shortfall
         shape = np.broadcast_shapes(own.shape, whole.shape)
         return np.concatenate(
             [np.broadcast_to(own, shape), np.broadcast_to(whole, (1, *shape[1:]))]

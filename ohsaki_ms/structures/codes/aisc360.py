@@ -209,6 +209,7 @@ class Aisc360(Code[AiscSection, AiscBar, AiscMember]):
     length, force = "in", "kip"
     section_record, bar_record, member_record = AiscSection, AiscBar, AiscMember
     method = Method(stiffness=0.8, softens=True)
+    bow_slope = 0.004  # 1/500 at the joints (C2.2a), and L/1000 between them (Appendix 1.2)
 
     def __init__(self, limit: CodeLimit) -> None:
         super().__init__(limit)
@@ -253,7 +254,7 @@ class Aisc360(Code[AiscSection, AiscBar, AiscMember]):
     def moment_factors(self, bending: Bending) -> dict[str, Floats]:
         relative = bending.unbraced.relative
         return {
-            name: np.maximum(relative[station], bending.cantilever)
+            name: np.maximum(relative[station], bending.uniform)
             for name, station in zip(("mA", "mB", "mC"), QUARTERS, strict=True)
         }
 

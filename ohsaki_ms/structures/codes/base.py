@@ -49,10 +49,15 @@ class Bending:
 
     unbraced: Diagram  # between the restraints of a flange
     in_plane: Diagram  # between those against strong-axis buckling
-    cantilever: Floats  # 1 or 0, by item
+    # Each of these has an entry for each item, and 1 stands for yes.
+    uniform: (
+        Floats  # whether to take the moment as uniform: on a cantilever, or with unknown restraints
+    )
+    uniform_in_plane: Floats
     sways: Floats  # 1 where the buckling length is that of a sway mode
     upward: Floats  # 1 or -1 as sagging bends the member down or up; 0 for a column
     other_flange_free: Floats
+    loaded_share: Floats  # of the length of `unbraced`, the share that is one unbraced length
 
 
 SectionT = TypeVar("SectionT", bound=SectionRecord)
@@ -75,6 +80,7 @@ class Code(ABC, Generic[SectionT, BarT, MemberT]):
     member_record: type[MemberT]
     cross_section_record: ClassVar[type[Record] | None] = None
     method: Method
+    bow_slope: ClassVar[float]  # the typical slope of an imperfection in a long buckling mode
     load_factor = 1.0  # the analysis is at this many times the loads, and its forces are divided
 
     def __init__(self, limit: CodeLimit) -> None:

@@ -21,6 +21,7 @@ from ohsaki_ms.structures.codes.ec3_sections import (
 from ohsaki_ms.structures.codes.working import (
     PI_SQUARED,
     Condition,
+    Constant,
     Operand,
     Value,
     least,
@@ -105,6 +106,11 @@ def lateral_reduction(s: Ec3Section, MRk: Value, Mcr: Value, kc: Value, method: 
     return let("χ_LT,mod", least(chi / distribution_factor(lam, kc), 1, 1 / lam**2), "", "6.58")
 
 
+def plateau(s: Ec3Section, method: str) -> float:
+    """The slenderness up to which a beam does not buckle sideways."""
+    return 0.2 if method == "general" and twists(s.shape) else 0.4
+
+
 def distribution_factor(lam: Value, kc: Value) -> Value:
     return let("f", least(1 - 0.5 * (1 - kc) * (1 - 2 * (lam - 0.8) ** 2), 1), "", "6.58")
 
@@ -127,38 +133,40 @@ class Ec3(Code[Ec3Section, Ec3Bar, Ec3Member]):
     section_record, bar_record, member_record = Ec3Section, Ec3Bar, Ec3Member
     cross_section_record = Ec3CrossSection
     method = Method()
+    bow_slope = 0.01  # e0 = Lcr / 250, as Table 5.1 has it for curve b
 
     def __init__(self, limit: CodeLimit) -> None:
         super().__init__(limit)
-        self._m0, self._m1 = limit.gamma_m0 or 1.0, limit.gamma_m1 or 1.0
-        self._m2, self._eta = limit.gamma_m2 or 1.25, limit.eta or 1.0
+        self._m0 = Constant("γ_M0", limit.gamma_m0 or 1.0)
+        self._m1 = Constant("γ_M1", limit.gamma_m1 or 1.0)
+        self._m2 = Constant("γ_M2", limit.gamma_m2 or 1.25)
+        self._eta = Constant("η", limit.eta or 1.0)
         self._top = limit.load_height in (None, "top")
 
     def tilt(self, model: Model) -> float:
         """5.3.2(3). Unless they are given, the two outer columns of a row are not counted."""
         geometry = model.geometry
         height = np.ptp(geometry.coordinates[:, -1]) / model.units.factor("m", "length")
-        feet = int(
-            geometry.supported[geometry.member_ends[geometry.is_column]].any(axis=(1, 2)).sum()
-        )
+        feet = len(model.members.grounded_columns)
         m = self.limit.columns or max(min(feet, 2), feet - 2, 1)
         alpha_h = np.clip(2 / np.sqrt(max(height, 1)), 2 / 3, 1)
         return float((self.limit.imperfection or 1 / 200) * alpha_h * np.sqrt(0.5 * (1 + 1 / m)))
 
     def moment_factors(self, bending: Bending) -> dict[str, Floats]:
-        diagram, fixed = bending.unbraced, bending.cantilever
+        diagram, fixed = bending.unbraced, bending.uniform
         c1 = np.where(fixed, 1, ec3_moments.c1(diagram))
-        load = ec3_moments.c2_over_c1(diagram)
+        load = ec3_moments.c2_over_c1(diagram) * bending.loaded_share
         # A load that pulls the top flange up steadies it, which is not relied on.
         load = np.where(bending.upward, np.maximum(bending.upward * load, 0), np.abs(load))
         c2 = np.minimum(c1 * load, 4).round(12) * bending.other_flange_free * self._top
         in_plane = np.maximum(
-            ec3_moments.cm(bending.in_plane), 0.9 * np.maximum(fixed, bending.sways)
+            ec3_moments.cm(bending.in_plane),
+            np.maximum(0.9 * bending.sways, bending.uniform_in_plane),
         )
         return {
             "C1": c1,
             "C2": c2,
-            "kc": ec3_moments.kc(diagram, c1),
+            "kc": np.maximum(ec3_moments.kc(diagram, c1), fixed),
             "Cmy": in_plane,
             "CmLT": np.maximum(ec3_moments.cm(diagram), fixed),
         }
@@ -172,27 +180,46 @@ class Ec3(Code[Ec3Section, Ec3Bar, Ec3Member]):
         return {
             "6.2.3 tension": d.TEd / let("N_t,Rd", NtRd, "F", "6.6, 6.7"),
             "6.2.4 compression": d.NEd / let("N_c,Rd", NRk / self._m0, "F", "6.10, 6.11"),
-            "6.3.1 buckling": d.NEd / let("N_b,Rd", chi * NRk / self._m1, "F", "6.47, 6.48"),
+            "6.3.1 buckling": d.NEd
+            / let("N_b,Rd", chi * NRk / self._factor(chi < 1), "F", "6.47, 6.48"),
         }
 
     def member(self, s: Ec3Section, d: Ec3Member) -> Ratios:
         cls = section_class(s, d.NEd)
         MRk = let("M_Rk", when(cls <= 2, s.Wpl, s.Wel) * s.fy, "F L")
         Mcr = critical_moment(s, d.L, d.C1, d.C2, s.h / 2)
-        chi_lt = lateral_reduction(s, MRk, Mcr, d.kc, self.limit.ltb or "rolled")
-        m = let("m", d.MEd / let("M_b,Rd", chi_lt * MRk / self._m1, "F L", "6.55"))
+        method = self.limit.ltb or "rolled"
+        chi_lt = lateral_reduction(s, MRk, Mcr, d.kc, method)
+        Mb = let(
+            "M_b,Rd",
+            chi_lt * MRk / self._factor(MRk / Mcr > plateau(s, method) ** 2),
+            "F L",
+            "6.55",
+        )
+        m = let("m", d.MEd / Mb)
+        # 6.3.1.2(4): under so little compression, only lateral-torsional buckling is left.
+        Ncr = least(euler_load(s, "y", d.Ly), euler_load(s, "z", d.Lz))
+        combined = (
+            m
+            if self._m0 == self._m1
+            else when(d.NEd / Ncr > 0.04, d.MEd / (chi_lt * MRk / self._m1), m)
+        )
         return (
             self.axial(s, d)
             | {"6.3.2 lateral-torsional buckling": m}
-            | self.beam_column(s, d, cls, m)
+            | self.beam_column(s, d, cls, combined)
         )
+
+    def _factor(self, can_buckle: Condition) -> Operand:
+        """A member that is too stocky to buckle is governed by its cross-section (6.3.2.2(4))."""
+        return self._m1 if self._m0 == self._m1 else when(can_buckle, self._m1, self._m0)
 
     def beam_column(self, s: Ec3Section, d: Ec3Member, cls: Value, m: Value) -> Ratios:
         """6.3.3 with Annex B, where m is MEd / Mb,Rd."""
         NRk = let("N_Rk,M", when(cls <= 3, s.A, effective_area(s)) * s.fy, "F", "Table 6.7")
         (lam_y, chi_y), (lam_z, chi_z) = (buckling(s, d, NRk, axis, ",M") for axis in "yz")
-        ny = let("n_y", d.NEd / (chi_y * NRk / self._m1))
-        nz = let("n_z", d.NEd / (chi_z * NRk / self._m1))
+        ny = let("n_y", d.NEd / (chi_y * NRk / self._factor(chi_y < 1)))
+        nz = let("n_z", d.NEd / (chi_z * NRk / self._factor(chi_z < 1)))
         kyy = k_yy(cls, lam_y, ny, d.Cmy)
         kzy = when(cls <= 2, 0.6, 0.8) * kyy
         if twists(s.shape):

@@ -80,6 +80,17 @@ def written_out(config: StructureConfig, units: UnitSystem) -> StructureConfig:
     )
 
 
+def generated_nodes(building: Building | None) -> tuple[set[str], set[str]]:
+    """The names of the nodes on the grid, and those that the apex of a chevron would have."""
+    if building is None:
+        return set(), set()
+    lines, levels = range(len(building.spans) + 1), range(len(building.storeys) + 1)
+    return (
+        {_node(i, j) for i in lines for j in levels},
+        {_node(i - 1, j) + _node(i, j) for i in lines[1:] for j in levels},
+    )
+
+
 def restates_any(building: Building, members: list[Member]) -> bool:
     return not _frame(building).keys().isdisjoint(frozenset((m.start, m.end)) for m in members)
 

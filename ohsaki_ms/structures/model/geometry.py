@@ -10,7 +10,7 @@ from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.config.limits import Selection
 from ohsaki_ms.config.structure import Member, StructureConfig
 from ohsaki_ms.errors import InputError, under, unknown
-from ohsaki_ms.structures.model.building import MAX_NODES, floor_numbers
+from ohsaki_ms.structures.model.building import MAX_NODES, floor_numbers, generated_nodes
 from ohsaki_ms.structures.model.elements import Bar, ElementType, PlaneBeam
 from ohsaki_ms.structures.model.units import UnitSystem
 
@@ -25,6 +25,7 @@ STRAIGHT = np.cos(np.radians(5))
 class Geometry:
     element_type: ElementType
     nodes: list[str]
+    listed_nodes: int  # so many come from the config, and any others from `subdivided`
     coordinates: Floats  # (nodes, 2 or 3); the last axis is up
     held: Bools  # (nodes, dofs of a node)
     springs: Floats  # the same shape
@@ -32,6 +33,8 @@ class Geometry:
     groups: list[str]
     member_group: Ints
     levels: Floats  # the heights of a building's floors; empty without one
+    on_grid: Bools  # the nodes at which a building's floors meet its columns
+    chevron_apex: Bools
     # By element. Those of one member follow each other, from its start.
     ends: Ints  # (elements, 2)
     hinges: Bools  # (elements, 2)
@@ -105,6 +108,19 @@ class Geometry:
         return beam
 
     @cached_property
+    def outward(self) -> Floats:
+        """For each element, 1 if its normal points to its top face, and -1 if it points away.
+
+        The top of a column is the face that is turned away from the middle of the structure.
+        """
+        x = self.coordinates[:, 0]
+        off_centre = x[self.ends].mean(axis=1) - (x.min() + x.max()) / 2
+        right = np.where(off_centre > 1e-6 * self.extent, 1, -1)
+        upright = self.is_column[self.member_of]
+        facing = np.where(upright, right * self.normals[:, 0], self.normals[:, 1])
+        return np.where(facing < 0, -1.0, 1.0)
+
+    @cached_property
     def is_bar(self) -> Bools:
         """The elements that do not bend, and pass their weight to their nodes."""
         return self.tension_only | (not self.element_type.bends)
@@ -127,8 +143,8 @@ class Geometry:
         return free
 
     def node(self, name: str, *key: str | int) -> int:
-        if name not in self.nodes:
-            raise unknown("node", name, self.nodes, *key)
+        if name not in self.nodes[: self.listed_nodes]:
+            raise unknown("node", name, self.nodes[: self.listed_nodes], *key)
         return self.nodes.index(name)
 
     def select(
@@ -197,9 +213,13 @@ def build_geometry(config: StructureConfig, units: UnitSystem) -> Geometry:
                 raise unknown("node", name, numbers, "members", position)
     member_of = np.repeat(np.arange(len(members)), [len(m.nodes) - 1 for m in members])
     storeys = config.building.storeys if config.building else []
+    grid, apexes = generated_nodes(config.building)
     geometry = Geometry(
         element_type=element_type,
         nodes=list(numbers),
+        listed_nodes=len(numbers),
+        on_grid=np.array([name in grid for name in numbers]),
+        chevron_apex=np.array([name in apexes for name in numbers]),
         coordinates=coordinates,
         held=_held(config, numbers, dofs),
         springs=_springs(config, numbers, dofs, units),

@@ -33,11 +33,23 @@ class Loads:
     point: Floats  # (points, axes, cases)
     self_weight: Floats  # (cases,), its factor
     tilt: Floats  # (level axes, cases), sideways force per downward force at each node
+    # (directions across, elements, cases): the slope that an imperfection gives each element
+    bow: Floats | None = None
 
     def mixed(self, names: list[str], factors: Floats) -> "Loads":
         """New cases, one for each column of `factors`."""
         linear = ("nodal", "settlement", "line", "point", "self_weight", "tilt")
-        return replace(self, names=names, **{key: getattr(self, key) @ factors for key in linear})
+        mixed = {key: getattr(self, key) @ factors for key in linear}
+        return replace(self, names=names, bow=None, **mixed)
+
+    def scaled(self, case: int, factors: Floats) -> "Loads":
+        """One case at several multiples of its loads, each with the same imperfections."""
+        columns = [case] * len(factors)
+        loads = self.mixed(
+            [self.names[case]] * len(factors), np.eye(len(self.names))[:, columns] * factors
+        )
+        bow = None if self.bow is None else self.bow[..., columns]
+        return replace(loads, tilt=self.tilt[:, columns], bow=bow)
 
     def only(self, names: list[str], factor: float = 1) -> "Loads":
         columns = [self.names.index(name) for name in names]
@@ -112,7 +124,9 @@ class _Reader:
                 self._on_node(geometry.node(name), load, number)
         if case.joints is not None:
             with under("joints"):
-                for node in np.flatnonzero(~geometry.supported.any(axis=1)).tolist():
+                for node in np.flatnonzero(
+                    ~geometry.supported[: geometry.listed_nodes].any(axis=1)
+                ).tolist():
                     self._on_node(node, case.joints, number)
         if self._building:
             with under("lateral"):
@@ -156,7 +170,11 @@ class _Reader:
                 raise InputError(f"member {geometry.members[member]} takes tension only, no load")
             for element in geometry.elements_of[member].tolist():
                 vectors, tangent = amounts, geometry.tangents[element]
-                if load.axes == "local":
+                if load.normal is not None:
+                    vectors = np.outer(
+                        amounts[:, 0], -geometry.outward[element] * geometry.normals[element]
+                    )
+                elif load.axes == "local":
                     vectors = amounts @ [tangent, geometry.normals[element]]
                 elif load.projected:
                     vectors = amounts * np.abs(tangent[::-1])
@@ -174,8 +192,9 @@ class _Reader:
 
     def _amounts(self, load: MemberLoad) -> Floats:
         """Where the load begins and where it ends, [x, y] or [along, across]."""
-        kind = "force" if load.point else "stress" if load.pressure else "force per length"
-        given = load.linear or [load.point or load.pressure or load.uniform or []] * 2
+        kind = "force" if load.point else "force per length" if load.width is None else "stress"
+        normal = [] if load.normal is None else [load.normal, 0.0]
+        given = load.linear or [load.point or load.pressure or load.uniform or normal] * 2
         if any(len(vector) != 2 for vector in given):
             raise InputError("a load on a member is [x, y]")
         width = 1 if load.width is None else self._units.positive(load.width, "length", "width")

@@ -1,20 +1,36 @@
-"""What holds each span against buckling and twist, and the lengths that follow."""
+"""What holds each member against buckling and twist, and the unbraced lengths that follow.
 
-from dataclasses import dataclass, field
+In the plane, whatever meets a member holds it. Out of the plane only a restraint does. Where the
+config is silent, a member is assumed to be held at its ends, at floors, over columns and at the
+panel points of a truss. `restrain` can leave those assumptions out, to see what rests on them.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from ohsaki_ms.arrays import Floats
-from ohsaki_ms.config.structure import Holding, Restraint
-from ohsaki_ms.errors import InputError, under
-from ohsaki_ms.structures.model.geometry import Geometry
-from ohsaki_ms.structures.model.spans import Span
-from ohsaki_ms.structures.model.units import UnitSystem
+from ohsaki_ms.structures.model.physical_members import PhysicalMembers, Span
+from ohsaki_ms.structures.model.stated_restraints import (
+    FLANGES,
+    STRONG,
+    WEAK,
+    Holds,
+    StatedRestraints,
+)
 
-MAX_POINTS = 200
-_SIDES = {"top": (0, 1), "bottom": (0, -1), "left": (-1, 0), "right": (1, 0)}
-_KEYS = ("strong", "weak", "flanges", *_SIDES)
+# A free tip buckles over twice its length, and this share of the length behind it.
+BACK_SPAN = 0.7
+
+
+@dataclass(frozen=True)
+class UnbracedLength:
+    start: float
+    end: float
+    length: float  # 0 where it is held all along
+    placed: bool = True  # whether start and end are known to be where the restraints are
 
 
 @dataclass
@@ -24,42 +40,54 @@ class Bracing:
     span_length: float
     points: list[float] = field(default_factory=list)
     stretches: list[tuple[float, float]] = field(default_factory=list)  # held all along
-    length: float | None = None  # given outright
+    length: float = 0  # given outright
+    factor: float = 0  # or as a multiple of the length between its points
     stated: bool = False
+    free_tip: float | None = None  # the place of an end that is not held
 
-    @property
+    @cached_property
     def cuts(self) -> list[float]:
         ends = [place for stretch in self.stretches for place in stretch]
         fractions = np.divide([0, self.span_length, *self.points, *ends], self.span_length)
-        cuts: list[float] = (np.unique(fractions.round(10)) * self.span_length).tolist()
-        return cuts
+        fractions = np.unique(fractions.clip(0, 1))
+        apart = np.diff(fractions, append=2) > 1e-9
+        cuts: list[float] = (fractions[apart] * self.span_length).tolist()
+        return [0.0, *cuts[1:]]
 
     def holds(self, place: float) -> bool:
         near = 1e-6 * self.span_length
         places = [*self.stretches, *((cut, cut) for cut in self.cuts)]
         return any(start - near <= place <= end + near for start, end in places)
 
-    @property
-    def pieces(self) -> list[tuple[float, float, float]]:
-        """From, to, and the unbraced length."""
-        return [
-            (start, end, 0.0 if self.holds((start + end) / 2) else self.length or end - start)
-            for start, end in pairwise(self.cuts)
-        ]
+    @cached_property
+    def pieces(self) -> list[UnbracedLength]:
+        pieces, gaps = [], np.diff(self.cuts)
+        for i, (start, end) in enumerate(pairwise(self.cuts)):
+            length = max(self.length, self.factor * (end - start)) or end - start
+            placed = length > 0.99 * (end - start)
+            if self.free_tip in (start, end) and not self.length:
+                behind = gaps[i + 1 : i + 2] if self.free_tip == start else gaps[:i][-1:]
+                length, placed = 2 * length + BACK_SPAN * behind.sum(), False
+            held = self.holds((start + end) / 2)
+            pieces.append(UnbracedLength(start, end, 0.0 if held else length, placed or held))
+        return pieces
 
     @property
     def longest(self) -> float:
-        return max(length for _, _, length in self.pieces)
+        return max(piece.length for piece in self.pieces)
 
 
 @dataclass(frozen=True)
 class Restrained:
+    """A length of a physical member between two nodes that hold it in every way."""
+
     span: Span
     strong: Bracing
     weak: Bracing
-    flanges: tuple[Bracing, Bracing]  # the one that sagging compresses, then the other
+    flanges: tuple[Bracing, Bracing]  # the one on the left of the span's direction, then the other
+    released: tuple[int, ...] = ()  # the nodes that would otherwise be assumed to be held
 
-    @property
+    @cached_property
     def twist(self) -> Bracing:
         """Held wherever both flanges are."""
         one, other = self.flanges
@@ -67,76 +95,150 @@ class Restrained:
         overlaps = [
             (max(a[0], b[0]), min(a[1], b[1])) for a in one.stretches for b in other.stretches
         ]
-        length = max(one.longest, other.longest) if one.length or other.length else None
-        stretches = [(start, end) for start, end in overlaps if start < end]
-        return Bracing(self.span.length, points, stretches, length, one.stated and other.stated)
+        return Bracing(
+            self.span.length,
+            points,
+            [(start, end) for start, end in overlaps if start < end],
+            length=max(one.longest, other.longest) if one.length or other.length else 0,
+            stated=one.stated and other.stated,
+            free_tip=other.free_tip if one.free_tip is None else one.free_tip,
+        )
 
     def about(self, axis: str) -> Bracing:
         return self.strong if axis == "strong" else self.weak if self.weak.stated else self.twist
 
 
 def restrain(
-    spans: list[Span], restraints: list[Restraint], geometry: Geometry, units: UnitSystem
+    members: PhysicalMembers, stated: StatedRestraints, *, assuming: bool = True
 ) -> list[Restrained]:
-    held = []
-    for span in spans:
-        strong, weak, one, other = (Bracing(span.length) for _ in range(4))
-        held.append(Restrained(span, strong, weak, (one, other)))
-    for position, restraint in enumerate(restraints):
-        with under("restraints", position):
-            given = {key: getattr(restraint, key) for key in restraint.given(*_KEYS)}
-            if not given:
-                raise InputError(f"give at least one of {', '.join(_KEYS)}")
-            directed = any(each.at or each.spacing for each in given.values())
-            chosen = np.isin(geometry.member_of, geometry.select(restraint, directed=directed))
-            for each in (each for each in held if chosen[each.span.elements].any()):
-                members = np.unique(
-                    geometry.member_of[each.span.elements[chosen[each.span.elements]]]
-                )
-                for key, holding in given.items():
-                    with under(key):
-                        for bracing in _bracings(each, key, geometry):
-                            for member in members.tolist():
-                                _hold(bracing, holding, _places(each.span, member, geometry), units)
-    return held
+    """Every member, cut wherever it is held in every way."""
+    builder = _Builder(members, stated, assuming)
+    spans = members.whole if assuming else members.through_kinks
+    return [held for span in spans for held in builder.cut_up(span)]
 
 
-def _bracings(held: Restrained, key: str, geometry: Geometry) -> tuple[Bracing, ...]:
-    if key not in _SIDES:
-        return held.flanges if key == "flanges" else (getattr(held, key),)
-    if not geometry.element_type.bends:
-        raise InputError("the bars of a truss have no flanges to hold; use strong or weak")
-    span = held.span
-    facing = geometry.normals[span.elements[0]] @ _SIDES[key] * (-1 if span.backwards[0] else 1)
-    if abs(facing) < 0.02:
-        sides = "left and right" if key in ("top", "bottom") else "top and bottom"
-        name = geometry.members[geometry.member_of[span.elements[0]]]
-        raise InputError(f"the flanges of member {name} are {sides}")
-    return (held.flanges[int(facing < 0)],)
+class _Builder:
+    def __init__(self, members: PhysicalMembers, stated: StatedRestraints, assuming: bool) -> None:
+        self._members, self._stated, self._assuming = members, stated, assuming
+        self._geometry = members.geometry
 
+    def _holds(self, span: Span, purpose: int) -> list[Holds | None]:
+        """For each element. A flange is named by the span's direction."""
+        flipped = sum(FLANGES) - purpose if purpose in FLANGES else purpose
+        return [
+            self._stated.holds.get((element, flipped if backwards else purpose))
+            for element, backwards in zip(span.elements.tolist(), span.backwards, strict=True)
+        ]
 
-def _places(span: Span, member: int, geometry: Geometry) -> Floats:
-    """Where along the span the member's nodes are, from the member's own start."""
-    own = np.flatnonzero(geometry.member_of[span.elements] == member)
-    places = span.places[own[0] : own[-1] + 2]
-    return places[::-1] if span.backwards[own[0]] else places
+    @cached_property
+    def _held_by(self) -> dict[int, set[int]]:
+        """For each node, the physical members that a restraint holds sideways there."""
+        found = defaultdict(set)
+        for (element, purpose), holds in self._stated.holds.items():
+            for end, node in enumerate(self._geometry.ends[element].tolist()):
+                here = holds.continuous or any(abs(at - end) < 1e-6 for at in holds.points)
+                if here and purpose != STRONG:
+                    found[node].add(int(self._members.number_of[element]))
+        return found
 
+    def _is_firm(self, node: int, one: int, other: int) -> bool:
+        """Whether the node is known to be held sideways, and not just assumed to be."""
+        members = self._members
+        if self._geometry.on_grid[node] or members.joints.supported_across(node, one, rigidly=True):
+            return True
+        holders = self._held_by.get(node, set())
+        in_line = members.joints.in_line
+        in_column = any(
+            members.is_column[e] and (node, e) in in_line for e in members.joints.meeting[node]
+        )
+        if members.number_of[one] != members.number_of[other]:
+            return bool(holders)
+        return bool(
+            holders - {members.number_of[one]}
+            or (holders and in_column and not members.is_column[one])
+        )
 
-def _hold(bracing: Bracing, holding: Holding, nodes: Floats, units: UnitSystem) -> None:
-    start, end = float(nodes[0]), float(nodes[-1])
-    fractions = holding.at or []
-    bracing.stated = True
-    if holding.held == "continuous":
-        bracing.stretches.append((min(start, end), max(start, end)))
-    elif holding.held:
-        bracing.points += nodes.tolist() if holding.held == "nodes" else [start, end]
-    elif holding.spacing is not None:
-        step = units.positive(holding.spacing, "length", "spacing") / abs(end - start)
-        if step < 1 / MAX_POINTS:
-            raise InputError(f"that is over {MAX_POINTS} restraints on a member; write continuous")
-        fractions = np.arange(0, 1 + 1e-9, step).tolist()
-    elif holding.factor or holding.length is not None:
-        length = (holding.factor or 0) * bracing.span_length
-        length = length or units.positive(holding.length or 0, "length", "length")
-        bracing.length = max(bracing.length or 0, length)
-    bracing.points += [start + min(fraction, 1) * (end - start) for fraction in fractions]
+    def _is_assumed(self, node: int, one: int, other: int) -> bool:
+        """A knee brace, a spring or the apex of a building's chevron is never taken to hold."""
+        members, joints = self._members, self._members.joints
+        if (node, one) in members.kinks or joints.supported_across(node, one, rigidly=True):
+            return True
+        others = joints.holding(node, one, other)
+        if not others or self._geometry.chevron_apex[node]:
+            return False
+        return (
+            members.is_bearing(node, one, other) or len(others) > 1 or joints.is_propped(node, one)
+        )
+
+    def _stated_bracing(self, span: Span, purpose: int) -> Bracing:
+        bracing = Bracing(span.length)
+        for position, holds in enumerate(self._holds(span, purpose)):
+            if holds:
+                bracing.stated = True
+                bracing.points += self._stated.places_along(span, position, holds).tolist()
+                bracing.length = max(bracing.length, holds.length)
+                bracing.factor = max(bracing.factor, holds.factor)
+                start, end = span.places[position : position + 2].tolist()
+                if holds.continuous and bracing.stretches and bracing.stretches[-1][1] == start:
+                    start = bracing.stretches.pop()[0]
+                bracing.stretches += [(start, end)] * holds.continuous
+        return bracing
+
+    def cut_up(self, span: Span) -> list[Restrained]:
+        members, joints = self._members, list(span.joints())
+        places = dict(zip(span.nodes.tolist(), span.places.tolist(), strict=True))
+        in_plane = {
+            node
+            for node, *own in joints
+            if members.holds_in_plane(node, *own) or (node, own[0]) in members.kinks
+        }
+        assumed = [joint for joint in joints if self._is_assumed(*joint)]
+        kept = [joint[0] for joint in assumed if self._assuming or self._is_firm(*joint)]
+        held_at = {STRONG: in_plane}
+        for purpose in (WEAK, *FLANGES):
+            passed = {
+                node for holds in self._holds(span, purpose) if holds for node in holds.passed
+            }
+            held_at[purpose] = set(kept) - passed
+        # Where the weak axis is said to be held less often than at the nodes, so are the flanges.
+        weak = self._stated_bracing(span, WEAK)
+        neighbours = [0, *(places[node] for node in kept), span.length]
+        for before, node, after in zip(neighbours, kept, neighbours[2:], strict=False):
+            if node not in held_at[WEAK] and not weak.holds(places[node]):
+                gap = next(p.end - p.start for p in weak.pieces if p.end >= places[node])
+                for purpose in FLANGES if gap > 0.505 * (after - before) else ():
+                    held_at[purpose].discard(node)
+        stated = {purpose: self._stated_bracing(span, purpose) for purpose in (WEAK, *FLANGES)}
+
+        def holds_all(node: int, one: int, other: int) -> bool:
+            purposes = stated if weak.stated else FLANGES
+            return node in in_plane and all(
+                node in held_at[purpose] or stated[purpose].holds(places[node])
+                for purpose in purposes
+            )
+
+        released = {node for node, _, _ in assumed} - set(kept)
+        return [self._restrained(part, held_at, released) for part in members.cut(span, holds_all)]
+
+    def _restrained(
+        self, span: Span, held_at: dict[int, set[int]], released: set[int]
+    ) -> Restrained:
+        inner = list(zip(span.nodes[1:-1].tolist(), span.places[1:-1].tolist(), strict=True))
+        loose = [node for node, _ in inner if node in released]
+        bracings = []
+        for purpose in (STRONG, WEAK, *FLANGES):
+            bracing = self._stated_bracing(span, purpose)
+            points = bracing.points + [place for node, place in inner if node in held_at[purpose]]
+            bracing = replace(bracing, points=points)
+            if purpose != STRONG and bracing.factor:
+                bracing.length = max(bracing.length, bracing.factor * span.length)
+            if span.root is not None and purpose != STRONG and not self._assuming:
+                end = -1 if span.root == span.nodes[0] else 0
+                tip, near = float(span.places[end]), 1e-6 * span.length
+                ends = [*points, *(place for stretch in bracing.stretches for place in stretch)]
+                if not any(abs(place - tip) < near for place in ends):
+                    bracing.free_tip = bracing.cuts[end]
+                    loose.append(int(span.nodes[end]))
+            bracings.append(bracing)
+        strong, weak, one, other = bracings
+        return Restrained(span, strong, weak, (one, other), tuple(dict.fromkeys(loose)))

@@ -19,13 +19,15 @@ NEAR = 2e-3
 
 
 def review(model: Model) -> Iterator[ModelWarning]:
-    geometry = model.geometry
+    geometry = model.drawn
     yield from _twins(geometry)
     yield from _touching(geometry)
     yield from _duplicates(geometry)
     yield from _namesakes(geometry)
     yield from _parts(geometry)
     yield from _implausible(model)
+    yield from _opposed_loads(model)
+    yield from _lost_materials(model)
 
 
 def _twins(geometry: Geometry) -> Iterator[ModelWarning]:
@@ -162,3 +164,35 @@ def implausible_strength(name: str, strength: float, model: Model) -> Iterator[M
             f"{name} is read as {strength:g} {units.force}/{units.length}2, which is "
             f"{megapascals:.4g} MPa; write its unit, as in 355 MPa.",
         )
+
+
+def _opposed_loads(model: Model) -> Iterator[ModelWarning]:
+    """A load in local axes pushes one way or the other, as each member was drawn."""
+    geometry = model.geometry
+    for name, case in zip(model.cases, model.config.load_cases, strict=True):
+        for load in (load for load in case.members if load.axes == "local"):
+            chosen = np.isin(geometry.member_of, geometry.select(load, geometry.is_beam))
+            chosen &= ~geometry.is_column[geometry.member_of]
+            ways = [geometry.member_of[chosen & (geometry.outward == s)] for s in (1, -1)]
+            if all(map(len, ways)):
+                one, other = (geometry.members[members[0]] for members in ways)
+                yield ModelWarning(
+                    "direction",
+                    name,
+                    f"In load case {name}, one load in local axes lifts one of the members {one} "
+                    f"and {other} and presses on the other, because they are drawn in opposite "
+                    "directions. For roof pressure or suction, write normal instead.",
+                )
+
+
+def _lost_materials(model: Model) -> Iterator[ModelWarning]:
+    config = model.config
+    if config.sections and config.sections.material not in (None, config.material):
+        for name, own in config.groups.items():
+            if own.has_list and not own.material:
+                yield ModelWarning(
+                    "material",
+                    name,
+                    f"Group {name} has a list of its own, so it takes problem.material and not the "
+                    "material under sections. Give the group its material.",
+                )

@@ -11,8 +11,10 @@ from ohsaki_ms.structures.model.building import restates_any, written_out
 from ohsaki_ms.structures.model.geometry import Geometry, build_geometry
 from ohsaki_ms.structures.model.loads import Loads, build_loads
 from ohsaki_ms.structures.model.materials import Material, read_material
+from ohsaki_ms.structures.model.physical_members import PhysicalMembers
 from ohsaki_ms.structures.model.restraints import Restrained, restrain
-from ohsaki_ms.structures.model.spans import Spans
+from ohsaki_ms.structures.model.stated_restraints import StatedRestraints
+from ohsaki_ms.structures.model.subdivision import subdivided
 from ohsaki_ms.structures.model.units import UnitSystem
 
 
@@ -22,8 +24,10 @@ class Model:
     units: UnitSystem
     geometry: Geometry
     materials: list[Material]  # by group
-    spans: Spans
-    restrained: list[Restrained]  # one for each of `spans.whole`
+    drawn: Geometry  # without the nodes that only the analysis needs
+    members: PhysicalMembers
+    restraints: StatedRestraints
+    restrained: list[Restrained]
     loads: Loads
     restates: bool  # whether a listed member takes the place of one of a building
 
@@ -55,10 +59,16 @@ def build_model(config: StructureConfig) -> Model:
     has_density = all(material.density for material in materials)
     if config.minimize == "weight" and not has_density:
         raise InputError("weight needs the material's density", "minimize")
-    spans = Spans(geometry)
-    restrained = restrain(spans.whole, config.restraints or [], geometry, units)
-    loads = build_loads(config, geometry, units, has_density)
-    return Model(config, units, geometry, materials, spans, restrained, loads, restates)
+    drawn, loads = geometry, build_loads(config, geometry, units, has_density)
+    geometry = subdivided(drawn, loads)
+    if geometry is not drawn:
+        loads = build_loads(config, geometry, units, has_density)
+    members = PhysicalMembers(geometry)
+    stated = StatedRestraints(config.restraints or [], members, units)
+    restrained = restrain(members, stated)
+    return Model(
+        config, units, geometry, materials, drawn, members, stated, restrained, loads, restates
+    )
 
 
 def _material(config: StructureConfig, group: str, units: UnitSystem, common: Material) -> Material:

@@ -9,10 +9,11 @@ import numpy as np
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.config.limits import RatioLimit
 from ohsaki_ms.problems.budget import Budget
-from ohsaki_ms.structures.checks.base import HOLDS_UP_TO
+from ohsaki_ms.structures.checks.base import HOLDS_UP_TO, UNCHECKED
 from ohsaki_ms.structures.checks.findings import Finding, Measured, measured
 from ohsaki_ms.structures.checks.serviceability import Drift
 from ohsaki_ms.structures.sizing.problem import StructureProblem
+from ohsaki_ms.structures.verification.second_check import SecondCheck
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,22 @@ class Assessment:
         for precedence in self.problem.order:
             if (ratio := float(precedence.ratios(self.sizes.rows)[0])) > HOLDS_UP_TO:
                 findings.append(Finding("order", ratio, ratio, 1, "", precedence.text, ""))
+        if rejection := self.problem.review.rejection(self.point):
+            findings.append(self._rejected(rejection))
         return findings
+
+    def _rejected(self, found: SecondCheck) -> Finding:
+        geometry, unstable = self.model.geometry, found.carried < 1
+        ratio = 1 / max(found.carried, 1 / UNCHECKED) if unstable else found.ratio
+        place = "the whole structure" if unstable else f"member {geometry.members[found.member]}"
+        clause = "unstable" if unstable else "overloaded"
+        return Finding("independent check", ratio, ratio, 1, "", place, found.case, clause)
+
+    @property
+    def second_check(self) -> str:
+        """The outcome of the independent check in one line, or nothing if it was not made."""
+        found = self.problem.review.second_check(self.point)
+        return found.sentence(self.model) if found else ""
 
     @cached_property
     def unstable_cases(self) -> list[str]:

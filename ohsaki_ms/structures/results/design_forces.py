@@ -95,7 +95,7 @@ class DesignForces:
     @cached_property
     def displacements(self) -> list[Record]:
         columns = [name if name == "rz" else f"u{name}" for name in self.geometry.dofs]
-        return self._at_nodes("nodal_displacements", columns, range(len(self.geometry.nodes)))
+        return self._at_nodes("nodal_displacements", columns, range(self.geometry.listed_nodes))
 
     @cached_property
     def member_forces(self) -> list[Record]:
@@ -137,9 +137,9 @@ class DesignForces:
 
     @cached_property
     def critical_factors(self) -> dict[str, float]:
-        """By combination. A truss has them only in second order, and then as a whole."""
+        """By combination. In first order, a truss has them only if its bars have an I."""
         model = self.design.model
-        if not (self.geometry.element_type.bends or model.config.second_order):
+        if not (self.design.problem.limits.knows_inertia or model.config.second_order):
             return {}
         loads = model.loads.only(self._combinations)
         factors = self.design.problem.limits.critical_factors(loads, self.design.sizes)

@@ -30,7 +30,7 @@ def sections_by_group(model: Model) -> tuple[list[list[Section]], list[ModelWarn
     for group in groups:
         source, own = config.sections, config.groups.get(group)
         if own and (own.has_list or not source):
-            source = own
+            source = own.model_copy(update={"finish": own.finish or (source and source.finish)})
         elif own and source:  # It narrows the common list, or changes its material.
             source = source.model_copy(
                 update={key: getattr(own, key) for key in own.model_fields_set}

@@ -21,7 +21,7 @@ from ohsaki_ms.structures.checks.base import HOLDS_UP_TO, UNCHECKED, CheckContex
 from ohsaki_ms.structures.checks.findings import obstacle
 from ohsaki_ms.structures.checks.limits import LimitChecks
 from ohsaki_ms.structures.checks.order import precedences
-from ohsaki_ms.structures.checks.review import review_limits, review_stability
+from ohsaki_ms.structures.checks.review import review_limits
 from ohsaki_ms.structures.checks.screen import Screen
 from ohsaki_ms.structures.model.review import review
 from ohsaki_ms.structures.model.structure import build_model
@@ -30,6 +30,7 @@ from ohsaki_ms.structures.sections.lists import sections_by_group
 from ohsaki_ms.structures.sections.section import Section, area_name
 from ohsaki_ms.structures.sections.table import SectionTable
 from ohsaki_ms.structures.sizing.guidance import Guidance
+from ohsaki_ms.structures.sizing.review import DesignReview
 
 
 class StructureProblem(Problem):
@@ -63,7 +64,7 @@ class StructureProblem(Problem):
         ]
         self.infeasible_from = INFEASIBLE
         self._excesses: Memo[float] = Memo()
-        self._reviews: Memo[list[str]] = Memo()
+        self.review = DesignReview(self.limits)
         solver = self.limits.solvers[0]
         fixed_loads = not (solver.has_weight or solver.settlement.any() or geometry.springs.any())
         self.screens = (
@@ -83,8 +84,7 @@ class StructureProblem(Problem):
         return broadcast_sum([costs[j] for costs, j in zip(self.costs, axes, strict=True)])
 
     def analyse(self, points: Ints) -> dict[Solver, Forces]:
-        sizes = self.section_table.sizes(points)
-        return {solver: solver.analyse(sizes) for solver in self.limits.solvers}
+        return self.limits.analyse(self.section_table.sizes(points))
 
     def ratios(self, points: Ints, budget: Budget | None = None) -> Floats:
         """The worst demand over limit, of shape (limits and orders, designs)."""
@@ -93,16 +93,10 @@ class StructureProblem(Problem):
             if budget:
                 budget.check_clock()
             batch = points[first : first + size]
-            sizes, results = self.section_table.sizes(batch), self.analyse(batch)
+            sizes = self.section_table.sizes(batch)
             self.evaluations += len(batch)
-            ratios = np.array(
-                [
-                    limit.check.ratios(results[limit.solver], sizes)
-                    .max(axis=0)[limit.cases]
-                    .max(axis=0)
-                    for limit in self.limits.listed
-                ]
-                + [precedence.ratios(sizes.rows) for precedence in self.order]
+            ratios = np.vstack(
+                [self.limits.ratios(sizes), *(each.ratios(sizes.rows) for each in self.order)]
             )
             if not self.accuracy.assured:
                 ratios[:, self.accuracy.lost(sizes)] = UNCHECKED
@@ -178,27 +172,22 @@ class StructureProblem(Problem):
         return self._warnings
 
     def warnings_about(self, point: Ints) -> list[str]:
-        def review_design(keys: list[bytes]) -> list[list[str]]:
-            warnings = review_stability(self.limits, self.section_table.sizes(point[None]))
-            return [not_accepted(warnings, self.model.config.accept or [])]
-
-        return self._reviews.lookup([self.space.pack(point)], review_design)[0]
+        return self.review.warnings(point)
 
     @cached_property
-    def _notes(self) -> list[str]:
-        code = self.limits.code
-        if code is None:
+    def left_out(self) -> list[str]:
+        """Notes on the sections that the code cannot check."""
+        if self.limits.code is None:
             return []
         sturdy = self.section_table.sizes(self.section_table.counts[None] * 2 // 3)
-        notes = list(code.left_out(self.limits.code_solver.analyse(sturdy)))
-        if not self.model.config.second_order:
-            notes.insert(
-                0, "The code checks use first-order forces as they are, with no imperfection."
-            )
-        return notes
+        return list(self.limits.code.left_out(self.limits.code_solver.analyse(sturdy)))
+
+    def cautions(self) -> list[str]:
+        first_order = self.limits.code is not None and not self.model.config.second_order
+        return ["The code checks use first-order forces, with no imperfection."] * first_order
 
     def notes(self) -> list[str]:
-        return self._notes
+        return self.cautions() + self.left_out
 
     def fingerprints(self) -> dict[str, str]:
         """They change with the catalogues' content, and not with how their files are saved."""
@@ -216,8 +205,7 @@ class StructureProblem(Problem):
         if self.limits.code or self.order:
             profile = "depth width web flange fillet plastic_modulus torsion warping"
             found["problem.dimensions"] = digest(*profile.split())
-        if self.model.restates or any(limit.check.spans_joints for limit in self.limits.listed):
-            found["problem.spans"] = "whole"  # Results that checked these piece by piece are wrong.
+
         return found
 
 

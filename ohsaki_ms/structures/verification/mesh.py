@@ -1,0 +1,142 @@
+"""A model as short elements, with its loads on their nodes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ohsaki_ms.arrays import Bools, Floats, Ints
+from ohsaki_ms.structures.model.structure import Model
+
+ELEMENTS_IN_A_BAY = 4
+_GAUSS, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+
+
+@dataclass(frozen=True)
+class MeshLoads:
+    """One load case, in the model's units."""
+
+    forces: Floats  # by dof
+    settlements: Floats  # by dof
+    end_moments: Floats  # (elements, 2): those of `forces` that stand for loads on the element
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Where the entries of a sparse stiffness matrix go, in compressed columns."""
+
+    slots: Ints  # for each entry of each element, and then each spring; one past the end if held
+    rows: Ints
+    starts: Ints
+
+
+class Mesh:
+    """Each node's translations are numbered first, and then the rotations."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, geometry = model, model.geometry
+        self.dimension = geometry.dimension
+        counts = np.ones(len(geometry.ends), dtype=np.intp)
+        for bay in model.members.bays:
+            shares = geometry.lengths[bay.elements] / bay.length
+            counts[bay.elements] = np.ceil(ELEMENTS_IN_A_BAY * shares - 1e-6).clip(1)
+        self._counts = counts = np.where(geometry.is_bar, 1, counts)
+        self._first = np.cumsum(counts) - counts
+        self.parent: Ints = np.repeat(np.arange(len(counts)), counts)  # the model's element
+        rank = np.arange(len(self.parent)) - self._first[self.parent]
+        outer = np.transpose([rank == 0, rank == counts[self.parent] - 1])
+        added = len(geometry.nodes) + np.cumsum(~outer[:, 1]) - 1  # the node after each element
+        self.ends: Ints = np.where(
+            outer, geometry.ends[self.parent], np.transpose([np.roll(added, 1), added])
+        )
+        start, end = geometry.coordinates[geometry.ends[self.parent].T]
+        places = start + ((rank + 1) / counts[self.parent])[:, None] * (end - start)
+        self.coordinates: Floats = np.vstack([geometry.coordinates, places[~outer[:, 1]]])
+        self.is_bar: Bools = geometry.is_bar[self.parent]
+        self.tension_only: Bools = geometry.tension_only[self.parent]
+        self._number_dofs(outer & geometry.hinges[self.parent])
+
+    def _number_dofs(self, hinged: Bools) -> None:
+        geometry, translations = self._model.geometry, self.coordinates.size
+        by_node = np.arange(translations).reshape(self.coordinates.shape)
+        self.dofs: Ints = by_node[self.ends].reshape(len(self.ends), -1)  # (elements, end dofs)
+        self._node_dofs, count = by_node[: len(geometry.nodes)], translations
+        if geometry.element_type.bends:  # A hinged end has a rotation of its own.
+            count += len(by_node)
+            turning = translations + self.ends
+            turning[hinged] = count + np.arange(hinged.sum())
+            count += int(hinged.sum())
+            self.dofs = np.hstack([self.dofs, turning])
+            rotations = translations + np.arange(len(geometry.nodes))
+            self._node_dofs = np.column_stack([self._node_dofs, rotations])
+        self.springs: Floats = np.zeros(count)
+        self.springs[self._node_dofs] = geometry.springs
+        self.free: Bools = self.springs > 0
+        self.free[self.dofs[:, : 2 * self.dimension]] = True
+        self.free[self.dofs[~self.is_bar]] = True
+        self.free[self._node_dofs[geometry.held]] = False
+
+    @cached_property
+    def pattern(self) -> Pattern:
+        size = int(self.free.sum())
+        numbers = np.where(self.free, np.cumsum(self.free) - 1, size * size)
+        ends = numbers[self.dofs]
+        keys = np.concatenate(
+            [(ends[:, None] * size + ends[:, :, None]).ravel(), numbers * (size + 1)]
+        )
+        distinct, slots = np.unique(
+            np.append(keys.clip(max=size * size), size * size), return_inverse=True
+        )
+        columns, rows = np.divmod(distinct[:-1], size)
+        starts = columns.searchsorted(np.arange(size + 1))
+        return Pattern(slots[:-1], rows.astype(np.int32), starts.astype(np.int32))
+
+    def loads(self, case: str, weights: Floats) -> MeshLoads:
+        """`weights` has each group's weight per length."""
+        model, geometry = self._model, self._model.geometry
+        loads, column = model.loads, model.loads.names.index(case)
+        forces, settlements = np.zeros((2, len(self.free)))
+        forces[self._node_dofs] = loads.nodal[..., column]
+        settlements[self._node_dofs] = loads.settlement[..., column]
+        own = np.zeros((len(geometry.ends), 2, self.dimension))
+        own[..., -1] = -(loads.self_weight[column] * weights[geometry.group_of])[:, None]
+        elements, at, vectors = self._as_points(
+            np.concatenate([loads.line_element, np.arange(len(own))]),
+            np.concatenate([loads.line_between, np.tile([0, 1], (len(own), 1))]),
+            np.concatenate([loads.line[..., column], own]),
+        )
+        elements = np.concatenate([elements, loads.point_element])
+        at = np.concatenate([at, loads.point_at]) * self._counts[elements]
+        vectors = np.concatenate([vectors, loads.point[..., column]])
+        rank = np.minimum(at.astype(int), self._counts[elements] - 1)
+        short, at = self._first[elements] + rank, at - rank
+        shares = np.hstack([(1 - at)[:, None] * vectors, at[:, None] * vectors])
+        moments = np.zeros((len(self.ends), 2))
+        if geometry.element_type.bends:
+            normals, lengths = (
+                geometry.normals[elements],
+                (geometry.lengths / self._counts)[elements],
+            )
+            across = (vectors * normals).sum(axis=1) * ~self.is_bar[short]
+            fixing = across * lengths * [at * (1 - at) ** 2, -(at**2) * (1 - at)]
+            couple = (fixing.sum(axis=0) / lengths)[:, None] * normals
+            shares = np.hstack([shares + np.hstack([couple, -couple]), fixing.T])
+            np.add.at(moments, short, fixing.T)
+        np.add.at(forces, self.dofs[short], shares)
+        return MeshLoads(forces, settlements, moments)
+
+    def _as_points(
+        self, elements: Ints, between: Floats, ends: Floats
+    ) -> tuple[Ints, Floats, Floats]:
+        """Distributed loads as point loads, at the Gauss points of each short element."""
+        counts = self._counts[elements]
+        line = np.repeat(np.arange(len(elements)), counts)
+        rank = np.arange(len(line)) - (np.cumsum(counts) - counts)[line]
+        start, end = between[line].T
+        low, high = (np.clip((rank + side) / counts[line], start, end) for side in (0, 1))
+        at = low[:, None] + np.outer(high - low, (_GAUSS + 1) / 2)
+        share = ((at - start[:, None]) / (end - start)[:, None])[..., None]
+        intensity = (1 - share) * ends[line, :1] + share * ends[line, 1:]
+        loaded = np.outer((high - low) * self._model.geometry.lengths[elements[line]], _WEIGHTS / 2)
+        vectors = (intensity * loaded[..., None]).reshape(-1, self.dimension)
+        return np.repeat(elements[line], len(_GAUSS)), at.ravel(), vectors

@@ -1,0 +1,230 @@
+"""Checking one design again, with large displacements and an imperfection in its buckling modes.
+
+It is there to catch what the fast analysis has missed. So that it raises no false alarm, it is
+more lenient than a code: it has small imperfections, no partial factors, and a tolerance.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, assert_never
+
+import numpy as np
+from scipy.linalg import eigh
+from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
+
+from ohsaki_ms.arrays import Floats, Ints
+from ohsaki_ms.structures.model.structure import Model
+from ohsaki_ms.structures.sections.section import Shape
+from ohsaki_ms.structures.sections.table import SectionBatch
+from ohsaki_ms.structures.verification.corotational import Corotational, ElementState, Equilibrium
+from ohsaki_ms.structures.verification.mesh import Mesh, MeshLoads
+
+OVERLOADED_FROM = 1.1  # times the plastic resistance of a cross-section
+# The steepest slope of an imperfection that bends members (a bow of L/500), or stretches them.
+BENT_SLOPE, STRETCHED_SLOPE = 0.006, 0.0015
+OUT_OF_PLUMB = 0.002  # the most that it may tilt a storey
+MODES = 3
+SENSITIVE_BELOW, FURTHER_MODES_BELOW = 10, 3  # critical load factors
+MOST_WORK = 60_000  # elements times load cases
+
+
+@dataclass(frozen=True)
+class SecondCheck:
+    """The worst that was found."""
+
+    carried: float  # the share of the load up to which the design is stable
+    ratio: float  # of force to plastic resistance
+    member: int
+    case: str
+    cases: tuple[int, int] = 1, 1  # how many were analysed, and of how many
+
+    @property
+    def passed(self) -> bool:
+        return self.carried >= 1 and self.ratio <= OVERLOADED_FROM
+
+    def sentence(self, model: Model) -> str:
+        member, (done, wanted) = model.geometry.members[self.member], self.cases
+        if self.carried < 1:
+            found = f"failed. It is unstable at {self.carried:.0%} of case {self.case}"
+        elif not self.passed:
+            found = (
+                f"failed. Member {member} is overloaded {self.ratio:.2f} times in case {self.case}"
+            )
+        else:
+            found = "passed" + f" in the {done} worst of {wanted} cases" * (done < wanted)
+            found += ". It is stable"
+            found += f", with sections at up to {self.ratio:.2f} of their resistance" * bool(
+                self.ratio
+            )
+        return f"Independent nonlinear check: {found}."
+
+
+def _interaction(shape: Shape | None, n: Floats, m: Floats) -> Floats:
+    """From N and M over their plastic resistances. Neither code allows more than this."""
+    match shape:
+        case Shape.ROLLED_I | Shape.BOX:
+            return np.maximum(m, n + 0.75 * m)
+        case Shape.ROUND_TUBE | None:
+            return np.maximum(n, m + n**1.7)
+    assert_never(shape)
+
+
+class Verifier:
+    def __init__(self, model: Model, shapes: Sequence[Shape | None], load_factor: float) -> None:
+        """`shapes` has an entry for each row of the section table."""
+        self._model, self._shapes, self._load_factor = model, shapes, load_factor
+        self.mesh = Mesh(model)
+        self._groups = model.geometry.group_of[self.mesh.parent]
+        upright = (bay for bay in model.members.bays if model.members.is_column[bay.elements[0]])
+        self._storeys = np.array([bay.nodes[[0, -1]] for bay in upright], dtype=np.intp).reshape(
+            -1, 2
+        )
+        self._members = model.geometry.member_of[self.mesh.parent]
+
+    def _of(self, sizes: SectionBatch, name: str) -> Floats:
+        values: Floats = sizes.by_group(name)[self._groups, 0]
+        return values
+
+    def check(self, sizes: SectionBatch, strengths: Mapping[str, Floats]) -> SecondCheck:
+        """Check one design.
+
+        Args:
+            sizes: the design's sections.
+            strengths: for each case, the most critical first, each member's yield strength. It is
+                NaN where only stability is to be checked.
+        """
+        cases = list(strengths)[: max(2, MOST_WORK // len(self._groups))]
+        worst = SecondCheck(1, 0, 0, "")
+        for case in cases if self.mesh.free.any() else ():
+            for found in self.equilibria(sizes, case):
+                ratios = self._ratios(sizes, *found, strengths[case][self._members])
+                moved = np.abs(found[0].displacements[self.mesh.dofs[:, : 2 * self.mesh.dimension]])
+                element = (ratios if found[0].carried >= 1 else moved.sum(axis=1)).argmax()
+                carried = min(found[0].carried, self._bars_carry(sizes, found[0].state))
+                if (-carried, ratios.max()) >= (-worst.carried, worst.ratio):
+                    counts = len(cases), len(strengths)
+                    worst = SecondCheck(
+                        carried, float(ratios.max()), self._members[element], case, counts
+                    )
+                if not worst.passed:
+                    return worst
+        return worst
+
+    def equilibria(self, sizes: SectionBatch, case: str) -> Iterator[tuple[Equilibrium, MeshLoads]]:
+        """Under one case, with each imperfection in turn."""
+        mesh, elasticity = self.mesh, self._of(sizes, "elasticity")
+        unit = mesh.loads(case, sizes.by_group("weight")[:, 0])
+        loads = MeshLoads(*(self._load_factor * each for each in vars(unit).values()))
+        ea, ei = (elasticity * self._of(sizes, name) for name in ("area", "stiffness_inertia"))
+        perfect = Corotational(mesh, ea, ei)
+        if mesh.tension_only.any():
+            perfect = Corotational(mesh, self._with_slack_braces(perfect, loads), ei)
+        for offsets in _imperfections(perfect, loads, self._storeys):
+            yield Corotational(mesh, perfect.ea, ei, offsets).equilibrium(loads), loads
+
+    def _with_slack_braces(self, taut: Corotational, loads: MeshLoads) -> Floats:
+        """EA without the compressed braces, but for any that a small sway would make taut."""
+        axial = _first_order(taut, loads)[2]
+        order = np.argsort(axial / taut.ea)
+        slack = order[(self.mesh.tension_only & (axial < 0))[order]]
+        while len(slack):
+            ea = taut.ea.copy()
+            ea[slack] *= 1e-8
+            system = Corotational(self.mesh, ea, taut.ei)
+            state = system.elements(np.zeros(len(self.mesh.free)), np.where(ea < taut.ea, 0, axial))
+            if system.factorized(state.material + FURTHER_MODES_BELOW * state.geometric):
+                return ea
+            slack = slack[: len(slack) * 3 // 4]
+        return taut.ea
+
+    def _ratios(
+        self, sizes: SectionBatch, found: Equilibrium, loads: MeshLoads, fy: Floats
+    ) -> Floats:
+        plastic = self._of(sizes, "plastic_modulus")
+        modulus = np.where(np.isnan(plastic), 1.1 * self._of(sizes, "modulus"), plastic)
+        moments = np.abs(found.state.moments - found.carried * loads.end_moments).max(axis=1)
+        n = np.nan_to_num(np.abs(found.state.axial) / (self._of(sizes, "area") * fy))
+        m, ratios = np.nan_to_num(moments / (modulus * fy)), np.zeros(len(n))
+        for group, row in enumerate(sizes.rows[:, 0]):
+            own = self._groups == group
+            ratios[own] = _interaction(self._shapes[row], n[own], m[own])
+        return ratios
+
+    def _bars_carry(self, sizes: SectionBatch, state: ElementState) -> float:
+        """The share of the load at which a pin-ended bar reaches its Euler load, or else 1."""
+        geometry, unheld = self._model.geometry, self.mesh.is_bar & ~self.mesh.tension_only
+        for held in self._model.restrained if unheld.any() else ():
+            if held.strong.stated or held.weak.stated:
+                unheld[np.isin(self.mesh.parent, held.span.elements)] = False
+        rigidity = self._of(sizes, "elasticity") * self._of(sizes, "inertia")
+        used = -state.axial * geometry.lengths[self.mesh.parent] ** 2 / (np.pi**2 * rigidity)
+        most = float(np.nan_to_num(used[unheld]).max(initial=0))
+        return 1 / most if most > OVERLOADED_FROM else 1
+
+
+def _first_order(system: Corotational, loads: MeshLoads) -> tuple[ElementState, Any, Floats]:
+    rest = system.elements(np.zeros(len(system.mesh.free)))
+    factors = system.factorized(rest.material)
+    return rest, factors, system.linear_forces(loads, factors, rest) if factors else rest.axial
+
+
+def buckling_modes(system: Corotational, loads: MeshLoads) -> list[tuple[float, Floats]]:
+    """The least critical load factors, each with its mode by dof."""
+    mesh = system.mesh
+    rest, factors, axial = _first_order(system, loads)
+    if factors is None or not axial.min() < -1e-9 * np.abs(axial).max():
+        return []
+    stiffness = system.assembled(rest.material)
+    softening = -system.assembled(
+        system.elements(np.zeros(len(mesh.free)), axial).geometric, springs=False
+    )
+    if stiffness.shape[0] < 100:
+        inverses, shapes = eigh(softening.toarray(), stiffness.toarray())
+    else:
+        inverse = LinearOperator(stiffness.shape, factors.solve, dtype=float)
+        start = np.random.default_rng(0).standard_normal(stiffness.shape[0])
+        try:
+            inverses, shapes = eigsh(
+                softening,
+                MODES,
+                stiffness,
+                which="LA",
+                v0=start,
+                tol=1e-2,
+                Minv=inverse,
+                maxiter=50,
+            )
+        except ArpackNoConvergence as partial:
+            inverses, shapes = partial.eigenvalues, partial.eigenvectors
+    modes = []
+    for position in np.argsort(-inverses)[:MODES]:
+        if inverses[position] > 1e-6:
+            modes.append((1 / inverses[position], np.zeros(len(mesh.free))))
+            modes[-1][1][mesh.free] = shapes[:, position]
+    return modes
+
+
+def _imperfections(
+    perfect: Corotational, loads: MeshLoads, storeys: Ints
+) -> Iterator[Floats | float]:
+    """Offsets of the nodes. Their sign matters only near buckling, and so do the higher modes."""
+    mesh, modes = perfect.mesh, buckling_modes(perfect, loads)
+    if not modes:
+        yield 0
+    for rank, (factor, mode) in enumerate(modes):
+        if rank and factor > FURTHER_MODES_BELOW:
+            return
+        shape = mode[: mesh.coordinates.size].reshape(mesh.coordinates.shape)
+        chords, shifts = (
+            np.diff(each[mesh.ends], axis=1)[:, 0] for each in (mesh.coordinates, shape)
+        )
+        along = (chords * shifts).sum(axis=1) / perfect.lengths
+        steepest = np.sqrt(
+            np.max(((shifts**2).sum(axis=1) - along**2) / perfect.lengths**2).clip(1e-300)
+        )
+        stretching = min(1, (perfect.ea / perfect.lengths) @ along**2)  # Its whole energy is 1.
+        slope = BENT_SLOPE + stretching * (STRETCHED_SLOPE - BENT_SLOPE)
+        sways = np.abs(np.diff(shape[storeys, :-1], axis=1)).max(axis=(1, 2), initial=0)
+        tilt = (sways / np.abs(np.diff(mesh.coordinates[storeys, -1])).ravel()).max(initial=1e-300)
+        for sign in (1, -1)[: 1 + int(factor < SENSITIVE_BELOW)]:
+            yield sign * min(slope / steepest, OUT_OF_PLUMB / tilt) * shape
