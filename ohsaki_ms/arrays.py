@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,15 @@ def tie_width(values: Floats | float) -> Floats:
     return width
 
 
+@overload
+def cutoff_below(value: float) -> float: ...
+@overload
+def cutoff_below(value: Floats) -> Floats: ...
+def cutoff_below(value: Any) -> Any:
+    """Another value is better than `value` if it is below this. Nothing else defines "better"."""
+    return value - TIE * abs(value)
+
+
 def ranks(values: Floats) -> Ints:
     """Rank from 1, lowest first. Equal values share a rank, as in 1, 2, 2, 4."""
     return np.searchsorted(np.sort(values), values - tie_width(values)) + 1
@@ -35,12 +44,3 @@ def ranks(values: Floats) -> Ints:
 def best_first(values: Floats, points: Ints) -> Ints:
     """The order of rising value, with ties in lexicographic order of the points."""
     return np.lexsort((*points.T[::-1], ranks(values)))
-
-
-def keep_freed_memory() -> None:
-    """For processes that are ours alone: the command and its workers.
-
-    glibc returns freed blocks to the system unless it has already freed a larger one. This block
-    is never touched, and saves the page faults on temporary arrays: up to a quarter of an analysis.
-    """
-    np.empty(30_000_000, dtype=np.uint8)

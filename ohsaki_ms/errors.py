@@ -1,11 +1,9 @@
 """The errors that users see."""
 
 import difflib
-import importlib
 import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from types import ModuleType
 from typing import Any
 
 Key = tuple[str | int, ...]
@@ -32,6 +30,10 @@ class ObjectiveError(RunError):
     result: Any = None
 
 
+class KeepsFailingError(RunError):
+    """A user's function fails at every call, so that skipping its errors would be pointless."""
+
+
 class NoFeasibleStartError(RunError):
     """The bounded search for a feasible start found none."""
 
@@ -54,17 +56,6 @@ def unknown(kind: str, name: str, known: Iterable[str], *key: str | int) -> Inpu
         return InputError(f"unknown {kind} {name!r}; did you mean {names[nearest[0]]!r}?", *key)
     listed = ", ".join(list(names.values())[:14]) + (", ..." if len(names) > 14 else "")
     return InputError(f"unknown {kind} {name!r}; choose from {listed}", *key)
-
-
-def import_extra(module: str, extra: str) -> ModuleType:
-    """Import an optional dependency, or say which extra brings it."""
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        raise InputError(
-            f"this needs {module.partition('.')[0]}: install msls with its '{extra}' extra, "
-            f'as in pip install ".[{extra}]"'
-        ) from error
 
 
 def users_traceback(error: BaseException) -> str:

@@ -9,10 +9,11 @@ from typing import Any
 from ohsaki_ms.api.result import Optimum, Result
 from ohsaki_ms.arrays import Ints
 from ohsaki_ms.config.loading import Source
-from ohsaki_ms.errors import InputError, import_extra
+from ohsaki_ms.errors import InputError
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.experiment.stored import stored_points
+from ohsaki_ms.extras import import_extra
 from ohsaki_ms.store.folder import write_output
 from ohsaki_ms.structures.results.assessment import Assessment
 from ohsaki_ms.structures.results.design_forces import DesignForces, Record

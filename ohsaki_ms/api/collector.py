@@ -7,13 +7,16 @@ from collections.abc import Callable
 import numpy as np
 
 from ohsaki_ms.api.result import Optimum, Progress, Result
-from ohsaki_ms.arrays import best_first, ranks
+from ohsaki_ms.arrays import ranks
+from ohsaki_ms.experiment.conclusion import Conclusion
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.sets import Observer, SetRun
 from ohsaki_ms.experiment.verdict import endless_warning
+from ohsaki_ms.problems.best_point import BestPoint, best_of
 from ohsaki_ms.search.base import Paths
 from ohsaki_ms.stopping.monitor import Columns, Row
-from ohsaki_ms.store.records import SetRecord, Summary
+from ohsaki_ms.store.csvfiles import format_points
+from ohsaki_ms.store.records import UNFINISHED, Seen, SetRecord, Summary
 from ohsaki_ms.usercode.problem import UserProblem
 
 
@@ -36,14 +39,21 @@ class Collector(Observer):
         self._batches[run.seed].append(shown | {"f": values})
         self._display.advanced(run, columns, paths)
 
+    def proving(self, run: SetRun, count: int) -> None:
+        self._display.proving(run, count)
+
     def _call_back(self, run: SetRun, row: Row) -> bool:
         goal, problem = self._plan.goal, self._plan.problem
-        best = problem.space.points([run.monitor.tally.keys[row["best"] - 1]])
+        tally, findings = run.monitor.tally, run.findings
+        end = BestPoint(
+            problem.space.points([tally.keys[row["best"] - 1]])[0], tally.values[row["best"] - 1]
+        )
+        best = best_of(end, findings.from_own_start, findings.handed_in) or end
         progress = Progress(
             trials=row["t"],
             optima=row["w"],
-            x=problem.space.values_at(best)[0],
-            fun=run.value(row["best"]),
+            x=problem.space.values_at(best.point[None])[0],
+            fun=problem.sign * best.value + 0.0,
             nfev=problem.evaluations,
             unseen=row[goal.guarantee("coverage").column],
             better=row[goal.guarantee("incumbent").column],
@@ -60,20 +70,27 @@ class Collector(Observer):
 
     def _result(self, summary: Summary, record: SetRecord) -> Result:
         problem, run, seen = self._plan.problem, self._runs.get(record.seed), record.best_seen
-        optima, batches = self._optima(run) if run else [], self._batches.pop(record.seed, [{}])
+        conclusion = run.conclusion if run else None
+        optima, batches = (
+            self._optima(conclusion) if conclusion else [],
+            self._batches.pop(record.seed, [{}]),
+        )
         x, fun, named = (
             (optima[0].x, optima[0].fun, optima[0].named) if optima else (None, math.nan, {})
         )
+        if not (seen or optima) and isinstance(problem, UserProblem):
+            seen = _best_so_far(problem)  # A resumed set was cut off while it was catching up.
         if seen:
             point = np.array([seen.point])
             x, named = problem.space.values_at(point)[0], problem.space.named_at(point)[0]
             fun = math.nan if seen.f is None else seen.f
+
         warnings = summary.warnings + record.warnings
         return Result(
             x=x,
             fun=fun,
             nfev=summary.evaluations if len(summary.sets) == 1 else record.evaluations,
-            success=record.outcome == "rules",
+            success=record.success and not math.isnan(fun),
             message=" ".join(
                 [record.message, *(w for w in warnings if w not in record.message), *summary.notes]
             ),
@@ -86,12 +103,13 @@ class Collector(Observer):
             history={n: np.concatenate([batch.pop(n) for batch in batches]) for n in [*batches[0]]},
             named=named,
             feasible=not math.isnan(fun),
-            broken=run.broken if run else {},
+            broken=conclusion.broken if conclusion else {},
             evaluations=problem.evaluated() if isinstance(problem, UserProblem) else {},
+            proven=record.proven,
         )
 
-    def _optima(self, run: SetRun) -> list[Optimum]:
-        found, space = run.monitor.optima(), self._plan.problem.space
+    def _optima(self, conclusion: Conclusion) -> list[Optimum]:
+        found, space = conclusion.optima, self._plan.problem.space
         x, named, places = (
             space.values_at(found.points),
             space.named_at(found.points),
@@ -99,6 +117,14 @@ class Collector(Observer):
         )
         counts = np.transpose([found.n, found.s, places, found.first_trial, np.arange(len(x)) + 1])
         return [
-            Optimum(x[i], run.value(i + 1), *counts[i].tolist(), named=named[i])  # type: ignore[misc]
-            for i in best_first(found.values, found.points).tolist()
+            Optimum(x[i], conclusion.value(i + 1), *counts[i].tolist(), named=named[i])  # type: ignore[misc]
+            for i in conclusion.order.tolist()
         ]
+
+
+def _best_so_far(problem: UserProblem) -> Seen | None:
+    best = problem.best_among()
+    if best is None or best.value >= problem.infeasible_from:
+        return None
+    where = format_points(best.point[None])[0]
+    return Seen(origin=UNFINISHED, J=where, f=problem.sign * best.value, values={})

@@ -19,7 +19,8 @@ from ohsaki_ms.config.fields import MAX_VALUES
 from ohsaki_ms.config.loading import located
 from ohsaki_ms.config.schema import Experiment
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.experiment.planner import Function, Planner
+from ohsaki_ms.experiment.planner import Planner
+from ohsaki_ms.experiment.references import Function, References
 from ohsaki_ms.usercode.problem import UserProblem
 from ohsaki_ms.workers.choice import open_pool
 
@@ -31,9 +32,12 @@ def minimize(
     variables: Mapping[str, Values] | Sequence[Values],
     *,
     search: str | Function | None = None,
-    constraints: Callable[..., Any] | None = None,
+    constraints: Callable[..., Any] | bool | None = None,
     feasible: Callable[..., Any] | None = None,
     x0: Iterable[Any] | Mapping[str, Any] | None = None,
+    known: Any = None,
+    target: float | None = None,
+    proof: int | None = None,
     args: Any = (),
     named: bool = False,
     vectorized: bool = False,
@@ -57,36 +61,51 @@ def minimize(
     retry_skipped: bool = False,
     progress: bool = False,
 ) -> Result:
-    """Find the local optima of `fun` by multi-start local search.
-
-    Arguments that a config has too mean what they mean there.
+    """Find the best point of `fun`, or all of its local optima, by multi-start local search.
 
     Args:
-        fun: gets the variables' values in order, as an array of shape (m,), or (n, m) if
-            `vectorized`. It is called at most once for a point.
+        fun: gets the variables' values in order, as an array of shape (m,), and returns a number.
+            Values are remembered, so a point is called again only to check that it repeats.
         variables: for each name a list of values, or `{"lower", "upper", "intervals"}`.
-        search: descent, first, pattern, or a generator function of your own.
+        search: "descent", "first", "pattern", or a generator function of your own. The default
+            is "descent". With a budget and no `neighborhood` or `rules`, it is "pattern".
         constraints: gets the same as `fun`, and returns one number, a sequence or a mapping. A
-            point is feasible where all are at most 0, and `fun` is called only there.
-        x0: a start of your own, searched from first. It does not count as a trial.
-        args: further arguments for `fun`, and for the two tests if they take any.
-        named: pass each variable as a keyword argument, of the type that was listed.
+            point is feasible where all are at most 0, and `fun` is called only there. With True,
+            `fun` itself returns `(cost, constraints)`.
         feasible: gets the same as `fun`, which is called only where this returns True.
-        neighborhood: a name, `{"order", "reach"}`, or a function of (point, shape).
-        rules: thresholds by rule name, or by a function of `Counts`.
-        trials: the most trials, or `{"min", "max"}`.
+        x0: your own starting point. It is searched first, and does not count towards the rules.
+        known: earlier evaluations, which are not paid for again: a `Result`, its `evaluations`,
+            a DataFrame or a CSV file.
+        target: stop at the first feasible value that is at least this good.
+        proof: the most calls that may be spent on evaluating every point that is left.
+        args: further arguments for `fun`, and for `constraints` and `feasible` if they take any.
+        named: pass each variable as a keyword argument, of the type that was listed.
+        vectorized: the functions take many points at once, as an array of shape (n, m).
+        maximize: look for the greatest value instead.
+        neighborhood: for the descent: a name, `{"order", "reach"}`, or a function of the point and
+            the space's shape.
+        rules: the stopping rules, as thresholds by a rule's name or by a function of `Counts`.
+        seed: decides the random starts. The same seed gives the same result.
+        trials: `{"min", "max"}`, or one number, which is the maximum.
+        known_optima: do not stop before this many distinct optima have been found.
+        max_evaluations: the most calls of `fun`.
+        time_limit: the most seconds.
+        start_draws: how many random points to try for the first feasible start.
+        on_error: "skip" takes a point at which a function raises as infeasible.
         callback: gets a `Progress` after each trial; returning True ends the search.
-        workers: local processes for the calls, or -1 for one a core.
+        workers: how many local processes make the calls, or -1 for one on each core.
         executor: makes the calls instead; `workers` then says how many it can run at once.
         folder: stores the run as `msls run` does, and resumes it from there.
+        overwrite: replace a different run that `folder` holds.
         call_timeout: the seconds that one call may take. Calls are then made in another process.
-        recheck: how many stored calls are repeated, to see that `folder` is still right; 5.
-        retry_skipped: try again the points of `folder` that failed.
-        progress: show a bar on standard error.
+        recheck: how many stored calls to repeat, to see that `folder` is still right; 5 by default.
+        retry_skipped: try again the points of `folder` at which a function failed.
+        progress: show progress on standard error.
 
     Raises:
         InputError: an argument is not valid.
-        ObjectiveError: `fun` or `feasible` failed. Its `result` has the finished trials.
+        ObjectiveError: one of your functions failed. Its `result` holds the work so far.
+        KeyboardInterrupt: Ctrl-C. It has such a `result` too.
     """
     functions: dict[str, Function] = {}
     with located(Document("minimize")):
@@ -94,8 +113,8 @@ def minimize(
         problem = {
             "objective": _reference(fun, functions, "problem", "objective"),
             "feasible": feasible and _reference(feasible, functions, "problem", "feasible"),
-            "constraints": None
-            if constraints is None
+            "constraints": constraints
+            if constraints is None or isinstance(constraints, bool)
             else _reference(constraints, functions, "problem", "constraints"),
             "named": named or None,
             "call_timeout": call_timeout,
@@ -114,6 +133,9 @@ def minimize(
             "search": _reference(search, functions) if callable(search) else search,
             "x0": _start(x0),
             "recheck": recheck,
+            "known": os.fspath(known) if isinstance(known, str | os.PathLike) else None,
+            "target": target,
+            "proof": proof,
             "neighborhood": neighborhood,
             "rules": rules,
             "seed": seed,
@@ -124,12 +146,12 @@ def minimize(
             "start_draws": start_draws,
         }
         arguments = args if isinstance(args, tuple) else (args,)
-        plan = Planner(functions=functions, values=values, arguments=arguments).plan(
+        plan = Planner(References(functions=functions, arguments=arguments), values, known).plan(
             Experiment.parse(config)
         )
     assert isinstance(plan.problem, UserProblem)
-    plan.problem.cautions = cautions
-    for caution in cautions:
+    plan.problem.cautions += cautions
+    for caution in plan.problem.cautions:
         warnings.warn(caution, stacklevel=2)
     with open_pool(workers, executor=executor) as pool:
         path = Path(folder) if folder else None

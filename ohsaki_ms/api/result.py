@@ -37,7 +37,7 @@ class Result:
     x: NDArray[Any] | None  # the best point, or the least violating; None if there is neither
     fun: float
     nfev: int
-    success: bool  # whether the rules ended the search, and not a budget
+    success: bool  # whether the rules or the target ended the search, and not a budget
     message: str
     outcome: str
     trials: int
@@ -50,3 +50,4 @@ class Result:
     feasible: bool = True  # whether x is
     broken: dict[int | str, float] = field(default_factory=dict)  # the constraints that x breaks
     evaluations: dict[str, NDArray[Any]] = field(default_factory=dict, repr=False)
+    proven: bool = False  # whether every point that could be better was evaluated

@@ -1,6 +1,7 @@
 """`run`, and the step from a plan to results that `minimize` shares with it."""
 
 import os
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import suppress
@@ -9,7 +10,7 @@ from pathlib import Path
 from ohsaki_ms.api.collector import Collector
 from ohsaki_ms.api.result import Progress, Result
 from ohsaki_ms.config.loading import Source
-from ohsaki_ms.errors import NoFeasibleStartError, ObjectiveError
+from ohsaki_ms.errors import KeepsFailingError, NoFeasibleStartError, ObjectiveError
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.experiment.runner import Runner
@@ -28,10 +29,21 @@ def run(
     retry_skipped: bool = False,
     progress: bool = False,
 ) -> list[Result]:
-    """Run a config as `msls run` does, and return one result for each set.
+    """Run a config as `msls run` does, and return one result for each seed.
 
-    `config` is a file, or a mapping with the same keys. A sweep gives its points in order. The
-    other arguments are those of `minimize`; nothing is written unless a `folder` is given.
+    Args:
+        config: a file, or a mapping with the same keys. A sweep gives its results in order.
+        workers: how many local processes to use, or -1 for one on each core.
+        executor: does the work instead; `workers` then says how many tasks it can run at once.
+        folder: stores the run, and resumes it from there. Without it, nothing is written.
+        overwrite: replace a different run that `folder` holds.
+        retry_skipped: try again the points of `folder` at which your function failed.
+        progress: show progress on standard error.
+
+    Raises:
+        InputError: the config is not valid.
+        ObjectiveError: your function failed. Its `result` holds the first seed's work so far.
+        KeyboardInterrupt: Ctrl-C. It has such a `result` too.
     """
     plans, results = load_plans(config), []
     with open_pool(workers, executor=executor) as pool:
@@ -50,13 +62,16 @@ def results_of(
     progress: bool,
     callback: Callable[[Progress], object] | None = None,
 ) -> list[Result]:
+    plan = plan.for_folder(folder, overwrite=overwrite)
+    for hint in plan.hints if plan.problem.costly else ():  # Before any call is spent.
+        warnings.warn(hint, stacklevel=3)
     display = RunDisplay(plan, shown=progress)
     collector = Collector(plan, callback, display)
     runner = Runner(plan, pool, collector)
     try:
-        with display, suppress(NoFeasibleStartError):  # The result says so.
+        with display, suppress(NoFeasibleStartError, KeepsFailingError):  # The result says so.
             runner.run(folder, overwrite=overwrite, again=True, retry_skipped=retry_skipped)
-    except ObjectiveError as error:
-        error.result = collector.results(runner.summary)[0]
+    except (ObjectiveError, KeyboardInterrupt) as error:
+        error.result = collector.results(runner.summary)[0]  # type: ignore[union-attr]
         raise
     return collector.results(runner.summary)

@@ -8,10 +8,11 @@ import numpy as np
 from ohsaki_ms.api.analysing import Analysis, chosen
 from ohsaki_ms.cli.output import show, show_tables, show_warnings, warn
 from ohsaki_ms.config.text import read_text
-from ohsaki_ms.errors import InputError, import_extra
+from ohsaki_ms.errors import InputError
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.experiment.stored import stored_points
+from ohsaki_ms.extras import import_extra
 from ohsaki_ms.reporting import design_tables
 from ohsaki_ms.reporting.force_tables import force_tables, stability_table
 from ohsaki_ms.reporting.formats import paragraph

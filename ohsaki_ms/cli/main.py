@@ -27,7 +27,7 @@ format_option = click.option(
 
 class _Command(click.Command):
     def invoke(self, ctx: click.Context) -> Any:
-        from ohsaki_ms.arrays import keep_freed_memory
+        from ohsaki_ms.workers.allocator import keep_freed_memory
 
         keep_freed_memory()
         signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -156,7 +156,7 @@ def audit(**options: Any) -> None:
 def report(path: Path, out: Path | None, figures: Path | None, figure_format: str) -> None:
     """Write one HTML file about the runs under PATH."""
     from ohsaki_ms.cli.output import show
-    from ohsaki_ms.errors import import_extra
+    from ohsaki_ms.extras import import_extra
 
     for module in ("matplotlib", "jinja2"):
         import_extra(module, "plot")

@@ -1,17 +1,21 @@
 """`msls run`."""
 
+import math
+import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
 from ohsaki_ms.cli.output import show, show_tables, show_warnings, warn
+from ohsaki_ms.config.schema import MAX_PROOF
 from ohsaki_ms.errors import InputError, ObjectiveError
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.experiment.runner import Runner
+from ohsaki_ms.experiment.stored import no_longer_passes
 from ohsaki_ms.experiment.verdict import ENDLESS
-from ohsaki_ms.reporting.answer import best_table, headline, sets_table, statement
+from ohsaki_ms.reporting.answer import best_table, sets_table, statement
 from ohsaki_ms.reporting.formats import paragraph
-from ohsaki_ms.reporting.progress import RunDisplay
+from ohsaki_ms.reporting.progress import RunDisplay, proof_cost
 from ohsaki_ms.store.folder import refuse_changes, storage_errors
 from ohsaki_ms.store.reading import StoredRun
 from ohsaki_ms.workers.choice import open_pool
@@ -30,29 +34,38 @@ def run_configs(
 ) -> None:
     if workers is not None and scheduler is not None:
         raise InputError("give --workers or --scheduler, not both")
-    plans: dict[Path, Plan] = {}
+    plans: dict[Path, tuple[Plan, Path]] = {}
     for config in configs:
         for plan in load_plans(config, overrides):
             path = plan.folder(out, named=len(configs) > 1)
+            plan = plan.for_folder(path, overwrite=overwrite)
             if path in plans:
                 raise InputError(f"{config}: another config writes to {path} too; change its name")
             with storage_errors(path):
                 refuse_changes(path, plan.blank_summary(), overwrite=overwrite)
-            plans[path] = plan
+            plans[path] = plan, config
     with open_pool(workers, scheduler, tell=warn) as pool:
         for path in list(plans):
-            plan = plans.pop(path)  # Popped, to free its caches.
-            _run(plan, path, pool, overwrite, retry_skipped, quiet)
+            plan, config = plans.pop(path)  # Popped, to free its caches.
+            typed = [str(config), *(word for each in overrides for word in ("--set", each))]
+            following = _next_command(plan, typed, path, out)
+            _run(plan, path, pool, overwrite, retry_skipped, quiet, following)
 
 
 def _run(
-    plan: Plan, path: Path, pool: Pool, overwrite: bool, retry_skipped: bool, quiet: bool
+    plan: Plan,
+    path: Path,
+    pool: Pool,
+    overwrite: bool,
+    retry_skipped: bool,
+    quiet: bool,
+    following: str,
 ) -> None:
     early = plan.problem.warnings()
     show_warnings(early)
     for note in [] if quiet else plan.notes:
         warn(f"Note: {note}")
-    display = RunDisplay(plan, shown=False if quiet else None, warn=show_warnings)
+    display = RunDisplay(plan, shown=False if quiet else None, tell=warn)
     runner = Runner(plan, pool, display)
     try:
         with display:
@@ -64,21 +77,43 @@ def _run(
     except ObjectiveError as error:
         cure = "To go on without such points, add --set problem.on_error=skip."
         raise ObjectiveError(f"{error}\nFinished work is kept. {cure}") from error
+    stored = StoredRun(path, runner.summary)
     show_warnings(
         warning
-        for warning in runner.summary.all_warnings
+        for warning in [*runner.summary.all_warnings, *no_longer_passes(stored, plan)]
         if warning not in early and not (display.warned_endless and warning.startswith(ENDLESS))
     )
     if not quiet:
-        _show_answer(plan, StoredRun(path, runner.summary))
-        show(f"\n{'Already finished; results are' if runner.idle else 'Results are'} in {path}\n")
+        _show_answer(plan, stored)
+        saved = "It was already finished; the results are" if runner.idle else "The results are"
+        show(f"{saved} in {path}. Next: {following}\n")
+
+
+def _next_command(plan: Plan, config: list[str], path: Path, out: Path | None) -> str:
+    if plan.description.kind != "structure" or plan.swept:
+        return shlex.join(["msls", "table", str(path)])
+    results = ["--results", str(path)] if out else []
+    return shlex.join(["msls", "analyze", *config, *results, "--design", "best"])
 
 
 def _show_answer(plan: Plan, run: StoredRun) -> None:
-    show(paragraph(f"{plan.title}: {headline(run)}") + "\n")
-    if len(run.sets) > 1:
-        show_tables([sets_table(run)])
-        show("")
-    show(paragraph(statement(run)) + "\n")
+    tables = [sets_table(run)] if len(run.sets) > 1 else []
     if run.answers:
-        show_tables([best_table(run, plan.problem)])
+        tables.append(best_table(run, plan.problem))
+        tables[-1].notes += _larger_proof(plan, run)
+    tables = [table for table in tables if table.rows]
+    if tables:
+        show_tables(tables)
+        show("")
+    show(paragraph(f"{plan.title}: {statement(run)}") + "\n")
+
+
+def _larger_proof(plan: Plan, run: StoredRun) -> list[str]:
+    problem = plan.problem
+    if problem.costly or not plan.goal.best_only or any(s.proven for s in run.summary.sets):
+        return []
+    size = problem.proof_size(problem.sign * run.answers[0].f)
+    asked = math.ceil(1.1 * min(size, MAX_PROOF))  # The count is an estimate.
+    if asked > MAX_PROOF:
+        return []
+    return [f"A proof of the optimum {proof_cost(plan, size)}. For that, add --set proof={asked}."]

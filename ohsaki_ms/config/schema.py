@@ -30,6 +30,7 @@ MAX_VARIABLES = 1000
 MAX_SETS = 10_000
 MAX_TRIALS = 100_000_000
 DEFAULT_MAX_TRIALS = 100_000
+MAX_PROOF = 5_000_000
 
 
 def _seconds(value: Any) -> Any:
@@ -40,6 +41,11 @@ def _seconds(value: Any) -> Any:
 
 
 Seconds = Annotated[Positive | None, accepting(_seconds, float | str)]
+
+
+def _truth(value: Any) -> Any:
+    words = {"true": True, "yes": True, "false": None, "no": None}
+    return words.get(str(value).casefold(), value)
 
 
 class FunctionConfig(Block):
@@ -56,8 +62,9 @@ class ObjectiveConfig(Block):
     objective: str
     """file.py:name, relative to the config, or package.module:name."""
     feasible: str | None = None
-    constraints: str | None = None
-    """It returns one number or several. A point is feasible where all are at most 0."""
+    constraints: Annotated[str | Literal[True] | None, accepting(_truth, str | bool | None)] = None
+    """A function whose values are all at most 0 where a point is feasible; or true, if the
+    objective returns (cost, constraints)."""
     named: bool | None = None
     """Call the functions with one keyword argument for each variable."""
     call_timeout: Seconds = None
@@ -186,7 +193,7 @@ class Experiment(Block):
     """The seed of a single set."""
     known_optima: Count | None = None
     trials: Annotated[Trials, also_written_as(Trials | int)] = Field(default_factory=Trials)
-    """min and max, or max alone."""
+    """{min, max}, or one number, which is the maximum."""
     time_limit: Seconds = None
     """For each set: seconds, or a number with s, min, h or d."""
     max_evaluations: Count | None = None
@@ -194,7 +201,13 @@ class Experiment(Block):
     start_draws: Count | None = None
     """How many random points to try for the first feasible start."""
     x0: list[Any] | dict[Name, Any] | None = None
-    """With an objective: a start of your own, tried first. It is no trial."""
+    """With an objective: your own start. It is searched first, and is not counted as a trial."""
+    known: str | None = None
+    """With an objective: a CSV file of earlier evaluations, such as a run's evaluations.csv."""
+    target: Number | None = None
+    """Stop at the first feasible value that is at least this good."""
+    proof: Annotated[Whole, Field(ge=0, le=MAX_PROOF)] | None = None
+    """The most evaluations that a proof of the optimum may take. 0 means no proof."""
     recheck: Annotated[Whole, Field(ge=0, le=1000)] | None = None
     """How many stored calls of your function to repeat before a run is reused; 5 by default."""
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = None

@@ -11,7 +11,8 @@ from itertools import islice
 from pathlib import Path
 
 from ohsaki_ms.config.text import MAX_FILE_BYTES, parse_number, read_text
-from ohsaki_ms.errors import InputError, import_extra, unknown
+from ohsaki_ms.errors import InputError, unknown
+from ohsaki_ms.extras import import_extra
 
 MAX_ROWS = 20_000
 MAX_COLUMNS = 200

@@ -28,15 +28,15 @@ _LOOKALIKES = str.maketrans(
 )
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, most_bytes: int = MAX_FILE_BYTES) -> str:
     """Decode UTF-8, UTF-16 or UTF-32, or else Windows-1252, with plain spaces and newlines."""
     try:
         with path.open("rb") as file:
-            raw = file.read(MAX_FILE_BYTES + 1)
+            raw = file.read(most_bytes + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
-    if len(raw) > MAX_FILE_BYTES:
-        raise InputError(f"{path} is larger than the limit of {MAX_FILE_BYTES:,} bytes")
+    if len(raw) > most_bytes:
+        raise InputError(f"{path} is larger than the limit of {most_bytes:,} bytes")
     with suppress(UnicodeError):
         text = _decoded(raw)
         if "\0" not in text:

@@ -9,7 +9,7 @@ from ohsaki_ms.arrays import Floats, Ints, ranks
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.stopping.monitor import Goal, Monitor
-from ohsaki_ms.stopping.rules import GUARANTEES, Rule
+from ohsaki_ms.stopping.rules import GUARANTEES, RULES, Rule
 
 EARLY_TRIALS = 10
 
@@ -99,7 +99,7 @@ def audit(
         rows.append(_row(label, rule, replays, stops, never_held))
         if rule.confidence is None:
             continue
-        needed = [each.first_within(GUARANTEES[rule.name][0], rule.threshold) for each in replays]
+        needed = [each.first_within(_chance(rule), rule.threshold) for each in replays]
         fewest = _quantile(needed, rule.confidence)
         longer = Goal((), min_trials=fewest, max_trials=fewest)
         extended = [
@@ -108,6 +108,10 @@ def audit(
         ]
         rows.append(_row(f"fewest for {label}", rule, extended, [fewest] * sets))
     return rows
+
+
+def _chance(rule: Rule) -> str:
+    return RULES[rule.name].chance or ""
 
 
 def _quantile(trials: Sequence[int], share: float) -> int:
@@ -124,7 +128,7 @@ def _row(
     }
     broken = None
     if rule.confidence is not None:
-        broken = float(np.mean(at_stop[GUARANTEES[rule.name][0]] > rule.threshold))
+        broken = float(np.mean(at_stop[_chance(rule)] > rule.threshold))
     return AuditRow(
         label=label,
         trials=float(np.mean(stops)),

@@ -2,11 +2,14 @@
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 
+from ohsaki_ms.arrays import Ints
 from ohsaki_ms.errors import RunError
 from ohsaki_ms.experiment.plan import Plan
-from ohsaki_ms.problems.budget import BestPoint, Budget, OutOfBudgetError
+from ohsaki_ms.problems.best_point import BestPoint
+from ohsaki_ms.problems.budget import Budget, OutOfBudgetError
 from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.workers.parcel import Parcel
 
@@ -20,7 +23,8 @@ OVERSHOOT = 0.04
 
 @dataclass(frozen=True)
 class Batch:
-    result: Paths | OutOfBudgetError | RunError
+    paths: Paths | None  # the trials that finished, in order
+    error: OutOfBudgetError | RunError | None  # why the others did not
     evaluations: int
     seconds: float
     best: BestPoint | None
@@ -33,27 +37,46 @@ def trace(
     search = parcel.open()
     began, evaluations = time.monotonic(), search.problem.evaluations
     budget.allow(seconds)
-    result: Paths | OutOfBudgetError | RunError
+    paths, stop = None, None
     try:
-        result = search.run(seed, first, count, budget)
+        paths = search.run(seed, first, count, budget)
     except (OutOfBudgetError, RunError) as error:
-        result = error
-    return Batch(
-        result, search.problem.evaluations - evaluations, time.monotonic() - began, budget.best
-    )
+        stop = error
+        if isinstance(error, OutOfBudgetError) and search.problem.costly:
+            paths = _finished_trials(search, seed, range(first, first + count), budget)
+    made = search.problem.evaluations - evaluations
+    return Batch(paths, stop, made, time.monotonic() - began, budget.best)
+
+
+def _finished_trials(search: Search, seed: int, trials: range, budget: Budget) -> Paths | None:
+    """The leading trials of a batch that was cut short, run again on the values that are known."""
+    finished: list[tuple[Ints, float, bool]] = []
+    budget.frozen = True
+    try:
+        with suppress(OutOfBudgetError):
+            for trial in trials:
+                finished += search.run(seed, trial, 1, budget).each()
+    finally:
+        budget.frozen = False
+    return Paths.of(*zip(*finished, strict=True)) if finished else None
 
 
 class Pace:
-    """Batch sizes. They affect the time and the work past the stop, never the results."""
+    """Batch sizes. Where they could affect the results, they do not depend on the clock."""
 
     def __init__(self, plan: Plan, workers: int, *, may_halt: bool) -> None:
-        self._goal, self._costly = plan.goal, plan.problem.costly
+        self._costly = plan.problem.costly
         self._certain = 1 if may_halt else plan.goal.certain_trials
-        # Under a budget of evaluations, a later trial must not spend what an earlier one needs.
-        self.largest = MAX_BATCH if plan.experiment.max_evaluations is None else 1
+        experiment, together = plan.experiment, plan.search.trials_at_once(workers)
+        self.largest = MAX_BATCH
+        # A later trial must not spend what an earlier one needs, or meet the target before it.
+        self._fixed = experiment.max_evaluations is not None or experiment.target is not None
+        if self._fixed:
+            self.largest = together if self._costly else 1
         shared = self._costly and workers > 1
         self._side_by_side = 1 if self._costly else workers  # batches of one set
-        self._smallest = 8 * workers if shared else 1
+        self._smallest = (together if experiment.time_limit else 8 * workers) if shared else 1
+        self._first = self._smallest if experiment.time_limit else 1
         seconds = SHARED_BATCH_SECONDS if shared else BATCH_SECONDS
         # The batch that a time limit cuts short is lost.
         self._seconds = min(seconds, (plan.experiment.time_limit or math.inf) / 20)
@@ -61,17 +84,22 @@ class Pace:
         self._trials = 0
         self._recent_cost = 0.0  # evaluations a trial, which fall as the cache fills
 
-    def next_count(self, counted: int, claimed: int, evaluations: int) -> int:
-        """Trials to add for a set that has `counted`, and `claimed` with those under way."""
+    def next_count(self, counted: int, claimed: int, evaluations: int, last: int) -> int:
+        """Trials to add for a set that has `counted`, and `claimed` with those under way.
+
+        No trial after `last` is needed yet.
+        """
+        if self._fixed:
+            return min(self.largest, last - claimed) if claimed == counted else 0
         if counted == 0:  # The first trial shows whether the problem can be run at all.
-            return 1 - claimed
+            return max(0, min(self._first, self.largest, last) - claimed)
         if self._costly:
             worth = max(counted, evaluations / self._recent_cost if self._recent_cost else 0)
             ahead = 1 + int(OVERSHOOT * worth)
         else:
             ahead = (1 + max(counted, self._size) // 8) * self._side_by_side
         ahead = min(ahead, 16 + counted // 2)
-        horizon = min(max(self._certain, counted + ahead), self._goal.max_trials)
+        horizon = min(max(self._certain, counted + ahead), last)
         size = max(self._size, min(self._smallest, 16 * counted))
         fair_share = math.ceil((horizon - counted) / self._side_by_side)
         return max(0, min(size, fair_share, self.largest, horizon - claimed))

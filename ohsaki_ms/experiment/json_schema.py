@@ -6,7 +6,7 @@ from ohsaki_ms.config.schema import Experiment
 from ohsaki_ms.problems.functions import FUNCTIONS
 from ohsaki_ms.search.neighborhoods import NAMED
 from ohsaki_ms.search.registry import SEARCHES
-from ohsaki_ms.stopping.rules import RULE_NAMES
+from ohsaki_ms.stopping.rules import RULES
 
 _USERS_FUNCTION = {"type": "string", "pattern": r"^.+:\w+$"}
 
@@ -20,7 +20,7 @@ def config_schema() -> dict[str, Any]:
     neighborhood["oneOf"] = [{"enum": list(NAMED)}, _USERS_FUNCTION, neighborhood["oneOf"][1]]
     rules = schema["properties"]["rules"]["anyOf"][0]
     thresholds = rules["additionalProperties"]
-    rules["properties"] = dict.fromkeys(RULE_NAMES, thresholds)
+    rules["properties"] = dict.fromkeys(RULES, thresholds)
     rules["patternProperties"] = {_USERS_FUNCTION["pattern"]: thresholds}
     rules["additionalProperties"] = False
     return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | schema

@@ -3,6 +3,7 @@
 import functools
 import importlib.metadata
 import platform
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,8 +15,15 @@ from ohsaki_ms.config.schema import (
 from ohsaki_ms.problems.base import Problem
 from ohsaki_ms.search.base import Search
 from ohsaki_ms.stopping.monitor import Goal
-from ohsaki_ms.store.folder import folder_name
-from ohsaki_ms.store.records import ProblemRecord, SetRecord, Summary, run_title, swept_labels
+from ohsaki_ms.store.folder import SUMMARY, folder_name
+from ohsaki_ms.store.records import (
+    ProblemRecord,
+    SetRecord,
+    Summary,
+    read_summary,
+    run_title,
+    swept_labels,
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,17 @@ class Plan:
     swept: dict[str, str]
     own_start: Ints | None = None
     hints: tuple[str, ...] = ()
+    # If the config names no search: the plan with the search that a stored run has used.
+    with_search: "Callable[[str], Plan] | None" = None
+
+    def for_folder(self, path: Path | None, *, overwrite: bool) -> "Plan":
+        """A stored run keeps its search, even if another one is the default by now."""
+        if not (self.with_search and path and path.is_dir()) or overwrite:
+            return self
+        stored = read_summary(path / SUMMARY)
+        search = stored.config.get("search", "descent") if stored else None
+        defaults = {search, self.experiment.search or "descent"} == {"descent", "pattern"}
+        return self.with_search(search) if search and defaults else self
 
     @property
     def notes(self) -> list[str]:
@@ -66,6 +85,7 @@ class Plan:
             swept=self.swept,
             versions=_versions(),
             problem=self.description,
+            edition=self.problem.edition,
             notes=self.notes,
             sets=[SetRecord(seed=seed) for seed in self.experiment.seeds],
             config=self.experiment.resolved(),

@@ -2,18 +2,20 @@
 
 import time
 from collections import deque
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ohsaki_ms.errors import NoFeasibleStartError, ObjectiveError, RunError
+from ohsaki_ms.errors import KeepsFailingError, NoFeasibleStartError, ObjectiveError, RunError
 from ohsaki_ms.experiment.batches import Batch, Pace, trace
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.sets import Observer, SetRun
 from ohsaki_ms.experiment.signals import uninterrupted
 from ohsaki_ms.problems.budget import OutOfBudgetError
-from ohsaki_ms.search.base import Paths, Search
-from ohsaki_ms.store.folder import RunFolder, open_folder
+from ohsaki_ms.search.base import Search
+from ohsaki_ms.store.csvfiles import EVALUATIONS, evaluations_csv
+from ohsaki_ms.store.folder import RunFolder, open_folder, write_whole
 from ohsaki_ms.store.records import NO_FEASIBLE_START, Summary
 from ohsaki_ms.usercode.problem import UserProblem
 from ohsaki_ms.workers.parcel import Parcel
@@ -45,7 +47,7 @@ class Runner:
         # A costly problem shares out its calls instead, so that one cache serves every trial.
         here = plan.problem.costly or plan.experiment.max_evaluations is not None
         self._pool = Pool() if here else pool
-        self._pace = Pace(plan, pool.size, may_halt=observer.halts is not None)
+
         self._search = Parcel(plan.new_search())
         self._folder: RunFolder | None = None
         self._lanes: dict[int, _Lane] = {}  # by position in the summary
@@ -73,14 +75,19 @@ class Runner:
             if folder and retry_skipped:
                 folder.retry_skipped()
             self._all_workers.wait_for_workers(experiment.time_limit)
+            self._workers = self._all_workers.size
+            self._pace = Pace(self._plan, self._workers, may_halt=self._observer.halts is not None)
             if isinstance(problem, UserProblem):
                 stack.enter_context(
                     problem.connected(self._all_workers, folder.journal if folder else None)
                 )
                 problem.recheck(RECHECKS if experiment.recheck is None else experiment.recheck)
+                problem.use_handed_in()
             if folder:
                 folder.adopt(summary)
                 summary.sets = [folder.record(record.seed) for record in summary.sets]
+                if folder.stored:  # Its finished sets keep their answers.
+                    summary.edition = min(summary.edition, folder.stored.edition)
             self._waiting.extend(i for i, s in enumerate(summary.sets) if again or not s.finished)
             if folder and folder.stored and not self._waiting:
                 self._leave_finished(folder, folder.stored)
@@ -93,10 +100,10 @@ class Runner:
                     self._collect()
                     if folder and time.monotonic() > self._next_save:
                         self._save()
-                self._save()
+                self._save(last=True)
             except BaseException:
                 with suppress(OSError):  # The first error is the one to report.
-                    self._save()
+                    self._save(last=True)
                 raise
 
     def _leave_finished(self, folder: RunFolder, stored: Summary) -> None:
@@ -133,7 +140,9 @@ class Runner:
         while self._has_room():
             for lane in self._lanes.values():
                 run = lane.run
-                count = self._pace.next_count(run.monitor.trials, lane.claimed, run.evaluations)
+                count = self._pace.next_count(
+                    run.monitor.trials, lane.claimed, run.evaluations, run.horizon
+                )
                 if count:
                     arguments = run.seconds_left, run.seed, lane.claimed + 1, count
                     # A structure's first trial may be long, and here its progress can be seen.
@@ -153,14 +162,13 @@ class Runner:
 
     def _begin(self, position: int) -> None:
         plan, budget = self._plan, self._plan.experiment.max_evaluations
-        run = SetRun(plan, self.summary.sets[position], self._folder, self._observer)
+        run = SetRun(plan, self.summary.sets[position], self._folder, self._observer, self._workers)
         # Under a budget, successors remembered from another set would come free of charge.
         search = Parcel(plan.new_search()) if budget else self._search
         lane = self._lanes[position] = _Lane(run, search, 0)
         self._observer.began(run)
-        run.search_from_own_start()
-        if not run.over:
-            run.replay()
+        with self._ending(run):
+            run.begin()
         lane.claimed = run.monitor.trials
         self._retire()
 
@@ -178,26 +186,39 @@ class Runner:
         elif lane.run.seconds_left < -GRACE_SECONDS:
             if not lane.run.budget.best and not lane.run.monitor.trials:
                 raise RunError("no worker answered within the time_limit")
-            lane.run.monitor.outcome = "time_limit"
+            lane.run.end("time_limit")
         self._retire()
 
     def _take(self, lane: _Lane, count: int, batch: Batch) -> None:
-        run, result = lane.run, batch.result
+        run, error = lane.run, batch.error
         run.evaluations += batch.evaluations
         run.budget.see(batch.best)
-        if isinstance(result, Paths):
-            self._pace.learn(count, batch)
-            run.accept(result)
-        elif isinstance(result, OutOfBudgetError):
-            run.monitor.outcome = str(result)
-        elif isinstance(result, ObjectiveError) and count > 1:
+        if isinstance(error, ObjectiveError) and count > 1:
             # The failing trial may lie past the stop, and those before it deserve to finish.
             self._pace.largest, lane.claimed = 1, run.monitor.trials
-        else:
-            if isinstance(result, NoFeasibleStartError):
-                run.monitor.outcome, run.failure = NO_FEASIBLE_START, str(result).strip()
-                result = NoFeasibleStartError(run.save().message)
-            raise result
+            return
+        with self._ending(run):
+            if batch.paths:
+                self._pace.learn(count, batch)
+                run.accept(batch.paths)
+            if error and not run.over:
+                raise error
+
+    @contextmanager
+    def _ending(self, run: SetRun) -> Iterator[None]:
+        """Turn what cuts a set short into its outcome."""
+        try:
+            yield
+        except OutOfBudgetError as error:
+            run.end(str(error))
+        except NoFeasibleStartError as error:
+            run.give_up(str(error).strip())
+            if run.monitor.outcome == NO_FEASIBLE_START:
+                raise NoFeasibleStartError(run.save().message) from None
+        except KeepsFailingError as error:
+            run.monitor.outcome = None if run.monitor.trials else NO_FEASIBLE_START
+            run.findings.failure = str(error)
+            raise
 
     def _retire(self) -> None:
         for position, lane in list(self._lanes.items()):
@@ -209,15 +230,19 @@ class Runner:
                 entry[2].future.cancel()
                 self._tasks.remove(entry)
 
-    def _save(self) -> None:
+    def _save(self, *, last: bool = False) -> None:
         began, summary, problem = time.monotonic(), self.summary, self._plan.problem
         with uninterrupted():
             for position, lane in self._lanes.items():
-                summary.sets[position] = lane.run.save()
+                summary.sets[position] = lane.run.save(last=last)
             by_sets = sum(record.evaluations for record in summary.sets)
             summary.evaluations = problem.evaluations if problem.costly else by_sets
             summary.warnings = problem.warnings()
             if self._folder:
                 self._folder.write_summary(summary)
+                if isinstance(problem, UserProblem):
+                    write_whole(
+                        self._folder.path / EVALUATIONS, evaluations_csv(problem.evaluated())
+                    )
         # Saving takes longer as the optima grow in number, and so it gets rarer.
         self._next_save = time.monotonic() + max(SAVE_SECONDS, 30 * (time.monotonic() - began))

@@ -15,17 +15,16 @@ from ohsaki_ms.problems.space import Space, Variable
 
 
 def users_space(config: ObjectiveConfig, given: Mapping[str, Sequence[Any]]) -> Space:
-    """`given` has the values that came from Python. Unless they are named, numbers are floats."""
+    """`given` has the values that came from Python. An array of numbers holds floats."""
     variables = []
     for name, variable in config.variables.items():
         listed = list(given.get(name) or variable.listed())
-        if config.named:
+        if config.named or name in given:
             values = listed = [v.item() if isinstance(v, np.generic) else v for v in listed]
-        elif name in given:
-            values, listed = listed, []
         else:
             values = [float(v) if type(v) is int else v for v in variable.computed()]
-            listed = [] if variable.values else list(map(float, listed))
+            listed = [int(v) if isinstance(v, bool) else v for v in listed]  # as in optima.csv
+
         variables.append(Variable.of(name, values, listed, ordered=variable.ordered is not False))
     return Space(variables)
 

@@ -35,3 +35,17 @@ def stored_points(plan: Plan, folder: Path | None) -> list[Ints]:
     if not (answers := StoredRun(path, summary).answers):
         raise InputError(f"the run in {path} has found no feasible design")
     return [np.array(answer.point) for answer in answers]
+
+
+def no_longer_passes(run: StoredRun, plan: Plan) -> list[str]:
+    """A warning if the stored answer was found under checks that have been corrected since."""
+    problem = plan.problem
+    if run.summary.edition >= problem.edition or not run.answers:
+        return []
+    point = np.array(run.answers[0].point)
+    if not problem.confirm(point[None]):
+        return problem.warnings_about(point)
+    return [
+        "The stored design no longer passes, because a check has been corrected since it was "
+        "found. Do not use it: run the config again with --overwrite."
+    ]

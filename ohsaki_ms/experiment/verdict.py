@@ -3,11 +3,13 @@
 import math
 
 from ohsaki_ms.stopping.monitor import Goal, Row
-from ohsaki_ms.store.records import UNFINISHED, Bound, ProblemRecord, SetRecord
+from ohsaki_ms.store.records import UNFINISHED, ProblemRecord, SetRecord
 
 ENDLESS = "Nearly every trial finds a new optimum"
 ENDLESS_AFTER = 100
 ENDLESS_SHARE = 0.9
+# A bound above this says too little to be called a guarantee.
+USEFUL_BOUND = 0.3
 
 
 def counted(count: int, one: str, many: str | None = None) -> str:
@@ -20,95 +22,131 @@ def counted_optima(count: int) -> str:
 
 def percent_at_most(chance: float) -> str:
     """Two digits, rounded up, so that a quoted bound still holds."""
+    if not chance:
+        return "0%"
     step = 10.0 ** (math.floor(math.log10(chance)) - 1)
     return f"{100 * step * math.ceil(chance / step - 1e-9):.2g}%".replace("1e+02", "100")
 
 
-def verdict(record: SetRecord, goal: Goal, problem: ProblemRecord) -> str:
-    reason = _reason(record, goal)
-    if record.best is None or record.unseen is None or record.better is None:
-        return f"{reason} No trial finished, so no chance is bounded."
-    found = counted_optima(record.optima)
-    eq4 = "no estimate yet" if record.h_est is None else f"{record.h_est:,.0f}"
-    return (
-        f"{reason} It found {found}; the best has {problem.amount(record.best)}. "
-        f"The chance that one more trial finds a new optimum is {_bounded(record.unseen)}, and "
-        f"that it finds a better one {_bounded(record.better)}. "
-        f"Estimates of how many optima exist: {eq4} (Eq. 4), {record.chao1:,.0f} (Chao1). "
-        "A better optimum with a small basin may remain."
-    )
+def verdict(record: SetRecord, goal: Goal, problem: ProblemRecord, failure: str | None) -> str:
+    """Three sentences: the answer, why the set stopped, and what is known."""
+    answer = answer_sentence(record, problem)
+    if failure and record.proven:
+        return f"No {problem.thing} is feasible: all {record.examined:,} were evaluated. {failure}"
+    if failure:
+        return f"{failure} {answer}" if record.best is not None or record.best_seen else failure
+    return f"{answer} {_reason(record, goal)} {knowledge(record, goal.best_only, problem)}"
 
 
-def sighting(record: SetRecord, problem: ProblemRecord) -> list[str]:
-    """What there is to say about a best point that is no trial's end."""
+def answer_sentence(record: SetRecord, problem: ProblemRecord) -> str:
     seen = record.best_seen
-    if seen is None:
-        return []
-    if seen.f is None:
+    if seen and seen.f is None:
         point = ", ".join(f"{name}={value}" for name, value in seen.values.items())
-        broken = ", ".join(
-            f"constraint {name} by {value:.4g}" for name, value in seen.broken.items()
+        broken = ", ".join(f"constraint {name} by {g:.4g}" for name, g in seen.broken.items())
+        breaks = f", and breaks {broken}" if broken else ""
+        return f"Nothing feasible was found: the least violating point is {point}{breaks}."
+    value = seen.f if seen else record.best
+    if value is None:
+        return f"No feasible {problem.thing} was found."
+    origins = {
+        "x0": ", and comes from the search that began at x0",
+        "known": ", and is one of those that were handed in",
+        UNFINISHED: ", and no trial ended there",
+    }
+    return f"{problem.best_is(value)}{origins[seen.origin] if seen else ''}."
+
+
+def knowledge(record: SetRecord, best_only: bool, problem: ProblemRecord) -> str:
+    """What is known of the points that were not found."""
+    better = f"a {problem.better} {problem.thing}"
+    if record.repeatable is False:
+        return "There is no guarantee, because the function gave two values at one point."
+    if record.proven and problem.kind == "structure":
+        return (
+            "It is proven to be the lightest of all that the section lists allow: every lighter "
+            "design was analysed, and fails."
         )
-        breaks = f"; it breaks {broken}" if broken else ""
-        return [f"Nothing feasible was found. The least violating point is {point}{breaks}."]
-    if seen.origin == "x0":
-        return [f"The search from x0, which is no trial, did best: {problem.amount(seen.f)}."]
-    return [
-        f"The best feasible point seen has {problem.amount(seen.f)}. "
-        "It is unfinished: no trial ended there."
-    ]
-
-
-def _bounded(bound: Bound) -> str:
-    if bound.chance >= 0.99:
-        return "not bounded yet"
-    return f"at most {percent_at_most(bound.chance)} ({100 * bound.confidence:g}% confidence)"
+    if record.proven:
+        return f"It is proven to be the best: all {record.examined:,} points were evaluated."
+    if record.outcome == "target":
+        return f"There may be {better}."
+    if not record.better or not record.unseen or record.better.chance > USEFUL_BOUND:
+        return f"That is too few trials for a useful guarantee, so there may well be {better}."
+    claims = [(record.better, better)]
+    if not best_only and record.unseen.chance <= USEFUL_BOUND:
+        claims.insert(0, (record.unseen, f"a local optimum beyond the {record.optima:,} found"))
+    bound, what = claims[0]
+    text = (
+        f"With {100 * bound.confidence:g}% confidence, at most {percent_at_most(bound.chance)} of "
+        f"further trials would find {what}"
+    )
+    for other, what in claims[1:]:
+        level = f" (with {100 * other.confidence:g}% confidence)"
+        text += f", and at most {percent_at_most(other.chance)} {what}"
+        text += level * (other.confidence != bound.confidence)
+    return f"{text}."
 
 
 def _reason(record: SetRecord, goal: Goal) -> str:
-    trials = counted(record.trials, "trial")
+    trials = counted(record.trials, "trial") if record.trials else "less than one whole trial"
     if record.outcome == "rules":
-        return f"The search stopped after {trials}, when {_last_condition(record, goal)}."
+        return f"Stopped after {trials}{_last_condition(record, goal)}."
     if record.outcome == UNFINISHED:
-        start = f"The search is unfinished after {trials}"
-    elif record.outcome == "callback":
-        start = f"The callback stopped the search after {trials}"
-    else:
-        start = f"The search stopped after {trials}, at the budget {record.outcome}"
+        return f"The search is unfinished after {trials}."
+    if record.outcome == "callback":
+        return f"The callback stopped the search after {trials}."
+    if record.outcome == "target":
+        return f"Stopped after {trials}, because that meets the target."
     gaps = []
-    if waiting := [rule.label for rule in record.rules if rule.held is None]:
-        gaps.append(f"{', '.join(waiting)} had not held")
+    if waiting := [rule.label for rule in record.rules if rule.held is None and not goal.best_only]:
+        gaps.append(f"before the stopping rule {' and '.join(waiting)} was met")
     if record.optima < (goal.known_optima or 0):
-        gaps.append(f"only {record.optima:,} of the {goal.known_optima:,} known_optima were found")
-    return f"{start}; {' and '.join(gaps)}." if gaps else f"{start}."
+        gaps.append(f"with {record.optima:,} of the {goal.known_optima:,} known_optima found")
+    return (
+        f"Stopped after {trials}, at the limit that {', '.join([f'{record.outcome} sets', *gaps])}."
+    )
 
 
 def _last_condition(record: SetRecord, goal: Goal) -> str:
-    last = [rule.label for rule in record.rules if rule.held and rule.held.t == record.trials]
-    if last:
-        others = ", the last of its rules," if len(record.rules) > len(last) else ""
-        return f"{' and '.join(last)}{others} held"
-    rules = " and every rule had held" if record.rules else ""
+    if goal.best_only and record.trials != goal.min_trials:
+        return ", with a proof" if record.proven else ", as many as the guarantee needs"
+    if last := [rule.label for rule in record.rules if rule.held and rule.held.t == record.trials]:
+        which = (
+            "the last of the stopping rules,"
+            if len(record.rules) > len(last)
+            else "the stopping rule"
+        )
+        return f", when {which} {' and '.join(last)}{',' * which.endswith(',')} was met"
+    rules = ", with every stopping rule met" if record.rules else ""
     if record.trials == goal.min_trials:
-        return f"trials.{'max' if record.trials == goal.max_trials else 'min'} was reached{rules}"
-    return f"the known optima were found{rules}"
+        key = "trials.max" if record.trials == goal.max_trials else "trials.min"
+        return f", the number that {key} asks for{rules}"
+    return f", when the known optima had been found{rules}" if goal.known_optima else rules
+
+
+def noise_warning(difference: str | None) -> str:
+    difference = difference or "a repeated call gave another value"
+    return (
+        f"The function is noisy, or known values came from another one: {difference}. The best "
+        "value may be luck. Fix the function's random seed, or average several runs within it."
+    )
 
 
 def endless_warning(latest: Row, goal: Goal) -> list[str]:
-    only_the_best = {rule.name for rule in goal.rules} == {"incumbent"}
+
     t = latest.get("t", 0)
-    if only_the_best or t < ENDLESS_AFTER or latest["singletons"] < ENDLESS_SHARE * t:
+    if goal.best_only or t < ENDLESS_AFTER or latest["singletons"] < ENDLESS_SHARE * t:
         return []
     return [
         f"{ENDLESS} ({latest['w']:,} in {t:,}), so listing them all "
-        "is out of reach. Use the rule incumbent, or a wider neighbourhood."
+        "is out of reach. To look for the best one only, write rules: {incumbent: 0.05}."
     ]
 
 
-def plateau_warning(level: int) -> list[str]:
-    if not level:
+def plateau_warning(count: int) -> list[str]:
+    if not count:
         return []
     return [
-        f"Ties inflate the count of optima: {level:,} of them have a neighbour of equal value, "
+        f"Ties inflate the count of optima: {count:,} of them have a neighbour of equal value, "
         "as on a plateau."
     ]

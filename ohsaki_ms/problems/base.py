@@ -1,7 +1,8 @@
 """What the search asks of a problem."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import ClassVar
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.problems.proof import Announce, Ranking
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.workers.pool import Pool
 
@@ -33,6 +35,12 @@ def rows_of(axes: Axes) -> Ints:
 
 
 class Problem(ABC):
+    """A space of points, with a value to minimise at each. Only `objective` must be written.
+
+    A point is a row of indices from 0, one for each variable, so `points` has the shape
+    (points, variables). Results have one entry for each point.
+    """
+
     # Whether `satisfies` has a say. It is taken to be expensive, and asked as seldom as possible.
     constrained: ClassVar[bool] = False
     # Whether the objective is expensive. Such a problem spreads its own calls over the workers.
@@ -43,11 +51,14 @@ class Problem(ABC):
         self.evaluations = 0
         self.solves = 0  # with a factorisation that is already there, for sensitivities
         self.sign = 1.0  # The search minimises; users see sign * value.
+        self.edition = 1  # It rises when a correction changes which points are feasible.
         self.label = "f"
         self.unit = ""
         self.start_draws = 100_000
         self.infeasible_from = np.inf  # The least value of a point that is not feasible.
         self.screens = False  # Whether `rules_out` is worth asking.
+        self.proof_reach = 0  # How many points a proof may evaluate, unless the user says.
+        self.proof_trials: tuple[int, ...] = ()  # It is tried after these, and at a set's end.
 
     @contextmanager
     def connected(self, pool: Pool) -> Iterator[None]:
@@ -79,6 +90,25 @@ class Problem(ABC):
         values = self.objective_at(points, Budget())
         values[~self.satisfies(points, Budget())] = np.inf
         return values
+
+    def details(self, point: Ints) -> tuple[float, Mapping[int | str, float]]:
+        """Of an evaluated point: its cost even if infeasible (else NaN), and each constraint."""
+        return math.nan, {}
+
+    def prove(self, best: float, most: int, budget: Budget, announce: Announce) -> Ranking | None:
+        """Evaluate every point that could beat the value `best`, and rank the best of all.
+
+        Returns None, having evaluated nothing, if that takes more than `most` evaluations.
+        """
+        return None
+
+    def proof_size(self, best: float) -> float:
+        """About how many evaluations `prove` would need."""
+        return math.inf
+
+    def confirm(self, candidates: Ints) -> Ranking | None:
+        """A last check before the first candidate is reported. None means that it stands."""
+        return None
 
     def explain_infeasible(self, sample: Ints) -> str:
         """Why the points of `sample`, and the others that were drawn, were of no use."""

@@ -1,66 +1,85 @@
-"""The budgets that can end a trial half way, and the best point seen until then."""
+"""What can end a trial half way: the clock, the number of evaluations, and a target."""
 
 import math
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from ohsaki_ms.arrays import Floats, Ints
+from ohsaki_ms.problems.best_point import BestPoint, best_of
 
 
 class OutOfBudgetError(Exception):
-    """The argument is the config key of the budget that ran out."""
-
-
-@dataclass(frozen=True)
-class BestPoint:
-    point: Ints
-    value: float  # as the search sees it
+    """The argument is the config key that ends the set."""
 
 
 class Budget:
-    """Watches the clock, and the number of distinct points that one set has evaluated.
+    """One set's allowance. A search calls `check` before each step, and `note` with its values.
 
     A point is charged even if its value is already cached, so that where a set ends does not
     depend on other sets or on interruptions.
     """
 
-    def __init__(self, max_evaluations: int | None = None) -> None:
+    def __init__(
+        self, max_evaluations: int | None = None, target: float = -math.inf, workers: int = 1
+    ) -> None:
         self.max_evaluations = max_evaluations
+        self.target = target  # as the search sees values
+        self.workers = workers  # how many points can be evaluated at once
         self.best: BestPoint | None = None
+        self.frozen = False  # While it is, only points with known values may be asked for.
         self._charged: set[bytes] = set()
+        self._allowance = max_evaluations or math.inf
         self._deadline = math.inf
+
+    @property
+    def left(self) -> float:
+        return self._allowance - len(self._charged)
+
+    @property
+    def target_met(self) -> bool:
+        return self.best is not None and self.best.value <= self.target
 
     def allow(self, seconds: float) -> None:
         self._deadline = time.monotonic() + seconds
 
-    def check_clock(self) -> None:
+    def check(self) -> None:
+        if self.frozen:
+            return
+        if self.target_met:
+            raise OutOfBudgetError("target")
         if time.monotonic() > self._deadline:
             raise OutOfBudgetError("time_limit")
 
     def affordable(self, keys: list[bytes]) -> int:
         """How many of the leading points fit in the budget."""
-        left = (self.max_evaluations or math.inf) - len(self._charged)
-        new: set[bytes] = set()
+        left, new = self.left, set[bytes]()
         for position, key in enumerate(keys if len(keys) > left else ()):
             if key not in self._charged:
                 new.add(key)
-            if len(new) > left:
+            if len(new) > max(left, 0):
                 return position
         return len(keys)
 
     def charge(self, keys: Iterable[bytes]) -> None:
-        """Call before evaluating the points."""
+        """Call it before the points are evaluated."""
         if self.max_evaluations is not None:
+            before = len(self._charged)
             self._charged.update(keys)
-            if len(self._charged) > self.max_evaluations:
+            if self.left < 0 and len(self._charged) > before:
                 raise OutOfBudgetError("max_evaluations")
 
-    def note(self, points: Ints, values: Floats) -> None:
-        if len(values):
-            best = values.argmin()
-            self.see(BestPoint(points[best].copy(), float(values[best])))
+    def spend(self, count: int) -> None:
+        """Charge evaluations that belong to no point of this search."""
+        self._allowance -= count
 
-    def see(self, sighting: BestPoint | None) -> None:
-        if sighting and sighting.value < (self.best.value if self.best else math.inf):
-            self.best = sighting
+    def exempt(self, keys: Iterable[bytes]) -> None:
+        """Points whose values were paid for elsewhere cost nothing."""
+        before = len(self._charged)
+        self._charged.update(keys)
+        self._allowance += len(self._charged) - before
+
+    def note(self, points: Ints, values: Floats) -> None:
+        self.see(BestPoint.among(points, values))
+
+    def see(self, seen: BestPoint | None) -> None:
+        self.best = best_of(self.best, seen)

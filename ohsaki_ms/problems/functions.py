@@ -6,13 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import cos, exp, pi, sin, sqrt
 
-from ohsaki_ms.arrays import Floats, broadcast_sum
+from ohsaki_ms.arrays import Floats, broadcast_sum, cutoff_below
 from ohsaki_ms.errors import InputError, unknown
 from ohsaki_ms.problems.base import Axes, Problem, rows_of
+from ohsaki_ms.problems.best_point import BestPoint, best_of
 from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.problems.proof import Announce, Ranking
 from ohsaki_ms.problems.space import Space, Variable
 
 Formula = Callable[[Sequence[Floats]], Floats]
+PROOF_REACH = 100_000
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,7 @@ class FunctionProblem(Problem):
         self._grid: Floats = function.lower + np.arange(intervals + 1) * width / intervals  # Eq. 19
         self._formula = function.formula
         super().__init__(Space([Variable(f"x{i + 1}", self._grid) for i in range(dimension)]))
+        self.proof_reach = PROOF_REACH
 
     def objective(self, axes: Axes, budget: Budget) -> Floats:
         if budget.max_evaluations is not None:
@@ -91,3 +95,17 @@ class FunctionProblem(Problem):
         values = self._formula([self._grid[indices] for indices in axes])
         self.evaluations += values.size
         return values
+
+    def prove(self, best: float, most: int, budget: Budget, announce: Announce) -> Ranking | None:
+        if self.space.size > most:
+            return None
+        announce(self.space.size)
+        found = None
+        for points in self.space.everything():
+            budget.check()
+            found = best_of(found, BestPoint.among(points, self.objective_at(points, budget)))
+        better = [found.point] if found and found.value < cutoff_below(best) else []
+        return Ranking(better, self.space.size)
+
+    def proof_size(self, best: float) -> float:
+        return min(self.space.size, 1e300)

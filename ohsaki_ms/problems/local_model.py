@@ -38,5 +38,7 @@ class SelfModelling(Protocol):
     def excess(self, points: Ints, budget: Budget) -> Floats:
         """By how much each point's worst ratio is over its limit; 0 if it is feasible."""
 
-    def local_model(self, point: Ints, reach: float, budget: Budget) -> LocalModel:
+    def local_model(
+        self, point: Ints, reach: float, budget: Budget, *, roughly: bool = False
+    ) -> LocalModel:
         """Its options change the point's properties by factors of up to about exp(reach)."""

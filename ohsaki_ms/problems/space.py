@@ -1,7 +1,7 @@
 """The design space. A point is a row of indices, counted from 0 inside the package."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -52,6 +52,15 @@ class Space:
     def strides(self) -> Ints:
         """`points @ strides` numbers the points in lexicographic order, if 63 bits suffice."""
         return np.cumprod((1, *self.shape[:0:-1]))[::-1]
+
+    def everything(self, chunk: int = 1 << 14) -> Iterator[Ints]:
+        """All points in lexicographic order, so many at a time."""
+        for first in range(0, self.size, chunk):
+            yield (
+                np.arange(first, min(first + chunk, self.size))[:, None]
+                // self.strides
+                % self.shape
+            )
 
     def pack(self, points: Ints) -> bytes:
         return points.astype(self.index_type).tobytes()

@@ -1,6 +1,7 @@
 """The answer of a run: its best optima, and why it stopped."""
 
 import re
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,31 +20,25 @@ DESIGNS = 4
 MOST_SETS = 20
 
 
-def headline(run: StoredRun) -> str:
+def effort(run: StoredRun) -> str:
     summary = run.summary
     trials = counted(sum(record.trials for record in run.sets), "trial")
-    effort = f"{trials} in {counted(len(run.sets), 'set')}" if len(run.sets) > 1 else trials
-    units = {"structure": ("analysis", "analyses"), "objective": ("evaluation",)}
-    unit = units.get(summary.problem.kind, ("function value",))
-    effort += f" and {counted(summary.evaluations, *unit)}"
-    if summary.problem.kind == "function":
-        effort += ", counting a point again each time that it is tried"
-    if not run.answers:
-        return f"No optimum after {effort}."
-    best = summary.problem.amount(run.answers[0].f, telling_digits([o.f for o in run.answers[:2]]))
-    if not run.answers[0].n:
-        return f"Best so far {best} (unfinished: no trial ended there), after {effort}."
-    return f"Best {best}, of {counted_optima(len(run.pooled))} found with {effort}."
+    seeds = f" with {len(run.sets):,} seeds" * (len(run.sets) > 1)
+    units = {"structure": ("analysis", "analyses"), "objective": ("call",)}
+    made = counted(summary.evaluations, *units.get(summary.problem.kind, ("function value",)))
+    found = counted_optima(sum(each.n > 0 for each in run.pooled))
+    return f"The search found {found} in {trials}{seeds}, and used {made}."
 
 
 def statement(run: StoredRun) -> str:
     """The sentence to quote: that of the only set, or of the first that found the best."""
-    records = run.sets or run.summary.sets[:1]
-    if len(records) == 1:
-        return records[0].message
+    records = [each for each in run.summary.sets if each.trials or each.best is not None]
+    if len(records) < 2:
+        return (records or run.summary.sets)[0].message
     best = {optimum.f for optimum in run.pooled if optimum.rank == 1}
-    record = next((r for r in records if float(f"{r.best:.15g}") in best), records[0])
-    return f"Seed {record.seed}: {record.message}"
+    found = (r for r in records if r.best is not None and float(f"{r.best:.15g}") in best)
+    record = next(found, records[0])
+    return f"With seed {record.seed}, {record.message[0].lower()}{record.message[1:]}"
 
 
 def best_designs(run: StoredRun, problem: Problem) -> "list[Assessment]":
@@ -52,17 +47,41 @@ def best_designs(run: StoredRun, problem: Problem) -> "list[Assessment]":
     from ohsaki_ms.structures.sizing.problem import StructureProblem
 
     assert isinstance(problem, StructureProblem)
-    points = [np.array(each.point) for each in run.answers[:DESIGNS]]
-    return [Assessment(problem, point) for point in filled_up(problem, points, DESIGNS)]
+    points = [np.array(each.point) for each in run.answers[: 2 * DESIGNS]]
+    designs = (Assessment(problem, point) for point in filled_up(problem, points, 2 * DESIGNS))
+    # The answer is shown whatever its verdict, and an alternative only if it passes.
+    return [*islice(designs, 1), *islice((d for d in designs if d.feasible), DESIGNS - 1)]
+
+
+def designs_table(
+    run: StoredRun, designs: "list[Assessment]", *, differences: bool = False
+) -> Table:
+    from ohsaki_ms.reporting.design_tables import comparison_table
+
+    table = comparison_table(designs, differences=differences)
+    ends = {tuple(each.point): each.n for each in run.answers}
+    counts = [ends.get(tuple(design.point.tolist())) for design in designs]
+    if not any(record.proven for record in run.summary.sets):
+        table.rows.append(["trials ending here", *(number(count or 0, ",") for count in counts)])
+    elif len(ranked := [count for count in counts if count is not None]) > 1:
+        table.note(f"The first {len(ranked)} are the lightest designs that meet the limits.")
+    if None in counts:
+        first = counts.index(None) + 1
+        which = (
+            f"Designs {first} to {len(counts)} are" if first < len(counts) else f"Design {first} is"
+        )
+        table.note(f"{which} design 1 with one group made larger.")
+    table.notes += filter(None, [designs[0].second_check])
+    return table
 
 
 def best_table(run: StoredRun, problem: Problem | None) -> Table:
     """Given the problem, a structure's designs come by section name and with their checks."""
     optima = run.answers[:BEST_FEW]
     if problem is not None and run.summary.problem.kind == "structure":
-        from ohsaki_ms.reporting.design_tables import comparison_table
-
-        return comparison_table(best_designs(run, problem), [each.n for each in optima[:DESIGNS]])
+        table = designs_table(run, best_designs(run, problem))
+        table.note(effort(run))
+        return table
     described = run.summary.problem
     table = Table("", "The best optima", ["rank", described.heading, "times found", "at"], labels=0)
     spec = f".{telling_digits([optimum.f for optimum in optima])}g"
@@ -72,6 +91,7 @@ def best_table(run: StoredRun, problem: Problem | None) -> Table:
         table.rows.append(
             [number(optimum.rank), number(optimum.f, spec), number(optimum.n, ","), at]
         )
+    table.note(effort(run))
     return table
 
 
@@ -81,13 +101,13 @@ def _short(value: str) -> str:
 
 
 def sets_table(run: StoredRun) -> Table:
-    columns = ["seed", "ended by", "trials", "optima", "best", "new at most", "better at most"]
-    table = Table("", "The sets", columns)
+    columns = ["seed", "ended by", "trials", "optima", "best", "chance of new", "chance of better"]
+    table = Table("", "One search for each seed", columns)
     for record in run.summary.sets[:MOST_SETS]:
         counts = number(record.trials, ","), number(record.optima, ","), number(record.best, ".10g")
         bounds = _bound(record.unseen), _bound(record.better)
         table.rows.append([str(record.seed), record.outcome, *counts, *bounds])
-    table.note("new, better: bounds on the chance that one more trial finds such an optimum.")
+    table.note("The last two columns bound the chance that one more trial finds such an optimum.")
     if len(run.summary.sets) > MOST_SETS:
         table.note(
             f"The first {MOST_SETS} of {len(run.summary.sets):,}; summary.json has them all."

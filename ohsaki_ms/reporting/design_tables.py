@@ -33,9 +33,7 @@ def verdict_text(design: Assessment) -> str:
     )
 
 
-def comparison_table(
-    designs: Sequence[Assessment], trials: Sequence[int] = (), *, differences: bool = False
-) -> Table:
+def comparison_table(designs: Sequence[Assessment], *, differences: bool = False) -> Table:
     """The designs side by side. With `differences`, a section shows only where it changes."""
     problem, best = designs[0].problem, designs[0]
     differences |= len(best.point) > MOST_GROUPS and len(designs) > 1
@@ -63,12 +61,7 @@ def comparison_table(
         ["at", *(each.place for each in worst)],
         ["in load case", *(each.case for each in worst)],
     ]
-    if trials:
-        counts = (number(count, ",") if count else "unfinished" for count in trials)
-        others = [number(0)] * (len(designs) - len(trials))
-        table.rows.append(["trials ending here", *counts, *others])
-        if others:
-            table.note("Where no trial ended, the design is design 1 with one larger section.")
+
     return table
 
 

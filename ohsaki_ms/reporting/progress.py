@@ -1,30 +1,30 @@
 """Progress bars."""
 
 import math
+import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+import numpy as np
 from rich.console import Console
-from rich.progress import BarColumn, Progress, ProgressColumn, Task, TextColumn, TimeElapsedColumn
-from rich.text import Text
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.sets import Observer, SetRun
-from ohsaki_ms.experiment.verdict import endless_warning
+from ohsaki_ms.experiment.verdict import counted, endless_warning
+from ohsaki_ms.problems.best_point import best_of
 from ohsaki_ms.reporting.formats import printable
 from ohsaki_ms.search.base import Paths
+from ohsaki_ms.search.starts import draw_points
 from ohsaki_ms.stopping.monitor import Columns, Row
 from ohsaki_ms.stopping.rules import Rule
 
 MOST_RULES = 10
+LINE_SECONDS = 1.0, 60.0  # between lines of progress where there is no terminal: at first, at most
 
 
-class _State(ProgressColumn):
-    """A task's state is text, or a function that is asked at each refresh."""
-
-    def render(self, task: Task) -> Text:
-        state = task.fields["state"]
-        return Text(state() if callable(state) else state)
+TIMED_POINTS = 100
 
 
 def _bars(*, shown: bool | None = None) -> Progress:
@@ -33,7 +33,7 @@ def _bars(*, shown: bool | None = None) -> Progress:
     return Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(20),
-        _State(),
+        TextColumn("{task.fields[state]}", markup=False),
         TimeElapsedColumn(),
         console=console,
         transient=not shown,
@@ -56,58 +56,124 @@ def _nearness(rule: Rule, latest: Row) -> float:
     return min(0.99, threshold / value) if value > 0 and threshold > 0 else 0.0
 
 
+def duration(seconds: float) -> str:
+    for unit, size in (("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return counted(max(1, round(seconds)), "second")
+
+
+def _share_done(run: SetRun, calls: int) -> float | None:
+    """Of the set, if anything says in advance where it ends."""
+    planned, experiment = run.monitor.planned_trials, run.plan.experiment
+    shares = [run.monitor.trials / planned] if planned else []
+    shares += [calls / experiment.max_evaluations] if experiment.max_evaluations else []
+    shares += [run.seconds / experiment.time_limit] if experiment.time_limit else []
+    return min(1, max(shares)) if shares else None
+
+
 class RunDisplay(Observer):
-    """A bar for the sets, and one for each rule of the set that is under way."""
+    """A bar for the run, and one for each rule whose end cannot be known in advance.
+
+    A thread keeps it up to date, so that it moves while a long trial is running.
+    """
 
     def __init__(
-        self, plan: Plan, *, shown: bool | None, warn: Callable[[list[str]], None] | None = None
+        self, plan: Plan, *, shown: bool | None, tell: Callable[[str], None] | None = None
     ) -> None:
         self.bars = _bars(shown=shown)
         self.warned_endless = False
-        self._seeds, self._warn = plan.experiment.seeds, warn
-        self._sets = self.bars.add_task(
-            printable(plan.title), total=len(self._seeds), state="starting"
-        )
+        self._seeds, self._tell, self._title = plan.experiment.seeds, tell, printable(plan.title)
+        self._quiet = shown is False
+        self._whole = self.bars.add_task(self._title, total=len(self._seeds), state="starting")
         self._rules = {
             rule: self.bars.add_task(f"  {rule.label}", total=1, state="")
             for rule in plan.goal.rules[:MOST_RULES]
+            if not rule.count
         }
+        self._run: SetRun | None = None
+        self._calls_before, self._proof = 0, ""
+        self._done, self._ends_at = 0.0, math.inf
+        self._closing = threading.Event()
+        self._ticker = threading.Thread(target=self._tick, daemon=True)
 
     def __enter__(self) -> None:
         if not self.bars.disable:
             self.bars.start()
+            self._ticker.start()
 
     def __exit__(self, *error: object) -> None:
         if not self.bars.disable:
+            self._closing.set()
+            self._ticker.join()
+            self._update()
             self.bars.stop()
 
-    def began(self, run: SetRun) -> None:
-        def state() -> str:
-            latest, best, problem = run.monitor.latest, run.budget.best, run.plan.problem
-            text = f"seed {run.seed}: {latest.get('t', 0):,} trials, {latest.get('w', 0):,} optima"
-            values = [problem.sign * run.value(latest["best"])] if latest else []
-            values += [best.value] if best and best.value < problem.infeasible_from else []
-            return text + (
-                f", best {problem.sign * min(values):.7g} {problem.unit}" if values else ""
-            )
+    def _tick(self) -> None:
+        pause, due = LINE_SECONDS[0], time.monotonic() + LINE_SECONDS[0] / 4
+        while not self._closing.wait(0.1):
+            state = self._update()
+            if not self.bars.console.is_terminal and time.monotonic() > due:
+                self.bars.console.out(f"{self._title}: {state}", highlight=False)
+                pause, due = min(1.2 * pause, LINE_SECONDS[1]), time.monotonic() + pause
 
-        self.bars.update(self._sets, completed=self._seeds.index(run.seed), state=state)
+    def _update(self) -> str:
+        if not (run := self._run):
+            return "starting"
+        problem, planned = run.plan.problem, run.monitor.planned_trials
+        calls = problem.evaluations - self._calls_before if problem.costly else run.evaluations
+        parts = [f"seed {run.seed}"] * (len(self._seeds) > 1)
+        parts.append(f"{run.monitor.trials:,}{f' of {planned:,}' if planned else ''} trials")
+        parts += [counted(calls, "call")] * problem.costly
+        best = best_of(run.budget.best, run.best_trial)
+        if best and best.value < problem.infeasible_from:
+            parts.append(f"best {problem.sign * best.value:.7g} {problem.unit}".strip())
+        share = _share_done(run, calls)
+        if share and share != self._done:
+            self._done, self._ends_at = share, run.seconds / share
+        if self._proof:
+            parts.append(self._proof)
+        elif not run.over and self._ends_at < math.inf:
+            parts.append(f"about {duration(self._ends_at - run.seconds)} left")
+        done = self._seeds.index(run.seed) + (1 if run.over else share or 0)
+        self.bars.update(self._whole, completed=done, state=", ".join(parts))
+        return ", ".join(parts)
+
+    def began(self, run: SetRun) -> None:
+        if run is not self._run:
+            self._calls_before, self._proof = run.plan.problem.evaluations, ""
+            self._run, self._done, self._ends_at = run, 0, math.inf
+
+    def proving(self, run: SetRun, count: int) -> None:
+        self._proof = f"checking {counted(count, run.plan.description.thing)} for a proof"
+        asked_for = count > run.plan.problem.proof_reach
+        if self._tell and asked_for and not self._quiet:
+            self._tell(f"The proof {proof_cost(run.plan, count)}.")
 
     def advanced(self, run: SetRun, columns: Columns, paths: Paths) -> None:
         latest, held = run.monitor.latest, run.monitor.held
-        if self._warn and not self.warned_endless:
-            warnings = endless_warning(latest, run.plan.goal)
-            self._warn(warnings)
-            self.warned_endless = bool(warnings)
+        for warning in [] if self.warned_endless else endless_warning(latest, run.plan.goal):
+            if self._tell:
+                self._tell(f"Warning: {warning}")
+                self.warned_endless = True
         if self.bars.disable:
             return
         self.began(run)
         for rule, task in self._rules.items():
             value = latest[rule.column]
             if rule.label in held:
-                self.bars.update(
-                    task, completed=1, state=f"held at trial {held[rule.label]['t']:,}"
-                )
+                self.bars.update(task, completed=1, state=f"met at trial {held[rule.label]['t']:,}")
             else:
                 state = "not defined yet" if math.isnan(value) else f"now {value:.4g}"
                 self.bars.update(task, completed=_nearness(rule, latest), state=state)
+
+
+def proof_cost(plan: Plan, count: float) -> str:
+    """In evaluations, and where they are cheap enough to time, in seconds on this machine."""
+    if plan.problem.costly:
+        return f"needs {counted(int(count), 'more call')}"
+    sample = draw_points(plan.problem.space.shape, 0, np.arange(TIMED_POINTS), np.zeros(1, int))
+    began = time.perf_counter()
+    plan.problem.survey(sample[:, 0])
+    seconds = (time.perf_counter() - began) * count / TIMED_POINTS
+    return f"needs about {count:,.0f} evaluations, and up to {duration(seconds)}"

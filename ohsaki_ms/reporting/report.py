@@ -3,9 +3,15 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ohsaki_ms.reporting.answer import best_designs, best_table, headline, sets_table, statement
+from ohsaki_ms.reporting.answer import (
+    best_designs,
+    best_table,
+    designs_table,
+    effort,
+    sets_table,
+    statement,
+)
 from ohsaki_ms.reporting.design_tables import (
-    comparison_table,
     limits_table,
     schedule_table,
     verdict_text,
@@ -37,7 +43,7 @@ class _Design:
 @dataclass(frozen=True)
 class _Section:
     summary: Summary
-    headline: str
+    effort: str
     statement: str
     warnings: list[str]
     design: _Design | None
@@ -84,14 +90,13 @@ def _section(run: StoredRun, pictures: _Pictures) -> _Section:
     )
     best = best_table(run, None) if run.answers and not designs else None
     if len(designs) > 1:
-        trials = [each.n for each in run.answers[: len(designs)]]
-        best = comparison_table(designs, trials, differences=True)
+        best = designs_table(run, designs, differences=True)
     if designs:
         warnings += [warning for warning in designs[0].warnings if warning not in warnings]
     prefix = f"{folder_name(summary.title.replace(' ', '-'))}-"
     return _Section(
         summary=summary,
-        headline=headline(run),
+        effort=effort(run),
         statement=statement(run),
         warnings=warnings,
         design=_described(designs[0]) if designs else None,

@@ -61,12 +61,17 @@ class Paths:
 
 
 class Search(ABC):
-    """A trial is a function of the seed and its number alone: never of a clock or a cache."""
+    """One way of getting from a start to a local optimum. Only `walk` must be written.
+
+    A trial is a function of the seed and its number alone, and never of a clock or a cache.
+    """
 
     lists_optima = True  # or else it is for the best point, and its default rule says so
     start_decides = True  # whether a trial's end depends on its start alone
     paths_merge = True  # whether two paths that meet go on together
+    shares_trials = False  # whether all workers serve one trial, whose path then depends on them
     first_attempts = 100  # after so many ends that are not feasible, trial 1 gives up
+    edition = 1  # raise it when the paths change, so that no bound mixes old trials with new
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -77,7 +82,21 @@ class Search(ABC):
 
     @abstractmethod
     def walk(self, starts: Ints, seeds: Words, budget: Budget) -> Paths:
-        """One path from each start. Any chance in it comes from that start's seed."""
+        """One path from each start.
+
+        Args:
+            starts: points of shape (trials, variables), as indices from 0.
+            seeds: one for each trial. Draw all of a trial's random numbers from its seed.
+            budget: pass it to the problem, and call `budget.check()` before each step.
+        """
+
+    def walk_from_own(self, start: Ints, seeds: Words, budget: Budget) -> Paths:
+        """One path from a start that the user chose."""
+        return self.walk(start[None], seeds, budget)
+
+    def trials_at_once(self, workers: int) -> int:
+        """How many trials must run side by side to keep the workers of a costly problem busy."""
+        return workers
 
     def starts(self, seed: int, trials: Ints, budget: Budget) -> Ints:
         return feasible_starts(self.problem, seed, trials, budget)

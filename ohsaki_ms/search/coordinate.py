@@ -2,8 +2,9 @@
 
 from collections.abc import Generator
 
+from ohsaki_ms.arrays import cutoff_below
 from ohsaki_ms.problems.space import Space
-from ohsaki_ms.search.walks import Point, Walk, WalkSearch, cutoff_below
+from ohsaki_ms.search.walks import Point, Walk, WalkSearch
 
 Moves = Generator[Point, float, bool]  # returns whether it moved
 

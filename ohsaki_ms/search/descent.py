@@ -44,6 +44,9 @@ class Descent(Search):
     def on(self, problem: Problem) -> Self:
         return type(self)(problem, self.neighborhood)
 
+    def trials_at_once(self, workers: int) -> int:
+        return -(-workers // max(self.neighborhood.size, 1))
+
     def walk(self, starts: Ints, seeds: Words, budget: Budget) -> Paths:
         problem = self.problem
         points, lengths = follow(starts, lambda points: self.step(points, budget))

@@ -1,16 +1,17 @@
 """A search that follows a problem's model of itself, and evaluates only what that proposes.
 
 A trial first finds its own region, by solving the model with costs that chance has distorted.
-From there it moves by the true costs, for as long as a proposal turns out better.
+From there it moves by the true costs, for as long as a proposal turns out better. The trials of a
+batch take each of these steps together.
 """
 
 import math
 import zlib
+from dataclasses import dataclass, field
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
-from ohsaki_ms.arrays import TIE, Floats, Ints
+from ohsaki_ms.arrays import Floats, Ints, cutoff_below
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.problems.base import INFEASIBLE, Problem, penalised
 from ohsaki_ms.problems.budget import Budget
@@ -19,23 +20,44 @@ from ohsaki_ms.problems.memo import Memo
 from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.search.relaxation import relax
 from ohsaki_ms.search.starts import Words, draw_points
-from ohsaki_ms.search.tabu import Visits, explore
+from ohsaki_ms.search.tabu import Visits, explore, walks_on
+from ohsaki_ms.workers.threads import one_blas_thread
 
-# Each model's reach, and how much of the distortion is left.
-APPROACH = (1.5, 1), (1.5, 1), (1, 1), (0.7, 1), (0.7, 1), (0.5, 1), (0.5, 0.5), (0.5, 0), (0.35, 0)
+# The stages of the approach: how much of the distortion is left, the reach of each model, and the
+# share of the cost that must have moved for the stage to go on.
+APPROACH = (1, (3, 1.5, 1, 0.7, 0.7, 0.5), 0.2), (0, (0.7, 0.5, 0.35), 0.06)
 DISTORTION = 0.1, 0.7  # the range of the spread of the costs' logarithms
+ROUGH_ROUNDS, ROUNDS = 30, 60  # of the relaxation
 REACH = 0.6
 PATIENCE = 6  # models that may be built for one step
 PROPOSALS = 3  # of each kind, from each walk
 NEAR_MISS = 0.02
 MOST_REPAIRS = 12
 MODEL_BYTES = 64_000_000
+OPTIONS_AT_ONCE = 2000  # variables times trials
+FEASIBLE_DRAWS = 2000
+
+
+@dataclass
+class _Step:
+    """The search for one point's successor."""
+
+    point: Ints
+    value: float
+    centre: Ints  # of the next model
+    rng: np.random.Generator
+    tried: set[bytes] = field(default_factory=set)
+
+    @property
+    def cutoff(self) -> float:
+        return cutoff_below(self.value)
 
 
 class Guided(Search):
     lists_optima = False
     start_decides = False
-    first_attempts = 8
+    first_attempts = 3
+    edition = 2
 
     def __init__(self, problem: Problem) -> None:
         if not isinstance(problem, SelfModelling):
@@ -44,27 +66,49 @@ class Guided(Search):
         self._modelled = problem
         self._costs = np.concatenate(problem.costs)
         self._firsts = np.cumsum([0, *problem.space.shape[:-1]])
+        # Each of these depends on its key alone, so that remembering it changes no result.
         self._successors: dict[bytes, tuple[Ints, float]] = {}
         self._models: Memo[LocalModel] = Memo()
+        self._refuge: Ints | None = None
 
     def starts(self, seed: int, trials: Ints, budget: Budget) -> Ints:
         return draw_points(self.problem.space.shape, seed, trials, np.zeros(1, dtype=int))[:, 0]
 
     def walk(self, starts: Ints, seeds: Words, budget: Budget) -> Paths:
-        # A product that is shared among threads may round differently.
-        with ThreadpoolController().limit(limits=1):
-            found = [
-                self._descend(self._region(start, np.random.default_rng(seed), budget), budget)
-                for start, seed in zip(starts, seeds.tolist(), strict=True)
-            ]
+        found, size = [], max(1, OPTIONS_AT_ONCE // starts.shape[1])
+        with one_blas_thread():
+            for first in range(0, len(starts), size):
+                own = slice(first, first + size)
+                found += self._descend(self._regions(starts[own], seeds[own], budget), budget)
+            if any(value >= INFEASIBLE for _, value in found):
+                (again,) = self._descend(self._least_violating(budget)[None], budget)
+                found = [again if each[1] >= max(INFEASIBLE, again[1]) else each for each in found]
         return Paths.of(*zip(*found, strict=True))
 
-    def _model(self, point: Ints, reach: float, budget: Budget) -> LocalModel:
+    def _least_violating(self, budget: Budget) -> Ints:
+        """Where a trial that has found nothing feasible starts again. It is the same for all."""
+        if self._refuge is None:
+            shape = np.array(self.problem.space.shape)
+            count = min(FEASIBLE_DRAWS, (budget.max_evaluations or 10 * FEASIBLE_DRAWS) // 10 + 1)
+            # Each draw has its own lean towards the dear end of the lists.
+            rng = np.random.default_rng(0)
+            shares = rng.random((count, len(shape))) ** rng.random((count, 1)) ** 2
+            points = np.vstack([shape - 1, np.minimum(shares * shape, shape - 1).astype(np.intp)])
+            for batch in np.split(points, [50, 400]):
+                points = batch if self._refuge is None else np.vstack([self._refuge, batch])
+                values = self._values(points, budget)
+                self._refuge = points[values.argmin()]
+                if values.min() < INFEASIBLE:
+                    break
+        assert self._refuge is not None
+        return self._refuge
+
+    def _model(self, point: Ints, reach: float, budget: Budget, *, roughly: bool) -> LocalModel:
         """With few groups, most trials pass the same points."""
-        budget.check_clock()
-        key, models = self.problem.space.pack(point) + str(reach).encode(), self._models
+        budget.check()
+        key, models = self.problem.space.pack(point) + f"{reach}{roughly}".encode(), self._models
         (model,) = models.lookup(
-            [key], lambda _: [self._modelled.local_model(point, reach, budget)]
+            [key], lambda _: [self._modelled.local_model(point, reach, budget, roughly=roughly)]
         )
         models.capacity = min(models.capacity, MODEL_BYTES // (model.loads.nbytes + 10_000))
         return model
@@ -73,14 +117,32 @@ class Guided(Search):
         costs: Floats = self._costs[self._firsts[model.variable] + model.index]
         return costs
 
-    def _region(self, point: Ints, rng: np.random.Generator, budget: Budget) -> Ints:
-        factors = rng.lognormal(0, rng.uniform(*DISTORTION), len(point))
-        for reach, left in APPROACH:
-            model = self._model(point, reach, budget)
-            point = model.index[
-                relax(model, self._option_costs(model) * factors[model.variable] ** left).choice
-            ]
-        return point
+    def _regions(self, points: Ints, seeds: Words, budget: Budget) -> Ints:
+        generators = map(np.random.default_rng, seeds.tolist())
+        factors = np.array(
+            [rng.lognormal(0, rng.uniform(*DISTORTION), points.shape[1]) for rng in generators]
+        )
+        points = points.copy()
+        for left, reaches, settled in APPROACH:
+            moving = np.arange(len(points))
+            for reach in reaches:
+                models = [
+                    self._model(point, reach, budget, roughly=True) for point in points[moving]
+                ]
+                distorted = zip(models, factors[moving] ** left, strict=True)
+                costs = [
+                    self._option_costs(model) * each[model.variable] for model, each in distorted
+                ]
+                solved = relax(models, costs, ROUGH_ROUNDS if left else ROUNDS)
+                before = self._costs[self._firsts + points[moving]]
+                points[moving] = [
+                    m.index[each.choice] for m, each in zip(models, solved, strict=True)
+                ]
+                after = self._costs[self._firsts + points[moving]]
+                moving = moving[np.abs(after - before).sum(axis=1) > settled * after.sum(axis=1)]
+                if not len(moving):
+                    break
+        return points
 
     def _values(self, points: Ints, budget: Budget) -> Floats:
         excess = self._modelled.excess(points, budget)
@@ -89,60 +151,84 @@ class Guided(Search):
         budget.note(points, values)
         return values
 
-    def _descend(self, point: Ints, budget: Budget) -> tuple[Ints, float]:
-        """The path from the first feasible point, or else the nearest miss; and the last value."""
-        path, value, repairs = [point], float(self._values(point[None], budget)[0]), 0
-        while repairs < MOST_REPAIRS:
-            key = self.problem.space.pack(path[-1])
-            if key not in self._successors:
-                self._successors[key] = self._successor(path[-1], value, budget)
-            point, following = self._successors[key]
-            if following == value:
-                break
-            if value >= INFEASIBLE:
-                path, repairs = [], repairs + (following >= INFEASIBLE)
-            path.append(point)
-            value = following
-        return np.array(path), value
+    def _descend(self, points: Ints, budget: Budget) -> list[tuple[Ints, float]]:
+        """Each path from its first feasible point, or else its nearest miss; and its last value."""
+        pack, values = self.problem.space.pack, self._values(points, budget).tolist()
+        paths, repairs = [[point] for point in points], [0] * len(points)
+        steps: dict[bytes, tuple[_Step, int]] = {}
+        while True:
+            for trial, path in enumerate(paths):
+                while (key := pack(path[-1])) in self._successors and repairs[trial] < MOST_REPAIRS:
+                    point, value = self._successors[key]
+                    if value == values[trial]:
+                        break
+                    if values[trial] >= INFEASIBLE:
+                        path.clear()
+                        repairs[trial] += value >= INFEASIBLE
+                    path.append(point)
+                    values[trial] = value
+                else:
+                    if key not in steps and repairs[trial] < MOST_REPAIRS:
+                        rng = np.random.default_rng(zlib.crc32(key))
+                        steps[key] = _Step(path[-1], values[trial], path[-1], rng, {key}), 0
+            if not steps:
+                return [(np.array(path), value) for path, value in zip(paths, values, strict=True)]
+            better = self._look_around([step for step, _ in steps.values()], budget)
+            for (key, (step, models)), found in zip(list(steps.items()), better, strict=True):
+                steps[key] = step, models + 1
+                if found or models + 1 == PATIENCE:
+                    self._successors[key] = found or (step.point, step.value)
+                    del steps[key]
 
-    def _successor(self, point: Ints, value: float, budget: Budget) -> tuple[Ints, float]:
-        """A better point, or the same. It depends on the point alone, so paths that meet merge."""
+    def _look_around(self, steps: list[_Step], budget: Budget) -> list[tuple[Ints, float] | None]:
+        """Try what one more model proposes. Where nothing is better, the model's centre moves."""
         space = self.problem.space
-        rng = np.random.default_rng(zlib.crc32(space.pack(point)))
-        cutoff, centre, tried = value * (1 - TIE), point, {space.pack(point)}
-        for _ in range(PATIENCE):
-            model = self._model(centre, REACH, budget)
-            costs = self._option_costs(model)
-            relaxed = relax(model, costs)
-            walks = explore(model, costs, relaxed, [model.options_of(centre), relaxed.choice], rng)
-            keys = [key for visits in walks for key in self._proposals(visits, cutoff, tried)]
-            if keys:
-                proposals = space.points(keys)
-                values = self._values(proposals, budget)
-                centre = proposals[values.argmin()]
-                if values.min() < cutoff:
-                    return centre, float(values.min())
-            else:
-                centre = model.index[relaxed.choice]
-        return point, value
+        models = [self._model(step.centre, REACH, budget, roughly=False) for step in steps]
+        costs, walks = list(map(self._option_costs, models)), []
+        solved = relax(models, costs, ROUNDS)
+        for step, model, own, relaxed in zip(steps, models, costs, solved, strict=True):
+            walks += walks_on(
+                model, own, relaxed, [model.options_of(step.centre), relaxed.choice], step.rng
+            )
+            step.centre = model.index[relaxed.choice]
+        visits = explore(walks)
+        keys = [
+            [key for each in visits[2 * i : 2 * i + 2] for key in self._proposals(each, step)]
+            for i, step in enumerate(steps)
+        ]
+        proposals = space.points([key for own in keys for key in own])
+        values = self._values(proposals, budget) if len(proposals) else np.zeros(0)
+        better: list[tuple[Ints, float] | None] = []
+        first = 0
+        for step, count in zip(steps, map(len, keys), strict=True):
+            better.append(None)
+            if count:
+                best = first + int(values[first : first + count].argmin())
+                step.centre, first = proposals[best], first + count
+                if values[best] < step.cutoff:
+                    better[-1] = step.centre, float(values[best])
+        return better
 
-    def _proposals(self, visits: Visits, cutoff: float, tried: set[bytes]) -> list[bytes]:
+    def _proposals(self, visits: Visits, step: _Step) -> list[bytes]:
         """The cheapest points that the model passes, the first that it did, and near misses."""
         keys, costs, overloads = (
             self.problem.space.keys(visits.points),
             visits.costs,
             visits.overloads,
         )
-        passed = np.flatnonzero((costs < cutoff) & (overloads <= 1e-6))
-        tolerance = NEAR_MISS if cutoff < INFEASIBLE else math.inf
-        missed = np.flatnonzero((costs < cutoff) & (overloads > 1e-6) & (overloads < tolerance))
+        passed = np.flatnonzero((costs < step.cutoff) & (overloads <= 1e-6))
+        tolerance = NEAR_MISS if step.value < INFEASIBLE else math.inf
+        missed = np.flatnonzero(
+            (costs < step.cutoff) & (overloads > 1e-6) & (overloads < tolerance)
+        )
         chosen: list[bytes] = []
         for order, count in (
             (passed[np.argsort(costs[passed], kind="stable")], PROPOSALS),
             (passed, 1),
             (missed[np.argsort(overloads[missed], kind="stable")], PROPOSALS - 1),
         ):
-            new = [key for key in dict.fromkeys(keys[i] for i in order) if key not in tried][:count]
-            tried.update(new)
+            distinct = dict.fromkeys(keys[i] for i in order.tolist())
+            new = [key for key in distinct if key not in step.tried][:count]
+            step.tried.update(new)
             chosen += new
         return chosen

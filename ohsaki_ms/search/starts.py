@@ -50,7 +50,7 @@ def feasible_starts(problem: Problem, seed: int, trials: Ints, budget: Budget) -
     waiting = np.arange(len(trials))
     drawn = 0
     while len(waiting):
-        budget.check_clock()
+        budget.check()
         limit = problem.start_draws * (1 if trials[waiting[0]] == 1 else LATER_PATIENCE)
         if drawn >= limit:
             sample = draw_points(shape, seed, trials[waiting[:1]], np.arange(min(drawn, 1000)))[0]

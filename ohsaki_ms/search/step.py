@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ohsaki_ms.arrays import Bools, Floats, Ints, tie_width
+from ohsaki_ms.arrays import Bools, Floats, Ints, cutoff_below, tie_width
 from ohsaki_ms.problems.base import Problem
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.search.neighborhoods import Neighborhood, Surroundings
@@ -38,13 +38,13 @@ def successors(
 def _successors(
     problem: Problem, neighborhood: Neighborhood, points: Ints, budget: Budget
 ) -> tuple[Ints, Bools]:
-    budget.check_clock()
+    budget.check()
     current = problem.objective_at(points, budget)
     budget.note(points, current)
     near = neighborhood.around(points)
     values = problem.objective(near.axes, budget).reshape(near.absent.shape)
     np.copyto(values, np.inf, where=near.absent)
-    cutoff = np.nextafter(current - tie_width(current), -np.inf)  # The worst value that is better.
+    cutoff = np.nextafter(cutoff_below(current), -np.inf)  # The worst value that is better.
     if problem.constrained:
         _strike_infeasible(problem, points, near, values, cutoff, budget)
     best = values.min(axis=0)
@@ -74,14 +74,14 @@ def _strike_infeasible(
     """
 
     def check(slots: Ints, owners: Ints) -> Bools:
-        budget.check_clock()
+        budget.check()
         feasible = problem.satisfies(near.points(slots, owners), budget)
         values[slots[~feasible], owners[~feasible]] = np.inf
         return feasible
 
     def screen(owner: int, checked: int) -> None:
         """Drop the candidates that are proved infeasible, and close up the order."""
-        budget.check_clock()
+        budget.check()
         rest = order[owner, checked : candidates[owner]]
         out = problem.rules_out(
             centres[owner], near.points(rest, np.full(len(rest), owner)), budget

@@ -1,18 +1,28 @@
-"""Whole options for a local model, by a tabu search that learns which rows are hard."""
+"""Whole options for local models, by a tabu search that learns which rows are hard.
 
+Every model is cut down to one of a few sizes, so that many walks can move together as arrays.
+Each still does exactly what it would do alone.
+"""
+
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.problems.local_model import LocalModel
 from ohsaki_ms.search.relaxation import Relaxed
 
-MOVES = 150
+MOVES = 100
 FIRST_WEIGHT = 1.0  # of an overload of 1, in mean costs
 RISE, FALL = 1.1, 0.8
 TENURE = 4
-MOST_OPTIONS = 700  # besides those of the starts
+# The options and the rows that a walk keeps: so many, and so many more for each variable.
+OPTIONS, ROWS = (128, 3), (24, 4)
+ROW_STEP = 32  # Walks move together if their rows round up to the same multiple of this.
+ENTRIES_AT_ONCE = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -22,67 +32,129 @@ class Visits:
     overloads: Floats  # of the worst row, by the model
 
 
-def explore(
-    model: LocalModel,
-    costs: Floats,
-    relaxed: Relaxed,
-    starts: list[Ints],
-    rng: np.random.Generator,
-) -> list[Visits]:
+@dataclass(frozen=True)
+class Walk:
+    """Where one walk starts, and the part of a model that it can see."""
+
+    model: LocalModel
+    costs: Floats
+    options: Ints  # those that it keeps, rising, and filled up with the last
+    start: Ints  # positions in `options`, one for each variable
+    loads: NDArray[np.float32]  # (options, rows)
+    slack: Floats
+    prices: Floats
+    tenures: Ints
+
+
+def _telling_rows(model: LocalModel, kept: Ints, relaxed: Relaxed, starts: list[Ints]) -> Ints:
+    """First the rows that have a price, or that some move breaks most; then the nearest others."""
+    if not len(model.slack):
+        return np.zeros(0, dtype=np.intp)
+    loads, variable = model.loads[:, kept], model.variable[kept]
+    votes, nearness = np.zeros(len(loads)), np.full(len(loads), -np.inf)
+    for start in starts:
+        taken = model.loads[:, start]
+        changes, over = loads - taken[:, variable], taken.sum(axis=1) - model.slack
+        after = changes + np.minimum(over, 0).astype(np.float32)[:, None]
+        votes += np.bincount(after.argmax(axis=0)[after.max(axis=0) > 0], minlength=len(votes))
+        nearness = np.maximum(nearness, over)
+    priced = relaxed.prices > 1e-3 * relaxed.prices.max()
+    return np.lexsort((-nearness, ~(priced | (votes > 0)), ~(priced & (votes > 0))))
+
+
+def walks_on(
+    model: LocalModel, costs: Floats, relaxed: Relaxed, starts: list[Ints], rng: np.random.Generator
+) -> list[Walk]:
     """One walk from each start, which is an option for each variable."""
-    promising = np.argsort(relaxed.regrets, kind="stable")[: MOST_OPTIONS + 2 * len(starts[0])]
-    kept = np.unique(np.concatenate([promising, *starts]))
-    variable, loads = model.variable[kept], model.loads[:, kept]
-    firsts = np.flatnonzero(np.diff(variable, prepend=-1))
-    can_bind = np.maximum.reduceat(loads, firsts, axis=1).sum(axis=1) > model.slack
-    small = LocalModel(variable, model.index[kept], loads[can_bind], model.slack[can_bind])
-    prices = relaxed.prices[can_bind]
-    return [_walk(small, costs[kept], prices, kept.searchsorted(start), rng) for start in starts]
+    variables = len(model.firsts)
+    width = OPTIONS[0] + OPTIONS[1] * variables
+    height = min(ROWS[0] + ROWS[1] * variables, -(-max(len(model.slack), 1) // ROW_STEP) * ROW_STEP)
+    regrets = relaxed.regrets.copy()
+    regrets[np.concatenate(starts)] = -1
+    kept = np.sort(np.argsort(regrets, kind="stable")[:width])
+    loads = model.loads[:, kept]
+    rows = _telling_rows(model, kept, relaxed, starts)[:height]
+    small, (slack, prices) = np.zeros((width, height), np.float32), np.zeros((2, height))
+    small[: len(kept), : len(rows)], slack[:] = loads[rows].T, 1
+    slack[: len(rows)], prices[: len(rows)] = model.slack[rows], relaxed.prices[rows]
+    options = np.pad(kept, (0, width - len(kept)), "edge")
+    tenures = rng.integers(2, 3 + min(variables, TENURE), (len(starts), MOVES))
+    return [
+        Walk(model, costs, options, kept.searchsorted(start), small, slack, prices, own)
+        for start, own in zip(starts, tenures, strict=True)
+    ]
 
 
-def _walk(
-    model: LocalModel, costs: Floats, prices: Floats, start: Ints, rng: np.random.Generator
-) -> Visits:
-    """Each move is the one that does most for the cost plus the weighted overloads."""
-    variable, choice = model.variable, start.copy()
-    bounds = [*model.firsts.tolist(), len(variable)]
-    changes = np.ascontiguousarray((model.loads - model.loads[:, choice[variable]]).T)
-    dearer = costs - costs[choice[variable]]
-    over = (model.loads[:, choice].sum(axis=1) - model.slack).astype(np.float32)
-    floor = costs[choice].mean() * FIRST_WEIGHT
-    weights = (2 * prices + floor).astype(np.float32)
-    tenures = rng.integers(2, 3 + min(len(choice), TENURE), MOVES)
-    free_from = np.zeros(len(variable))
-    free_from[choice] = np.inf
-    trial = np.empty_like(changes)
-    choices, overloads = [choice.copy()], [over.max(initial=-1)]
-    cost, record = 0.0, np.inf
+def explore(walks: Sequence[Walk]) -> list[Visits]:
+    visits = {}
+    for shape in {walk.loads.shape for walk in walks}:
+        alike = [i for i, walk in enumerate(walks) if walk.loads.shape == shape]
+        size = max(1, ENTRIES_AT_ONCE // math.prod(shape))
+        for part in (alike[first : first + size] for first in range(0, len(alike), size)):
+            for i, choices in zip(part, _moved([walks[i] for i in part]), strict=True):
+                visits[i] = _visits(walks[i], choices)
+    return [visits[i] for i in range(len(walks))]
+
+
+def _visits(walk: Walk, choices: Ints) -> Visits:
+    """Each point is held against the whole model, of which the walk saw a part."""
+    model, options = walk.model, walk.options[choices]
+    move, variable = np.nonzero(np.diff(options, axis=0))
+    changes = np.zeros((len(options), len(model.slack)), dtype=np.float32)
+    changes[0] = model.loads[:, options[0]].sum(axis=1) - model.slack
+    changes[move + 1] = (
+        model.loads[:, options[move + 1, variable]] - model.loads[:, options[move, variable]]
+    ).T
+    overloads = changes.cumsum(axis=0).max(axis=1, initial=-1).astype(float)
+    return Visits(model.index[options], walk.costs[options].sum(axis=1), overloads)
+
+
+def _moved(walks: Sequence[Walk]) -> Ints:
+    """The choices after each move, of shape (walks, moves + 1, variables).
+
+    Each move is the one that does most for the cost plus the weighted overloads.
+    """
+    each, choice = np.arange(len(walks)), np.array([walk.start for walk in walks])
+    column = each[:, None]
+    variable = np.array([walk.model.variable[walk.options] for walk in walks])
+    costs = np.array([walk.costs[walk.options] for walk in walks])
+    loads, tenures = np.array([w.loads for w in walks]), np.array([w.tenures for w in walks])
+    current = choice[column, variable]
+    changes, dearer = loads - loads[column, current], costs - costs[column, current]
+    over = np.array([w.loads[w.start].sum(axis=0) - w.slack for w in walks], dtype=np.float32)
+    floor = np.array([w.costs[w.options[w.start]].mean() * FIRST_WEIGHT for w in walks])
+    weights = (2 * np.array([walk.prices for walk in walks]) + floor[:, None]).astype(np.float32)
+    heaviest = (1e7 * floor[:, None]).astype(np.float32)
+    # The options that only fill a walk up are never free.
+    free_from = np.where(np.diff([walk.options for walk in walks], prepend=-1), 0, np.inf)
+    dearer[free_from > 0] = free_from[column, choice] = np.inf
+    trial, nothing, choices = np.empty_like(changes), np.zeros_like(changes[0]), [choice.copy()]
+    cost, record = np.zeros(len(walks)), np.full(len(walks), np.inf)
+    passing = (over <= 0).all(axis=1)
     for move in range(MOVES):
-        if overloads[-1] <= 0:
-            record = min(record, cost - 1e-9 * floor)
-        np.maximum(np.add(changes, over, out=trial), 0, out=trial)
-        penalties = trial @ weights
-        merits = np.where(penalties > 0, np.inf, dearer)
-        option = int(merits.argmin())
-        if not cost + merits[option] < record:  # A new record is taken even if it is tabu.
-            merits = np.where(free_from > move, np.inf, penalties + dearer)
-            option = int(merits.argmin())
-        if merits[option] == np.inf:
-            break
-        cost += dearer[option]
-        own = slice(bounds[variable[option]], bounds[variable[option] + 1])
-        over += changes[option]
-        changes[own] -= changes[option].copy()
-        dearer[own] -= dearer[option]
-        free_from[choice[variable[option]]], free_from[option] = move + tenures[move], np.inf
-        choice[variable[option]] = option
+        record = np.where(passing, np.minimum(record, cost - 1e-9 * floor), record)
+        np.maximum(np.add(changes, over[:, None], out=trial), nothing, out=trial)
+        penalties = (trial @ weights[..., None])[..., 0]
+        clean = np.where(penalties > 0, np.inf, dearer)
+        merits = np.where(free_from > move, np.inf, penalties + dearer)
+        # A new record is taken even if it is tabu.
+        breaks_record = cost + clean.min(axis=1) < record
+        merits = np.where(breaks_record[:, None], clean, merits)
+        option = merits.argmin(axis=1)
+        option = np.where(merits[each, option] < np.inf, option, choice[:, 0])
+        moving, step, extra = variable[each, option], changes[each, option], dearer[each, option]
+        walk, own = np.nonzero(variable == moving[:, None])
+        changes[walk, own] -= step[walk]
+        dearer[walk, own] -= extra[walk]
+        cost += extra
+        over += step
+        free_from[each, choice[each, moving]] = move + tenures[:, move]
+        free_from[each, option], choice[each, moving] = np.inf, option
         choices.append(choice.copy())
-        overloads.append(over.max(initial=-1))
-        if overloads[-1] > 0:
-            weights[over > 0] = np.minimum(RISE * weights[over > 0], 1e7 * floor)
-        else:
-            weights *= FALL
-    visited = np.array(choices)
-    return Visits(
-        model.index[visited], costs[visited].sum(axis=1), np.array(overloads, dtype=float)
-    )
+        broken = over > 0
+        passing = ~broken.any(axis=1)
+        weights *= np.where(
+            broken, np.float32(RISE), np.where(passing, np.float32(FALL), np.float32(1))[:, None]
+        )
+        np.minimum(weights, heaviest, out=weights)
+    return np.stack(choices, axis=1)

@@ -7,17 +7,18 @@ the points that beat all before them.
 import inspect
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Mapping
 from contextlib import suppress
 from operator import index
 from typing import Any, Self
 
 import numpy as np
 
-from ohsaki_ms.arrays import TIE, Ints
+from ohsaki_ms.arrays import Ints, cutoff_below
 from ohsaki_ms.errors import RunError, users_traceback
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.budget import BestPoint, Budget
+from ohsaki_ms.problems.best_point import BestPoint
+from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.search.starts import Words
 
@@ -26,16 +27,12 @@ Walk = Generator[Point, float, Any]
 
 MOST_STEPS = 10_000_000
 MOST_KNOWN = 100_000
-
-
-def cutoff_below(value: float) -> float:
-    """A value is better than `value` if it is below this."""
-    return value - TIE * abs(value)
+RNG_NAMES = "rng", "random", "generator", "random_state"
 
 
 class WalkSearch(Search):
     paths_merge = False
-    # Whether it only asks if a point is better than its best. A expensive constraint can then be
+    # Whether it only asks if a point is better than its best. An expensive constraint can then be
     # left unchecked at those that are not.
     greedy = True
 
@@ -69,7 +66,7 @@ class WalkSearch(Search):
         walks = {trial: follow(trial, seed) for trial, seed in enumerate(seeds.tolist())}
         answers: dict[int, Any] = dict.fromkeys(walks)
         while True:
-            budget.check_clock()
+            budget.check()
             asked = {}
             for trial, answer in answers.items():
                 try:
@@ -93,31 +90,53 @@ class WalkSearch(Search):
         return listed
 
 
+class Value(float):
+    """What a user's search is sent: a point's value, which also carries each constraint's."""
+
+    constraints: Mapping[int | str, float]
+
+
 class CustomSearch(WalkSearch):
-    """A user's generator `function(start, shape)`, with a third argument if it wants chance."""
+    """A user's generator `function(start, shape)`, with a third argument for random numbers."""
 
     greedy = False
 
     def __init__(self, problem: Problem, function: Callable[..., Walk]) -> None:
         super().__init__(problem)
         self._function = function
-        self.start_decides = len(inspect.signature(function).parameters) < 3
+        spare = list(inspect.signature(function).parameters.values())[2:]
+        # A parameter with a default of its own is a setting of the search, and keeps it.
+        wanted = (
+            each
+            for each in spare
+            if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
+            and (
+                each.default is each.empty
+                or (each.default is None and (each is spare[0] or each.name in RNG_NAMES))
+            )
+        )
+        self._takes_rng = next(wanted, None)
+        self.start_decides = self._takes_rng is None
 
     def on(self, problem: Problem) -> Self:
         return type(self)(problem, self._function)
 
     def steps(self, start: Point, value: float, seed: int) -> Walk:
         shape = self.problem.space.shape
-        chance = [] if self.start_decides else [np.random.default_rng(seed)]
+        takes, rng = self._takes_rng, np.random.default_rng(seed)
         try:
-            walk = self._function(start, shape, *chance)
+            if takes and takes.kind == takes.POSITIONAL_ONLY:
+                walk = self._function(start, shape, rng)
+            else:
+                walk = self._function(start, shape, **({takes.name: rng} if takes else {}))
             if not isinstance(walk, Generator):
                 raise TypeError("a search is a generator: write value = yield point")
             answer: Any = None
             for _ in range(MOST_STEPS):
                 point = tuple(map(index, walk.send(answer)))
                 inside = all(0 <= j < count for j, count in zip(point, shape, strict=True))
-                answer = (yield point) if inside else math.inf
+                answer = Value((yield point) if inside else math.inf)
+                answer.constraints = self.problem.details(np.array(point))[1] if inside else {}
         except StopIteration:
             return
         except Exception as error:

@@ -37,6 +37,11 @@ class Goal:
         needs = [self.min_trials, self.known_optima or 0, *(r.fewest_trials for r in self.rules)]
         return min(max(needs) or self.max_trials, self.max_trials)
 
+    @property
+    def best_only(self) -> bool:
+        """Whether the best point is all that is wanted, so that a proof meets the goal."""
+        return {rule.name for rule in self.rules} == {"incumbent"} and not self.known_optima
+
     def guarantee(self, name: str) -> Rule:
         """The rule whose bound a set reports: its strictest of that name, or the default."""
         watched = [rule for rule in self.rules if rule.name == name]
@@ -53,8 +58,27 @@ class Monitor:
         self.held: dict[str, Row] = {}  # by rule label
         self.all_known: Row | None = None
         self.last_discovery: Row | None = None
-        rules = (*goal.rules, *map(goal.guarantee, GUARANTEES))
-        self._statistics = PAPER_STATISTICS | {rule.column: rule.start() for rule in rules}
+        self.least_trials = goal.min_trials
+        self._bounds_since = 0
+        self._rules = (*goal.rules, *map(goal.guarantee, GUARANTEES))
+        self._statistics = PAPER_STATISTICS | {rule.column: rule.start() for rule in self._rules}
+
+    @property
+    def planned_trials(self) -> int | None:
+        """The trial at which the set ends, if that is known in advance."""
+        goal = self.goal
+        if goal.known_optima or not all(rule.count for rule in goal.rules):
+            return None
+        counts = [self._bounds_since + (rule.count or 0) for rule in goal.rules]
+        wanted = max(self.least_trials, *counts, 0) if counts or goal.min_trials else 0
+        return min(wanted or goal.max_trials, goal.max_trials)
+
+    def restart_bounds(self) -> None:
+        """The next trial comes from another search, and no bound may rest on both."""
+        self._bounds_since = self.trials
+        for rule in (rule for rule in self._rules if rule.confidence):
+            self._statistics[rule.column] = rule.start()
+            self.held.pop(rule.label, None)
 
     def optima(self) -> Optima:
         return self.tally.optima(self.trials)
@@ -100,7 +124,7 @@ class Monitor:
 
     def _count_to_end(self, columns: Columns, waiting: list[Bools]) -> int:
         goal, t = self.goal, columns["t"]
-        done = (t >= goal.min_trials) & (columns["w"] >= (goal.known_optima or 0))
+        done = (t >= self.least_trials) & (columns["w"] >= (goal.known_optima or 0))
         done &= bool(goal.rules or goal.min_trials or goal.known_optima)
         for holds in waiting:
             done &= np.logical_or.accumulate(holds)

@@ -10,7 +10,8 @@ import numpy as np
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.errors import InputError, RunError, users_traceback
 from ohsaki_ms.stopping import statistics
-from ohsaki_ms.stopping.bounds import BetterBound, SurpriseBound, UnseenBound
+from ohsaki_ms.stopping.coverage import UnseenBound
+from ohsaki_ms.stopping.incumbent import BetterBound, trials_needed
 from ohsaki_ms.stopping.tally import History
 
 Statistic = Callable[[History], Floats]
@@ -26,17 +27,39 @@ PAPER_STATISTICS: dict[str, Statistic] = {
     "ratio3": statistics.ratio3,
     "h_est": statistics.h_est,
 }
-PAPER_RULES: dict[str, tuple[str, Comparison]] = {
-    "rule1": ("omega", np.greater_equal),
-    "rule2": ("ratio2", np.less),
-    "rule3": ("ratio3", np.less),
+
+
+@dataclass(frozen=True)
+class RuleKind:
+    """A built-in stopping rule. A new one is an entry in RULES, and is logged only where watched.
+
+    Attributes:
+        column: the name of its statistic in trials.csv.
+        start: from the threshold and the confidence to the statistic of a new set. That is called
+            with the `History` of each batch in order, and returns one number for each trial of the
+            batch: NaN where it is not defined yet.
+        holds: compares those numbers with the threshold.
+        chance: for a rule that gives a guarantee, the config's name of the chance that it bounds.
+        count: from the threshold and the confidence to the trial at which it holds, if that is
+            known before the run.
+    """
+
+    column: str
+    start: Callable[[float, float], Statistic]
+    holds: Comparison = np.less_equal
+    chance: str | None = None
+    count: Callable[[float, float], int] | None = None
+
+
+RULES = {
+    "rule1": RuleKind("omega", lambda *_: statistics.omega, np.greater_equal),
+    "rule2": RuleKind("ratio2", lambda *_: statistics.ratio2, np.less),
+    "rule3": RuleKind("ratio3", lambda *_: statistics.ratio3, np.less),
+    "coverage": RuleKind("unseen", UnseenBound, chance="unseen"),
+    "incumbent": RuleKind("better", BetterBound, chance="better", count=trials_needed),
 }
-# rule -> the chance that it bounds, and the bound.
-GUARANTEES: dict[str, tuple[str, type[SurpriseBound]]] = {
-    "coverage": ("unseen", UnseenBound),
-    "incumbent": ("better", BetterBound),
-}
-RULE_NAMES = (*PAPER_RULES, *GUARANTEES)
+# Every set reports the bounds of these two, whichever rules it watches.
+GUARANTEES = "coverage", "incumbent"
 
 
 @dataclass(frozen=True)
@@ -47,6 +70,7 @@ class Rule:
     start: Callable[[], Statistic]  # the statistic, fresh for a new set
     holds: Comparison = np.less_equal
     confidence: float | None = None  # given for the rules that make a promise
+    count: int | None = None  # the trial at which it holds, if that is known in advance
 
     @property
     def label(self) -> str:
@@ -58,7 +82,7 @@ class Rule:
         """The rule cannot hold sooner than this."""
         if self.confidence is None:
             return 1
-        return int(math.log(1 - self.confidence) / math.log1p(-self.threshold))
+        return self.count or int(math.log(1 - self.confidence) / math.log1p(-self.threshold))
 
 
 def _check_share(value: float, what: str) -> None:
@@ -69,15 +93,20 @@ def _check_share(value: float, what: str) -> None:
 
 def built_in_rule(name: str, threshold: float, confidence: float | None = None) -> Rule:
     _check_share(threshold, "the threshold")
-    if name in PAPER_RULES:
-        column, holds = PAPER_RULES[name]
-        return Rule(name, threshold, column, lambda: PAPER_STATISTICS[column], holds)
-    level = DEFAULT_CONFIDENCE if confidence is None else confidence
+    kind, level = RULES[name], DEFAULT_CONFIDENCE if confidence is None else confidence
     _check_share(level, "confidence")
-    column, bound = GUARANTEES[name]
-    if (threshold, level) != (DEFAULT_CHANCE, DEFAULT_CONFIDENCE):
+    column = kind.column
+    if kind.chance and (threshold, level) != (DEFAULT_CHANCE, DEFAULT_CONFIDENCE):
         column = f"{column}_{threshold:g}_{level:g}"
-    return Rule(name, threshold, column, lambda: bound(threshold, level), confidence=level)
+    return Rule(
+        name,
+        threshold,
+        column,
+        lambda: kind.start(threshold, level),
+        kind.holds,
+        level if kind.chance else None,
+        kind.count(threshold, level) if kind.count else None,
+    )
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ohsaki_ms.arrays import Bools, Floats, Ints, tie_width
+from ohsaki_ms.arrays import Bools, Floats, Ints, cutoff_below
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.search.base import Paths
 
@@ -78,6 +78,20 @@ class Optima:
     def __len__(self) -> int:
         return len(self.values)
 
+    def joined(self, points: Ints, values: Floats) -> "Optima":
+        """With further points, at which no trial ended."""
+        new = ~(points[:, None] == self.points).all(axis=2).any(axis=1)
+        counts = (np.pad(each, (0, new.sum())) for each in (self.n, self.s, self.first_trial))
+        n, s, first_trial = counts
+        return Optima(
+            np.vstack([self.points, points[new]]),
+            np.append(self.values, values[new]),
+            n,
+            s,
+            first_trial,
+            np.pad(self.on_plateau, (0, new.sum())),
+        )
+
 
 class Tally:
     def __init__(self, space: Space, *, paths_merge: bool = True) -> None:
@@ -115,7 +129,7 @@ class Tally:
             self._on_plateau.append(bool(paths.on_plateau[trial]))
             if self._best < 0 or value < self._cutoff:
                 self._best, improved[trial] = len(self.values) - 1, True
-                self._cutoff: float = value - float(tie_width(value))
+                self._cutoff: float = cutoff_below(value)
         singletons = self._singletons + np.cumsum((n == 1).astype(int) - (n == 2))
         self._singletons = int(singletons[-1])
         return History(

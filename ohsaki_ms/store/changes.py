@@ -6,12 +6,19 @@ from pathlib import PurePath
 from typing import Any
 
 BUDGETS = ("trials.min", "trials.max", "time_limit", "max_evaluations")
+# These move a set's end, and may change either way.
+ENDINGS = ("proof", "target", "known")
 # These change no trial that has finished.
-HARMLESS = ("name", "note", "start_draws", "recheck", "problem.call_timeout", "problem.accept")
-_CAUSES = dict.fromkeys(("problem.sections", "problem.dimensions"), "the catalogue has changed")
-_CAUSES["problem.spans"] = (
-    "its designs were checked piece by piece, which was unsafe for this model"
+HARMLESS = (
+    "name",
+    "note",
+    "start_draws",
+    "recheck",
+    "problem.call_timeout",
+    "problem.accept",
+    *ENDINGS,
 )
+_CAUSES = dict.fromkeys(("problem.sections", "problem.dimensions"), "the catalogue has changed")
 
 
 def _flattened(data: Any, key: str = "") -> Iterator[tuple[str, Any]]:
@@ -63,7 +70,7 @@ def conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
 
 def same_budgets(old: dict[str, Any], new: dict[str, Any]) -> bool:
     before, after = dict(_flattened(old)), dict(_flattened(new))
-    return all(before.get(key) == after.get(key) for key in BUDGETS)
+    return all(before.get(key) == after.get(key) for key in (*BUDGETS, *ENDINGS))
 
 
 def _shown(value: Any) -> str:

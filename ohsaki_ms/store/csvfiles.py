@@ -2,12 +2,14 @@
 
 import csv
 import io
+import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ohsaki_ms.arrays import Ints, best_first, ranks
 from ohsaki_ms.config.text import NUMBER
@@ -16,7 +18,7 @@ from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.stopping.monitor import Columns
 from ohsaki_ms.stopping.tally import Optima
 
-TRIALS, OPTIMA = "trials.csv", "optima.csv"
+TRIALS, OPTIMA, EVALUATIONS = "trials.csv", "optima.csv", "evaluations.csv"
 TRIAL_COLUMNS = ("t", "start", "optimum", "f", "steps", "w", "T")
 OPTIMUM_COLUMNS = ("optimum", "rank", "f", "J", "n", "s", "first_trial")
 
@@ -45,7 +47,19 @@ def csv_text(rows: Iterable[Sequence[Any]]) -> str:
     return text.getvalue()
 
 
-def optima_csv(problem: Problem, optima: Optima) -> str:
+def evaluations_csv(columns: Mapping[str, NDArray[Any]]) -> str:
+    """With every digit, so that a run which is given the file takes the same path."""
+
+    def cell(value: Any) -> str:
+        if isinstance(value, float):
+            return "" if math.isnan(value) else repr(value)
+        return as_text(str(value))
+
+    cells = (map(cell, column.tolist()) for column in columns.values())
+    return csv_text([list(map(as_text, columns)), *zip(*cells, strict=True)])
+
+
+def optima_csv(problem: Problem, optima: Optima, rejected: Sequence[str] = ()) -> str:
     order = best_first(optima.values, optima.points)
     points = optima.points[order]
     names = [f"x_{n}" if n in OPTIMUM_COLUMNS else as_text(n) for n in problem.space.names]
@@ -61,7 +75,9 @@ def optima_csv(problem: Problem, optima: Optima) -> str:
         *(map(format_value, each.listed_at(indices)) for each, indices in variables),
         *([as_text(each.labels[i]) for i in indices] for each, indices in labelled),
     )
-    return csv_text([[*OPTIMUM_COLUMNS, *names], *zip(*columns, strict=True)])
+    flags = [["yes" * (each in rejected) for each in format_points(points)]] if rejected else []
+    header = [*OPTIMUM_COLUMNS, *names, *["rejected"] * len(flags)]
+    return csv_text([header, *zip(*columns, *flags, strict=True)])
 
 
 def landscape_csv(problem: Problem, landscape: Landscape) -> str:
@@ -81,6 +97,8 @@ class TrialsWriter:
         path.parent.mkdir(exist_ok=True)
         path.touch()
         self._file = path.open("r+b")
+        self.rows_before = max(sum(line.endswith(b"\n") for line in self._file) - 1, 0)
+        self._file.seek(0)
         self._statistics = statistics
         self._values: list[str] = []
         self._file.write(csv_text([[*TRIAL_COLUMNS, *statistics]]).encode())

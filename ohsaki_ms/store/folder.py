@@ -14,7 +14,7 @@ import yaml
 from ohsaki_ms.errors import InputError, RunError
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.store.changes import conflict, same_budgets
-from ohsaki_ms.store.csvfiles import OPTIMA, TRIALS
+from ohsaki_ms.store.csvfiles import EVALUATIONS, OPTIMA, TRIALS
 from ohsaki_ms.store.journal import JOURNAL, Journal, is_damaged
 from ohsaki_ms.store.lock import locked
 from ohsaki_ms.store.records import UNFINISHED, SetRecord, Summary, read_summary
@@ -143,7 +143,8 @@ class RunFolder:
 
     def _remove_results(self) -> None:
         """The summary goes first: a kill half way then leaves a journal that still guards."""
-        (self.path / SUMMARY).unlink(missing_ok=True)
+        for name in (SUMMARY, EVALUATIONS):
+            (self.path / name).unlink(missing_ok=True)
         for folder in self.path.glob("seed-*"):
             if folder.is_dir() and folder.name.removeprefix("seed-").isdecimal():
                 for name in (TRIALS, OPTIMA, f".{OPTIMA}.part"):

@@ -8,8 +8,9 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from itertools import starmap
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,7 @@ FLUSH_SECONDS = 0.1
 _TABLES = """
 CREATE TABLE IF NOT EXISTS run (identity TEXT);
 CREATE TABLE IF NOT EXISTS calls (role TEXT, points BLOB, results BLOB);
+CREATE TABLE IF NOT EXISTS editions (seed TEXT, first INTEGER, name TEXT, spent INTEGER);
 CREATE TABLE IF NOT EXISTS trials (
     seed TEXT, first INTEGER, seconds REAL, evaluations INTEGER,
     points BLOB, lengths BLOB, results BLOB, level BLOB,
@@ -30,9 +32,20 @@ CREATE TABLE IF NOT EXISTS trials (
 );
 """
 _BATCHES = (
-    "SELECT seconds, evaluations, points, lengths, results, level FROM trials "
+    "SELECT first, seconds, evaluations, points, lengths, results, level FROM trials "
     "WHERE seed = ? ORDER BY first"
 )
+
+
+class Edition(NamedTuple):
+    """A set's trials from `first` on come from the search and the checks that `name` stands for."""
+
+    first: int
+    name: str
+    spent: int  # the evaluations that the set had made before
+
+
+FIRST_EDITION = Edition(1, "1.1.1", 0)
 
 
 class Journal:
@@ -54,7 +67,8 @@ class Journal:
             database.execute("BEGIN EXCLUSIVE").execute("COMMIT")
             version = database.execute("PRAGMA user_version").fetchone()[0]
             check_format(version, path)
-            if not version:
+            tables = database.execute("SELECT name FROM sqlite_master").fetchall()
+            if ("editions",) not in tables:
                 database.executescript(f"BEGIN; {_TABLES} PRAGMA user_version = {FORMAT}; COMMIT;")
         except BaseException:
             database.close()
@@ -79,8 +93,20 @@ class Journal:
 
     def clear(self) -> None:
         self._database.executescript(
-            "BEGIN; DELETE FROM run; DELETE FROM calls; DELETE FROM trials; COMMIT; VACUUM;"
+            "BEGIN; DELETE FROM run; DELETE FROM calls; DELETE FROM trials; "
+            "DELETE FROM editions; COMMIT; VACUUM;"
         )
+
+    def editions(self, seed: int) -> list[Edition]:
+        query = "SELECT first, name, spent FROM editions WHERE seed = ? ORDER BY rowid"
+        return [FIRST_EDITION, *starmap(Edition, self._database.execute(query, [str(seed)]))]
+
+    def add_edition(self, seed: int, edition: Edition) -> None:
+        self._database.execute("INSERT INTO editions VALUES (?, ?, ?, ?)", (str(seed), *edition))
+
+    def roles(self) -> list[str]:
+        query = "SELECT role FROM calls GROUP BY role ORDER BY min(rowid)"
+        return [role for (role,) in self._database.execute(query)]
 
     def recall(self, role: str) -> Iterator[tuple[bytes, float]]:
         query = "SELECT points, results FROM calls WHERE role = ?"
@@ -105,6 +131,7 @@ class Journal:
             database.execute(
                 "UPDATE calls SET points = ?, results = ? WHERE rowid = ?", (*blobs, row)
             )
+        database.execute("UPDATE editions SET first = 1, spent = 0")
         database.execute("DELETE FROM trials").execute("COMMIT")
 
     def note(self, role: str, keys: list[bytes], values: list[float]) -> None:
@@ -116,7 +143,8 @@ class Journal:
             self.flush()
 
     def flush(self) -> None:
-        for role, (keys, values) in list(self._calls.items()):
+        # A cost goes last, so that a kill never leaves it without its constraints.
+        for role, (keys, values) in sorted(self._calls.items(), key=lambda each: -len(each[0])):
             # An interrupt can fall between the two appends of `note`.
             row = role, b"".join(keys[: len(values)]), np.array(values, "<f8").tobytes()
             self._database.execute("INSERT INTO calls VALUES (?, ?, ?)", row)
@@ -134,14 +162,31 @@ class Journal:
             paths.values.astype("<f8").tobytes(),
             paths.on_plateau.tobytes(),
         )
+        # A set that runs again under a budget may be cut into other batches.
         self._database.execute(
-            "INSERT OR IGNORE INTO trials VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            "DELETE FROM trials WHERE seed = ? AND first > ? AND first < ?",
+            (str(seed), first, first + len(paths)),
+        )
+        self._database.execute(
+            "REPLACE INTO trials VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
             (str(seed), first, seconds, evaluations, *blobs),
         )
 
     def trials(self, seed: int) -> Iterator[tuple[float, int, Paths]]:
-        for seconds, evaluations, *blobs in self._database.execute(_BATCHES, [str(seed)]):
-            yield seconds, evaluations, _paths(self._space, *blobs)
+        return _batches(self._database, self._space, seed)
+
+
+def _batches(
+    database: sqlite3.Connection, space: Space, seed: int
+) -> Iterator[tuple[float, int, Paths]]:
+    """The set's seconds and evaluations so far, with each batch, for as long as none is missing."""
+    following = 1
+    for first, seconds, evaluations, *blobs in database.execute(_BATCHES, [str(seed)]):
+        if first != following:
+            return
+        paths = _paths(space, *blobs)
+        following += len(paths)
+        yield seconds, evaluations, paths
 
 
 def _paths(space: Space, points: bytes, lengths: bytes, results: bytes, level: bytes) -> Paths:
@@ -171,5 +216,5 @@ def stored_paths(folder: Path, space: Space, seed: int) -> list[Paths]:
         for file in folder.glob(f"{JOURNAL}*"):
             shutil.copyfile(file, Path(copy, file.name))
         with closing(sqlite3.connect(Path(copy, JOURNAL))) as database:
-            return [_paths(space, *row[2:]) for row in database.execute(_BATCHES, [str(seed)])]
+            return [paths for _, _, paths in _batches(database, space, seed)]
     return []

@@ -74,7 +74,7 @@ class StoredRun:
         """The optima, best first, as they stood at the described trial."""
         trial = self.described_trial(record)
         if trial == record.trials and record.finished:
-            return self.optima(record)
+            return [optimum for optimum in self.optima(record) if optimum.n or record.proven]
         columns = self.trials(record, ("optimum", "T"), trial)
         numbers = columns["optimum"].astype(int)
         n, s = np.bincount(numbers), np.bincount(numbers, np.diff(columns["T"], prepend=0))
@@ -82,7 +82,7 @@ class StoredRun:
             [
                 replace(optimum, n=int(n[optimum.number]), s=int(s[optimum.number]))
                 for optimum in self.optima(record)
-                if optimum.number < len(n)
+                if optimum.n and optimum.number < len(n)
             ]
         )
 
@@ -90,8 +90,8 @@ class StoredRun:
     def pooled(self) -> list[StoredOptimum]:
         """The distinct optima of all sets, best first, with n summed over the sets."""
         pool: dict[str, StoredOptimum] = {}
-        for record in self.sets:
-            for optimum in self.optima(record):
+        for record in (each for each in self.summary.sets if each.trials or each.best is not None):
+            for optimum in (each for each in self.optima(record) if each.J not in record.rejected):
                 earlier = pool.get(optimum.J)
                 pool[optimum.J] = replace(earlier, n=earlier.n + optimum.n) if earlier else optimum
         return self._ranked(list(pool.values()))
@@ -106,7 +106,7 @@ class StoredRun:
         ]
         known = {optimum.J for optimum in self.pooled}
         ranked = self._ranked(self.pooled + self._ranked([s for s in seen if s.J not in known])[:1])
-        return [each for each in ranked if each.n or each is ranked[0]]
+        return [each for each in ranked if each.number or each is ranked[0]]
 
     def _ranked(self, optima: list[StoredOptimum]) -> list[StoredOptimum]:
         if not optima:

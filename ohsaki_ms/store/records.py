@@ -1,6 +1,7 @@
 """The content of summary.json."""
 
 import json
+import math
 from pathlib import Path
 from typing import Any
 
@@ -39,9 +40,9 @@ class Bound(BaseModel):
 
 
 class Seen(BaseModel):
-    """A point that is better than every optimum of its set, and is no trial's end."""
+    """A point that is better than every optimum of its set, though no trial ended there."""
 
-    origin: str  # "unfinished", or "x0" for the end of the search from a user's start
+    origin: str  # "unfinished", "known", or "x0" for the end of the search from a user's start
     J: str
     f: float | None  # None if it is not feasible
     values: dict[str, str]
@@ -61,6 +62,10 @@ class SetRecord(BaseModel):
     best: float | None = None
     design: dict[str, str] | None = None  # the best optimum's sections, by group
     best_seen: Seen | None = None
+    proven: bool = False  # whether every point that could be better was evaluated
+    examined: int = 0  # by that proof
+    rejected: list[str] = []  # the J of each optimum that failed a last check
+    repeatable: bool | None = None  # whether a user's function gave the same value twice
     evaluations: int = 0
     seconds: float = 0
     rules: list[RuleRecord] = []
@@ -77,6 +82,10 @@ class SetRecord(BaseModel):
     def finished(self) -> bool:
         return self.outcome not in (UNFINISHED, NO_FEASIBLE_START)
 
+    @property
+    def success(self) -> bool:
+        return self.outcome in ("rules", "target") and self.repeatable is not False
+
 
 class ProblemRecord(BaseModel):
     kind: str  # function, objective or structure
@@ -89,6 +98,23 @@ class ProblemRecord(BaseModel):
     def heading(self) -> str:
         return f"{self.label} [{self.unit}]" if self.unit else self.label
 
+    @property
+    def thing(self) -> str:
+        return "design" if self.kind == "structure" else "point"
+
+    @property
+    def better(self) -> str:
+        return "lighter" if self.kind == "structure" else "better"
+
+    def best_is(self, value: float, digits: int = 0) -> str:
+        """The answer, as a sentence without its full stop."""
+        if self.kind != "structure":
+            return f"The best point found has {self.amount(value, digits or 7)}"
+        exponent = math.floor(math.log10(value))
+        amount = f"{value:,.{max(0, (digits or 4) - 1 - exponent)}f} {self.unit}"
+        has = "weighs" if self.label == "weight" else "has a volume of"
+        return f"The lightest design found {has} {amount}"
+
     def amount(self, value: float, digits: int = 7) -> str:
         digits = 15 if value % 1 == 0 and abs(value) < 1e15 else min(digits, 12)
         return f"{self.label} = {value:.{digits}g} {self.unit}".strip()
@@ -100,6 +126,7 @@ class Summary(BaseModel):
     swept: dict[str, str]
     versions: dict[str, str]
     problem: ProblemRecord
+    edition: int = 1  # of the checks
     evaluations: int = 0
     warnings: list[str] = []
     notes: list[str] = []

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ohsaki_ms.errors import RunError, users_traceback
+from ohsaki_ms.usercode.constraints import Parts, violation
 
 # Results return this often, so that they reach the disk and clocks are checked.
 SLICE_SECONDS = 0.1
@@ -26,12 +27,13 @@ class _UnusableError(Exception):
 class Answers:
     """Values for the leading points of a request, and what went wrong at which of them.
 
-    The value of constraints is their total violation, and `broken` has its parts.
+    The value of a constraints function is its total violation. `parts` has each constraint.
     """
 
     values: list[float] = field(default_factory=list)
     failures: dict[int, str] = field(default_factory=dict)
-    broken: dict[int, dict[int | str, float]] = field(default_factory=dict)
+    parts: dict[int, Parts] = field(default_factory=dict)
+    interrupted: bool = False  # whether Ctrl-C came during the next call
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class GuardedFunction:
     skip_errors: bool = False
     names: tuple[str, ...] = ()  # if the variables go by keyword
     arguments: tuple[Any, ...] = ()
+    with_constraints: bool = False  # whether an objective returns (cost, constraints)
 
     @cached_property
     def _extras(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
@@ -90,7 +93,12 @@ class GuardedFunction:
     def _one_by_one(self, x: NDArray[Any], deadline: float) -> Answers:
         answers = Answers()
         for position, row in enumerate(x.copy()):
-            if failure := self._add(row[None] if self.vectorized else row, 1, answers):
+            try:
+                failure = self._add(row[None] if self.vectorized else row, 1, answers)
+            except KeyboardInterrupt:  # The calls before it were paid for, and must get home.
+                answers.interrupted = True
+                break
+            if failure:
                 answers.values.append(np.nan)
                 answers.failures[position] = failure
             if time.monotonic() > deadline or (failure and not self.skip_errors):
@@ -102,7 +110,11 @@ class GuardedFunction:
         try:
             result = self._call(x)
             if self.role == "constraints":
-                self._add_violations(result, count, answers)
+                rows = self._constraints(result, count)
+                answers.parts.update(enumerate(rows, start=len(answers.values)))
+                answers.values += map(violation, rows)
+            elif self.with_constraints:
+                self._add_both(result, count, answers)
             elif isinstance(result, float) and self.role == "objective" and count == 1:
                 answers.values.append(float(result))
             else:
@@ -127,7 +139,17 @@ class GuardedFunction:
         numbers: list[float] = array.astype(float).ravel().tolist()
         return numbers
 
-    def _add_violations(self, result: Any, count: int, answers: Answers) -> None:
+    def _add_both(self, result: Any, count: int, answers: Answers) -> None:
+        if not (isinstance(result, tuple | list) and len(result) == 2):
+            raise _UnusableError(
+                f"returned {result!r:.80}; with constraints=True it must return (cost, constraints)"
+            )
+        costs, rows = self._numbers(result[0], count), self._constraints(result[1], count)
+        for cost, parts in zip(costs, rows, strict=True):
+            answers.parts[len(answers.values)] = parts
+            answers.values.append(np.nan if np.isnan(violation(parts)) else cost)
+
+    def _constraints(self, result: Any, count: int) -> list[Parts]:
         wanted = "numbers that are at most 0 where a point is feasible"
         names = list(result) if isinstance(result, Mapping) else None
         parts = list(result.values()) if names is not None else result
@@ -141,12 +163,9 @@ class GuardedFunction:
                 f"must return shape ({count}, constraints), or a list of ({count},)"
             )
         table = np.hstack([np.zeros((count, 0)), *(array.reshape(count, -1) for array in arrays)])
-        totals = np.maximum(table, 0).sum(axis=1)
+
         labels = names if names and len(names) == table.shape[1] else range(table.shape[1])
-        for row in np.flatnonzero(totals > 0).tolist():
-            pairs = zip(labels, table[row].tolist(), strict=True)
-            answers.broken[len(answers.values) + row] = {name: g for name, g in pairs if g > 0}
-        answers.values += totals.tolist()
+        return [dict(zip(labels, row, strict=True)) for row in table.tolist()]
 
 
 def _numeric(result: Any, wanted: str) -> NDArray[Any]:

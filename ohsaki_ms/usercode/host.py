@@ -133,9 +133,10 @@ class Sandbox(Host):
             answers.values += single.values
             if single.failures:
                 answers.failures[position] = single.failures[0]
-            if single.broken:
-                answers.broken[position] = single.broken[0]
-            if single.failures or time.monotonic() > deadline:
+            if single.parts:
+                answers.parts[position] = single.parts[0]
+            answers.interrupted = single.interrupted
+            if single.failures or single.interrupted or time.monotonic() > deadline:
                 break
         return answers
 

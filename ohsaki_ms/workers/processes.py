@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import psutil
 
-from ohsaki_ms.arrays import keep_freed_memory
+from ohsaki_ms.workers.allocator import keep_freed_memory
 
 THREAD_VARIABLES = (
     "OMP_NUM_THREADS",

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ohsaki_ms.config.loading import load_variants, located
 from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.errors import InputError, under
-from ohsaki_ms.experiment.planner import Planner
+from ohsaki_ms.experiment.references import References
 from ohsaki_ms.reporting.figures.model import model_figure
 from ohsaki_ms.structures.model.review import review
 from ohsaki_ms.structures.model.structure import build_model
@@ -23,7 +23,7 @@ def preview(config: Path, overrides: Sequence[str]) -> tuple[Figure, list[str]]:
     if not isinstance(structure, StructureConfig):
         raise InputError(f"{config}: --plot draws frames and trusses; see `msls report` for others")
     with located(variant.document), under("problem"):
-        Planner(variant.folder).read_files(structure)
+        References(variant.folder).read_files(structure)
         model = build_model(structure)
         warnings = [*sections_by_group(model)[1], *review(model)]
         return model_figure(model), not_accepted(warnings, structure.accept or [])

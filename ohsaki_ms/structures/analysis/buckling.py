@@ -14,7 +14,7 @@ MODE_ITERATIONS = 8
 def buckling_mode(forces: SecondOrderForces) -> Floats:
     """Of one design, by inverse iteration: good when it matters, near the critical load."""
     solver = forces.solver
-    elastic = solver.terms(forces.sizes, 0 * forces.state.axial, forces.state.taut)
+    elastic = forces.elastic_terms
     mode = np.random.default_rng(0).standard_normal((len(forces.displacements), 1, 1))
     mode = np.broadcast_to(mode, forces.displacements.shape)
     springs = solver.geometry.springs.reshape(-1, 1, 1)
@@ -31,10 +31,10 @@ def lost_stiffness(forces: SecondOrderForces, mode: Floats) -> Floats:
     solver = forces.solver
     deformations = solver.deformations(mode)
     springs = (solver.geometry.springs.reshape(-1, 1, 1) * mode**2).sum(axis=0)
-    elastic = solver.terms(forces.sizes, 0 * forces.state.axial, forces.state.taut)
+    elastic = forces.elastic_terms
 
     def energy(terms: Terms, deformations: Floats) -> Floats:
-        work = np.array(solver.resisted(terms, deformations)) * deformations
+        work = np.array(np.broadcast_arrays(*solver.resisted(terms, deformations))) * deformations
         total: Floats = work.sum(axis=(0, 1)) + springs
         return total
 

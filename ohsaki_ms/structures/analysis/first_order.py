@@ -64,7 +64,7 @@ class FirstOrder(Solver):
         shape = *self.settlement.shape[:2], sizes.designs
         return self.forces_at(sizes, np.broadcast_to(self.prescribed, shape)).unbalanced
 
-    def analyse(self, sizes: SectionBatch) -> Forces:
+    def analyse(self, sizes: SectionBatch, *, roughly: bool = False) -> Forces:
         factor = self.stiffness.factorize(self.bands(sizes))
         loads = self._loads(sizes)
         if not (self.has_weight or self.settlement.any()):

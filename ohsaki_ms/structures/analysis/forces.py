@@ -1,8 +1,8 @@
 """The displacements and forces of a batch of designs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -27,6 +27,9 @@ class Forces:
     # second order the forces across the element. Each has the shape (elements, ...).
     basic: list[Floats]
     factor: Factor | None = None  # of the stiffness that gave these displacements
+    derived: dict[object, Any] = field(
+        default_factory=dict
+    )  # what checks have worked out from them
 
     @property
     def nodal_displacements(self) -> Floats:

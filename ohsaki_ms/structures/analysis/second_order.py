@@ -20,7 +20,7 @@ from ohsaki_ms.structures.model.loads import Loads
 from ohsaki_ms.structures.sections.table import SectionBatch
 
 MAX_ROUNDS = 60
-SETTLED = 1e-5  # of the largest axial force
+ROUGHLY_SETTLED, SETTLED = 0.05, 1e-5  # of the largest axial force
 SLACK = 1e-10  # what a slack brace keeps of its stiffness, so that the others can show
 # A frame whose braces are all slack sways until one is taut. This tilt lets it.
 NUDGE = 1e-6
@@ -70,6 +70,13 @@ class SecondOrderForces(Forces):
     mode: Floats | None = field(kw_only=True, default=None)  # of buckling, if it was sought
     shortfall: Floats | None = field(kw_only=True, default=None)  # see `Stability.rows`
 
+    added_rotations: Floats | float = field(kw_only=True, default=0)  # by N, times E I
+    with_p_delta: bool = field(kw_only=True, default=True)  # whether `moment` has it
+
+    @cached_property
+    def elastic_terms(self) -> Terms:
+        return self.solver.terms(self.sizes, 0 * self.state.axial, self.state.taut)
+
     @property
     def unstable(self) -> Bools:
         return self.state.axial_load_fraction < 1
@@ -77,7 +84,7 @@ class SecondOrderForces(Forces):
     @cached_property
     def moment(self) -> Polynomial:
         solver = self.solver
-        if not solver.method.geometric:
+        if not (solver.method.geometric and self.with_p_delta):
             return self.moment_without_p_delta
         waves = solver.span_effect(lambda loading: loading.waves, self.sizes)
         waves = waves + beam_column.end_waves(*self.basic[1:3])
@@ -87,8 +94,6 @@ class SecondOrderForces(Forces):
 
 
 class SecondOrder(Solver):
-    corrections = 2
-
     def __init__(
         self,
         stiffness: Stiffness,
@@ -176,26 +181,33 @@ class SecondOrder(Solver):
     def _forces(
         self, sizes: SectionBatch, displacements: Floats, state: State, terms: Terms
     ) -> SecondOrderForces:
-        deformations = self.deformations(displacements)
-        if (
-            self.geometry.element_type.bends
-        ):  # The span's own loads turn the ends without any moment.
+        deformations, added = self._strained(displacements, state), np.zeros(())
+        if self.geometry.element_type.bends:  # A span's own loads turn its ends with no moment.
             turned = self.span_effect(lambda loading: loading.rotations, sizes)
             if self.method.geometric and state.axial.any():
                 waves = self.span_effect(lambda loading: loading.waves, sizes)
-                shares = beam_column.shares(terms.rho)
-                turned = turned + beam_column.added_rotations(waves, shares, self.lengths)
-            deformations[1:3] -= turned / terms.rigidity
-        deformations[0] += state.bowing
+                added = beam_column.added_rotations(
+                    waves, beam_column.shares(terms.rho), self.lengths
+                )
+            deformations[1:3] -= (turned + added) / terms.rigidity
+        basic = self.resisted(terms, deformations)
+        return SecondOrderForces(
+            self, sizes, displacements, basic, state=state, terms=terms, added_rotations=added
+        )
+
+    def _strained(self, displacements: Floats, state: State) -> Floats:
+        """The deformations, with those of the imperfection and of the change of geometry."""
+        deformations = self.deformations(displacements)
+        if self.bay_slopes is not None:
+            deformations[0] += state.bowing
         if self._bow is not None:
             deformations[-len(self._bow) :] += self._bow * self.lengths
-        basic = self.resisted(terms, deformations)
-        return SecondOrderForces(self, sizes, displacements, basic, state=state, terms=terms)
+        return deformations
 
     def solve(self, factor: Factor, loads: Floats) -> Floats:
         return self.stiffness.solve(factor, loads.reshape(len(loads), 1, -1)).reshape(loads.shape)
 
-    def analyse(self, sizes: SectionBatch) -> SecondOrderForces:
+    def analyse(self, sizes: SectionBatch, *, roughly: bool = False) -> SecondOrderForces:
         shape = len(self.loads.names), sizes.designs
         by_element = len(self.lengths), *shape
         state = State(
@@ -212,6 +224,7 @@ class SecondOrder(Solver):
                 sizes.only(live),
                 now,
                 displacements[..., live] if round_ < MAX_ROUNDS // 2 else None,
+                ROUGHLY_SETTLED if roughly else SETTLED,
             )
             if round_ == MAX_ROUNDS:  # What has not settled by now never passes.
                 now.axial_load_fraction[changed] = 0
@@ -225,7 +238,7 @@ class SecondOrder(Solver):
         return forces
 
     def _round(
-        self, sizes: SectionBatch, state: State, last: Floats | None
+        self, sizes: SectionBatch, state: State, last: Floats | None, tolerance: float
     ) -> tuple[Factor, Floats, Bools]:
         """Solve in `state`, and update it. The last array marks the systems that changed.
 
@@ -259,7 +272,7 @@ class SecondOrder(Solver):
         if self.bay_slopes is not None:
             bowing = self._bowing(displacements)
             change += 0.01 * terms.values[0] * np.abs(bowing - state.bowing)
-        moving = going & ~failed & (change.max(axis=0) > SETTLED * scale) & self.method.geometric
+        moving = going & ~failed & (change.max(axis=0) > tolerance * scale) & self.method.geometric
         state.axial = np.where(moving, axial, state.axial)
         if self.bay_slopes is not None:
             state.bowing = np.where(moving, bowing, state.bowing) * ~failed
@@ -288,19 +301,30 @@ class SecondOrder(Solver):
     def forces_at(
         self, sizes: SectionBatch, displacements: Floats, near: Forces
     ) -> SecondOrderForces:
+        """To first order in the change of the sections, with the axial forces' effect frozen."""
         assert isinstance(near, SecondOrderForces)
-        state = near.state
-        stretch = self.elasticity * sizes.of("area", self.geometry.group_of) / self.lengths
-        change = stretch * (self.deformations(displacements)[0] + state.bowing) - near.basic[0]
-        axial = state.axial + change * (state.taut & self.method.geometric)
-        state = replace(state, axial=axial)
-        forces = self._forces(
-            sizes,
-            displacements,
-            state,
-            self.terms(sizes, axial * state.axial_load_fraction, state.taut),
-        )
-        forces.mode, forces.shortfall = near.mode, near.shortfall
+        groups, element_type = self.geometry.group_of, self.geometry.element_type
+        growth = {
+            name: (sizes.by_group(name) / near.sizes.by_group(name) - 1)[groups, None]
+            for name in element_type.properties
+        }
+        elastic = [
+            term * growth[element_type.mode_properties[mode]]
+            for term, (mode, _) in zip(
+                near.elastic_terms.values, element_type.elastic_terms, strict=False
+            )
+        ]
+        values = [*map(np.add, near.terms.values, elastic), near.terms.values[-1]]
+        terms = replace(near.terms, values=values)
+        deformations = self._strained(displacements, near.state)
+        if element_type.bends:
+            turned = (
+                self.span_effect(lambda loading: loading.rotations, sizes) + near.added_rotations
+            )
+            deformations[1:3] -= turned / (terms.rigidity * (1 + growth["stiffness_inertia"]))
+        basic = self.resisted(terms, deformations)
+        forces = SecondOrderForces(self, sizes, displacements, basic, state=near.state, terms=terms)
+        forces.mode, forces.shortfall, forces.with_p_delta = near.mode, near.shortfall, False
         return forces
 
     def displacements_under(self, loads: Floats, near: Forces) -> Floats:

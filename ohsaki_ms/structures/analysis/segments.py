@@ -27,6 +27,13 @@ class Bundles:
             (bundles, np.array([lists[bundle][rank] for bundle in bundles.tolist()]))
             for rank, bundles in enumerate(longer, start=1)
         ]
+        self._lists = lists
+
+    @cached_property
+    def padded(self) -> Ints:
+        """The lists as one array, each filled up with its own last row."""
+        width = max(map(len, self._lists))
+        return np.array([np.pad(rows, (0, width - len(rows)), "edge") for rows in self._lists])
 
     def greatest(self, values: Floats) -> Floats:
         if self._in_order and not self._later:

@@ -45,17 +45,15 @@ def tangents(base: Forces) -> Iterator[Tangents]:
         scales[chosen, 1 + np.arange(len(chosen))] += STEP
         sizes = base.sizes.repeated(dict(zip(names, np.split(scales, len(names)), strict=True)))
         displacements = np.repeat(base.displacements, sizes.designs, axis=2)
-        for correction in range(solver.corrections):
-            unbalanced = solver.forces_at(sizes, displacements, base).unbalanced
-            loads = unbalanced[..., 1:] - unbalanced[..., :1]
-            moved = solver.displacements_under(loads, base)
-            displacements[..., 1:] += moved
-            if not correction:
-                own = -STEP * (loads * base.displacements).sum(axis=0)
-                released = (loads * moved).sum(axis=0)
-                determinacy = np.divide(released, own, out=np.ones_like(own), where=own > 0)
+        unbalanced = solver.forces_at(sizes, displacements, base).unbalanced
+        loads = unbalanced[..., 1:] - unbalanced[..., :1]
+        moved = solver.displacements_under(loads, base)
+        displacements[..., 1:] += moved
+        own = -STEP * (loads * base.displacements).sum(axis=0)
+        released = (loads * moved).sum(axis=0)
+        determinacy = np.divide(released, own, out=np.ones_like(own), where=own > 0)
         yield Tangents(
             solver.forces_at(sizes, displacements, base),
             np.clip(determinacy, 0, 1),
-            solver.corrections * cases * len(chosen),
+            cases * len(chosen),
         )

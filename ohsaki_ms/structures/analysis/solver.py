@@ -27,9 +27,6 @@ BATCH_ENTRIES = 1 << 18
 class Solver(ABC):
     """Everything about an analysis that does not depend on the sections."""
 
-    # Solves that bring a slightly changed design back into equilibrium.
-    corrections = 1
-
     def __init__(
         self, stiffness: Stiffness, segments: Segments, loads: Loads, elasticity: Floats
     ) -> None:
@@ -44,7 +41,8 @@ class Solver(ABC):
         self.prescribed = self.settlement * self.geometry.held.reshape(-1, 1, 1)
 
     @abstractmethod
-    def analyse(self, sizes: SectionBatch) -> Forces: ...
+    def analyse(self, sizes: SectionBatch, *, roughly: bool = False) -> Forces:
+        """The forces of a batch of designs; `roughly` allows an error of about 1%."""
 
     @abstractmethod
     def forces_at(self, sizes: SectionBatch, displacements: Floats, near: Forces) -> Forces:

@@ -23,6 +23,7 @@ HOLDS_UP_TO = 1 + 1e-9
 # The ratio of a check that cannot be made.
 UNCHECKED = 999.0
 NO_GROUP = -1
+PickedRows = Callable[[Forces, SectionBatch], Floats]  # of shape (rows, designs)
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,14 @@ class Check(ABC):
     def rows(self, forces: Forces, sizes: SectionBatch) -> Floats:
         """Ratios for the guided search's model, split where that makes them smoother."""
         return self.ratios(forces, sizes)
+
+    def picked_rows(self, base: Forces, item: Ints, case: Ints) -> PickedRows:
+        """Some of `rows`, for forces that are the one design's of `base`, or very near to them."""
+        return lambda forces, sizes: self.rows(forces, sizes)[item, case]
+
+    def guides(self, forces: Forces) -> bool:
+        """Whether the guided search needs this check in its model of one design."""
+        return True
 
     def describer(self, forces: Forces) -> Callable[[int, int], tuple[str, str]]:
         """For one design: from an item and a case to more about the place, and any clause."""

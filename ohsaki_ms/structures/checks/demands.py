@@ -8,6 +8,7 @@ import numpy as np
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.polynomials import Polynomial
 from ohsaki_ms.structures.analysis.segments import Bundles, Stations
 from ohsaki_ms.structures.checks.base import CheckContext
 from ohsaki_ms.structures.codes.base import STATIONS, Bending, Diagram
@@ -85,6 +86,45 @@ class Pieces:
             found["shear"] = self._own.greatest(polynomials.largest(forces.shear))
         return found
 
+    def changes(self, forces: Forces, item: Ints, case: Ints) -> Demands:
+        """How the demands on some rows differ from those of design 0, as (rows, 1, designs).
+
+        The designs differ so little that each demand stays at its place.
+        """
+
+        def change(polynomial: Polynomial, signs: Floats, segments: Ints) -> Floats:
+            """Of the greatest value that the polynomial times `signs` has on the segments."""
+            terms = [_pick(term, segments, case[:, None])[..., 0] * signs for term in polynomial]
+            places = np.array(
+                [*np.broadcast_arrays(0, 1, terms[0], *polynomials.turning_points(terms))]
+            )
+            places[2] = 0.5
+            values = (
+                (polynomials.value(terms, places) + 0 * places)
+                .swapaxes(0, 1)
+                .reshape(len(item), -1)
+            )
+            which, position = np.divmod(values.argmax(axis=1), segments.shape[1])
+            rows = np.arange(len(item))
+            at, sign = places[which, rows, position], (signs + 0 * segments)[rows, position]
+            there = [_pick(term, segments[rows, position], case) for term in polynomial]
+            found: Floats = sign[:, None] * polynomials.value(there, at[:, None])
+            return (found - found[:, :1])[:, None]
+
+        own, one = self._own.padded[item], np.ones(1)
+        pushed = change(forces.axial, -one, self._spans.padded[item])
+        found = {
+            "compression": pushed,
+            "least tension": -pushed,
+            "tension": change(forces.axial, one, own),
+        }
+        if self._geometry.element_type.bends:
+            hogging, segments = np.divmod(self._moments.padded[item], len(self._segments.element))
+            found["moment"] = change(forces.moment, 1.0 - 2 * hogging, segments)
+            both = np.repeat([1.0, -1], own.shape[1])
+            found["shear"] = change(forces.shear, both, np.tile(own, 2))
+        return found
+
     def _stations(self, stretches: list[tuple[float, float]]) -> Stations:
         # Just inside the ends, as a moment may jump at a node.
         at = np.clip(STATIONS, 1e-8, 1 - 1e-8)
@@ -131,8 +171,37 @@ def _lengths(piece: Piece) -> tuple[float, ...]:
     return strong, weak, held.twist.longest, piece.stretch.length, held.span.length
 
 
+def _pick(term: Floats, segments: Ints, cases: Ints) -> Floats:
+    picked: Floats = term[segments, cases * (term.shape[1] > 1)]
+    return picked
+
+
+def section_changes(base: Forces, forces: Forces, item: Ints, case: Ints) -> Demands:
+    """As `Pieces.changes`, for some of the rows of `section_demands`."""
+    which, segment = np.divmod(item, len(base.solver.segments.element))
+    at = np.array(section_places(base))[which, segment, case]
+    axial, moment, shear = (
+        polynomials.value([_pick(term, segment, case) for term in each], at)[:, None]
+        for each in (forces.axial, forces.moment, forces.shear)
+    )
+    found = {
+        "compression": -axial,
+        "tension": axial,
+        "moment": np.abs(moment),
+        "shear": np.abs(shear),
+    }
+    return {name: values - values[..., :1] for name, values in found.items()}
+
+
 def section_places(forces: Forces) -> list[Floats]:
     """On each segment, its two ends and where its moment peaks."""
+    if section_places not in forces.derived:
+        forces.derived[section_places] = _section_places(forces)
+    places: list[Floats] = forces.derived[section_places]
+    return places
+
+
+def _section_places(forces: Forces) -> list[Floats]:
     moment = forces.moment
     peak = np.zeros(forces.largest_moment.shape)
     for place in polynomials.turning_points(moment):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ohsaki_ms.arrays import Floats
+from ohsaki_ms.arrays import Bools, Floats
 from ohsaki_ms.errors import InputError, under, unknown
 from ohsaki_ms.structures.analysis import buckling
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
@@ -18,7 +18,7 @@ from ohsaki_ms.structures.analysis.second_order import Method, SecondOrder
 from ohsaki_ms.structures.analysis.segments import Segments
 from ohsaki_ms.structures.analysis.solver import Solver
 from ohsaki_ms.structures.analysis.stiffness import Stiffness
-from ohsaki_ms.structures.checks.base import Check, CheckContext
+from ohsaki_ms.structures.checks.base import HOLDS_UP_TO, Check, CheckContext
 from ohsaki_ms.structures.checks.elastic import Buckling, Stress
 from ohsaki_ms.structures.checks.imperfections import imperfect_loads
 from ohsaki_ms.structures.checks.members import CodeCheck
@@ -129,6 +129,15 @@ class LimitChecks:
                 for each, ratios in zip(self.listed, by_case, strict=True)
             ]
         )
+
+    def met_under(self, solver: Solver, sizes: SectionBatch) -> Bools:
+        """Which designs meet the limits that this analysis serves."""
+        forces, met = solver.analyse(sizes), np.ones(sizes.designs, dtype=bool)
+        for each in (each for each in self.listed if each.solver is solver):
+            met &= (
+                each.check.ratios(forces, sizes).max(axis=0)[each.cases].max(axis=0) <= HOLDS_UP_TO
+            )
+        return met
 
     def case_name(self, name: str) -> str:
         """The user's name for a solver's case."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any, cast
 
@@ -11,12 +11,19 @@ import numpy as np
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.config.limits import CodeLimit
 from ohsaki_ms.structures.analysis.forces import Forces
-from ohsaki_ms.structures.checks.base import UNCHECKED, Check, CheckContext, span_differs
+from ohsaki_ms.structures.checks.base import (
+    UNCHECKED,
+    Check,
+    CheckContext,
+    PickedRows,
+    span_differs,
+)
 from ohsaki_ms.structures.checks.demands import (
     DIMENSIONS,
     Demands,
     Piece,
     Pieces,
+    section_changes,
     section_demands,
     section_members,
     section_places,
@@ -81,12 +88,8 @@ class CodeCheck(Check):
         groups: Ints,
         demands: Demands,
     ) -> _Part:
-        values = {}
-        for name in (each.source for each in record.quantities()):
-            force, length = DIMENSIONS.get(name, (0, 0))
-            values[name] = demands[name] * (
-                self.scope.factor(force, length) / self.load_factor**force
-            )
+        names = (each.source for each in record.quantities())
+        values = {name: demands[name] * self._to_code_units(name) for name in names}
         return _Part(
             checks,
             record,
@@ -97,6 +100,12 @@ class CodeCheck(Check):
         )
 
     def _parts(self, forces: Forces) -> list[_Part]:
+        if self not in forces.derived:
+            forces.derived[self] = self._demanded(forces)
+        parts: list[_Part] = forces.derived[self]
+        return parts
+
+    def _demanded(self, forces: Forces) -> list[_Part]:
         code, count = self.code, len(self._pieces.listed)
         demands = self._pieces.demands(forces)
         if not forces.solver.geometry.element_type.bends:
@@ -110,9 +119,12 @@ class CodeCheck(Check):
 
     def _ratios(self, part: _Part, sizes: SectionBatch) -> Floats:
         rows = sizes.rows[part.groups, None]
-        ratios = np.full(np.broadcast_shapes(rows.shape, part.compression.shape), UNCHECKED)
-        for shape, in_group in self.scope.shapes.items():
-            items = np.flatnonzero(in_group[part.groups])
+        shapes = (rows.shape, *(values.shape for values in part.values.values()))
+        ratios = np.full(np.broadcast_shapes(*shapes), UNCHECKED)
+        for shape in self.scope.has_shape:
+            items = np.flatnonzero(self.scope.has_shape[shape][rows].any(axis=(1, 2)))
+            if not len(items):
+                continue
             acting = part.record.filled(lambda each: part.values[each.source][items])  # noqa: B023
             with np.errstate(all="ignore"):
                 clauses: Any = part.checks(self.scope.record(shape, rows[items]), acting).values()
@@ -123,6 +135,56 @@ class CodeCheck(Check):
 
     def measure(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats | float]:
         return np.concatenate([self._ratios(part, sizes) for part in self._parts(forces)]), 1.0
+
+    def picked_rows(self, base: Forces, item: Ints, case: Ints) -> PickedRows:
+        """Only these rows go through the formulas, and their moment factors are not changed."""
+        count, picked = len(self._pieces.listed), list[tuple[_Part, Ints, Ints]]()
+        for part, own in zip(self._parts(base), (item < count, item >= count), strict=False):
+            items, cases = item[own] - count * bool(picked), case[own]
+
+            def pick(values: Floats, items: Ints = items, cases: Ints = cases) -> Floats:
+                return values[items, cases * (values.shape[1] > 1), None]
+
+            values = {name: pick(each) for name, each in part.values.items()}
+            small = _Part(
+                part.checks,
+                part.record,
+                part.groups[items],
+                values,
+                pick(part.compression),
+                pick(part.moment),
+            )
+            picked.append((small, items, cases))
+
+        def rows(forces: Forces, sizes: SectionBatch) -> Floats:
+            found = []
+            for position, (part, items, cases) in enumerate(picked):
+                if len(items) and forces is not base:
+                    changes = (
+                        section_changes(base, forces, items, cases)
+                        if position
+                        else self._pieces.changes(forces, items, cases)
+                    )
+                    part = replace(part, values=self._changed(part.values, changes))
+                if len(items):
+                    found.append(self._ratios(part, sizes)[:, 0])
+            return np.concatenate(found)
+
+        return rows
+
+    def _changed(self, values: Demands, changes: Demands) -> Demands:
+        """A force of zero stays so: the member is then pulled, or pushed, the other way."""
+        return values | {
+            name: np.maximum(
+                values[name] + change * (values[name] > 0) * self._to_code_units(name), 0
+            )
+            for name, change in changes.items()
+            if name in values
+        }
+
+    def _to_code_units(self, name: str) -> float:
+        force, length = DIMENSIONS.get(name, (0, 0))
+        return self.scope.factor(force, length) / self.load_factor**force
 
     def axial_ratios(self, forces: Forces, net_area: float) -> Floats:
         """Of the unbraced lengths under their axial forces alone, with another net area."""

@@ -14,6 +14,7 @@ class Stability(Check):
     """Its ratio is 1 over the factor on the loads at which it buckles or snaps through."""
 
     def __init__(self, context: CheckContext) -> None:
+        self._with_code = context.model.config.limits.code is not None
         self.places = ["the whole structure"]
         self.owners = np.append(context.model.geometry.group_of, NO_GROUP)
 
@@ -33,6 +34,15 @@ class Stability(Check):
         return np.where(
             forces.unstable, 1 / np.maximum(forces.state.axial_load_fraction, 1 / UNCHECKED), 0
         )[None]
+
+    def guides(self, forces: Forces) -> bool:
+        """Under a code, the members' own ratios soar as buckling nears. Snap-through is sudden."""
+        assert isinstance(forces, SecondOrderForces)
+        return (
+            not self._with_code
+            or forces.solver.bay_slopes is not None
+            or bool(forces.unstable.any())
+        )
 
     def rows(self, forces: Forces, sizes: SectionBatch) -> Floats:
         assert isinstance(forces, SecondOrderForces)

@@ -47,11 +47,6 @@ class Scope:
         }
         shapes = np.array([section.shape for section in section_table.sections], dtype=object)
         self.has_shape = {shape: shapes == shape for shape in Shape if shape in shapes}
-        # For each shape, the groups that can take it.
-        self.shapes = {
-            shape: np.logical_or.reduceat(rows, section_table.first)
-            for shape, rows in self.has_shape.items()
-        }
         self._limits: list[tuple[str, str, Bools]] = [
             ("", "its dimensions are not those of a rolled I or a tube", ~shapes.astype(bool)),
             ("", "it is too thick for its grade's table; give fy", np.isnan(table["fy"])),

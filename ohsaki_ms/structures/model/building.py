@@ -91,10 +91,6 @@ def generated_nodes(building: Building | None) -> tuple[set[str], set[str]]:
     )
 
 
-def restates_any(building: Building, members: list[Member]) -> bool:
-    return not _frame(building).keys().isdisjoint(frozenset((m.start, m.end)) for m in members)
-
-
 def lateral_forces(case: LoadCase, building: Building) -> Iterator[tuple[str, float | str]]:
     """The left joint of each loaded floor, with its force."""
     given, storeys = case.lateral, len(building.storeys)

@@ -7,7 +7,7 @@ import numpy as np
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.errors import InputError, under
-from ohsaki_ms.structures.model.building import restates_any, written_out
+from ohsaki_ms.structures.model.building import written_out
 from ohsaki_ms.structures.model.geometry import Geometry, build_geometry
 from ohsaki_ms.structures.model.loads import Loads, build_loads
 from ohsaki_ms.structures.model.materials import Material, read_material
@@ -29,7 +29,6 @@ class Model:
     restraints: StatedRestraints
     restrained: list[Restrained]
     loads: Loads
-    restates: bool  # whether a listed member takes the place of one of a building
 
     @property
     def cases(self) -> list[str]:
@@ -50,8 +49,7 @@ class Model:
 
 def build_model(config: StructureConfig) -> Model:
     units = UnitSystem(config.units)
-    building, listed, config = config.building, config.listed_members, written_out(config, units)
-    restates = building is not None and restates_any(building, listed)
+    config = written_out(config, units)
     with under("material"):
         common = read_material(config.material, units)
     geometry = build_geometry(config, units)
@@ -66,9 +64,7 @@ def build_model(config: StructureConfig) -> Model:
     members = PhysicalMembers(geometry)
     stated = StatedRestraints(config.restraints or [], members, units)
     restrained = restrain(members, stated)
-    return Model(
-        config, units, geometry, materials, drawn, members, stated, restrained, loads, restates
-    )
+    return Model(config, units, geometry, materials, drawn, members, stated, restrained, loads)
 
 
 def _material(config: StructureConfig, group: str, units: UnitSystem, common: Material) -> Material:

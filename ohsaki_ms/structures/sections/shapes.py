@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ohsaki_ms.errors import InputError, import_extra, unknown
+from ohsaki_ms.errors import InputError, unknown
+from ohsaki_ms.extras import import_extra
 from ohsaki_ms.structures.model.units import UnitSystem
 from ohsaki_ms.structures.sections.profiles import rolled_i
 from ohsaki_ms.structures.sections.section import Section, Shape

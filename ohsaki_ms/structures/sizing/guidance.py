@@ -7,22 +7,24 @@ determinacy. That is exact for one bar of a truss, and for any determinate struc
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.problems.local_model import LocalModel
 from ohsaki_ms.structures.analysis import sensitivities
 from ohsaki_ms.structures.analysis.forces import Forces
-from ohsaki_ms.structures.checks.base import NO_GROUP
+from ohsaki_ms.structures.checks.base import NO_GROUP, PickedRows
 from ohsaki_ms.structures.checks.limits import LimitCheck
 from ohsaki_ms.structures.checks.order import Precedence
 from ohsaki_ms.structures.sections.table import SectionBatch, SectionTable
 
 MOST_OPTIONS = 2400
 OPTIONS_OF_A_GROUP = 7, 64  # at least, and at most
-OWNED_ROWS = 240  # besides those that govern some option
-SHARED_ROWS = 240  # of each limit
+OWNED_ROWS = 120  # besides those that govern another section
+SHARED_ROWS = 160  # of each limit
 WORST_LOAD = 50.0
 
 
@@ -34,27 +36,41 @@ class Rows:
     item: Ints
     case: Ints  # among the solver's
     ratio: Floats
-    tried: Floats  # (rows, options of its owner): the ratio under the frozen forces
+    evaluate: PickedRows
 
 
-def options_near(section_table: SectionTable, point: Ints, reach: float) -> list[Ints]:
+class Options:
     """For each group, the sections within reach, thinned out further off if they are many."""
-    most = int(np.clip(MOST_OPTIONS // len(point), *OPTIONS_OF_A_GROUP))
-    here = (section_table.first + point)[section_table.group]
-    area, inertia = (np.log(section_table.columns[name]) for name in ("area", "stiffness_inertia"))
-    distance = np.maximum(np.abs(area - area[here]), np.abs(inertia - inertia[here]) / 3)
-    near = (distance <= reach) | (np.abs(np.arange(len(here)) - here) <= 2)
-    options = []
-    for index, within in zip(point, np.split(near, section_table.first[1:]), strict=True):
-        found = np.flatnonzero(within)
-        if len(found) > most:
-            position, ends = int(found.searchsorted(index)), (0, len(found) - 1)
-            sides = [
-                _spread(abs(end - position), most // 2) * np.sign(end - position) for end in ends
-            ]
-            found = found[np.unique(position + np.concatenate(sides))]
-        options.append(found)
-    return options
+
+    def __init__(self, section_table: SectionTable) -> None:
+        self.section_table = section_table
+        self._most = int(np.clip(MOST_OPTIONS // len(section_table.counts), *OPTIONS_OF_A_GROUP))
+        self._known: dict[tuple[int, int, float], Ints] = {}
+
+    def near(self, point: Ints, reach: float) -> list[Ints]:
+        found = []
+        for group, index in enumerate(point.tolist()):
+            key = group, index, reach
+            if key not in self._known:
+                self._known[key] = self._near(*key)
+            found.append(self._known[key])
+        return found
+
+    def _near(self, group: int, index: int, reach: float) -> Ints:
+        area, inertia = (
+            np.log(self.section_table.of_group(name, group))
+            for name in ("area", "stiffness_inertia")
+        )
+        distance = np.maximum(np.abs(area - area[index]), np.abs(inertia - inertia[index]) / 3)
+        found = np.flatnonzero((distance <= reach) | (np.abs(np.arange(len(area)) - index) <= 2))
+        if len(found) <= self._most:
+            return found
+        position, ends = int(found.searchsorted(index)), (0, len(found) - 1)
+        sides = [
+            _spread(abs(end - position), self._most // 2) * np.sign(end - position) for end in ends
+        ]
+        thinned: Ints = found[np.unique(position + np.concatenate(sides))]
+        return thinned
 
 
 def _spread(last: int, count: int) -> Ints:
@@ -64,35 +80,44 @@ def _spread(last: int, count: int) -> Ints:
     return spread
 
 
-def watched_rows(limit: LimitCheck, forces: Forces, tried: SectionBatch) -> Rows:
-    owners, cases = limit.check.owners, np.array(limit.cases)
-    ratios = limit.check.rows(forces, forces.sizes)[:, cases, 0].ravel()
-    owner = np.repeat(owners, len(cases))
-    others = np.zeros((len(ratios), 1))
-    if (owners != NO_GROUP).any():
-        others = limit.check.rows(forces, tried)[:, cases].reshape(len(ratios), -1)
-    order = np.lexsort((-ratios.round(9), owner))
-    starts = np.flatnonzero(np.diff(owner[order], prepend=NO_GROUP - 1))
-    kept = []
-    for rows in np.split(order, starts[1:]):
-        if owner[rows[0]] == NO_GROUP:
-            rows = rows[:SHARED_ROWS]
-            kept.append(rows[ratios[rows] > 0.3 * min(1, ratios[rows[0]])])
-        else:
-            kept += [rows[: max(2, OWNED_ROWS // len(starts))], rows[others[rows].argmax(axis=0)]]
+def _ranked(ratios: Floats, owner: Ints) -> tuple[Ints, Ints]:
+    """The rows by owner, worst first, with their ranks. Of symmetric twins, one is left."""
+    rounded = ratios.round(9)
+    order = np.lexsort((-rounded, owner))
+    begins = np.diff(owner[order], prepend=NO_GROUP - 1) != 0
+    distinct = begins | (np.diff(rounded[order], prepend=0) != 0)
+    order, begins = order[distinct], begins[distinct]
+    positions = np.arange(len(order))
+    return order, positions - np.maximum.accumulate(positions * begins)
+
+
+def watched_rows(limit: LimitCheck, forces: Forces, probes: SectionBatch) -> Rows:
+    """`probes` has the design itself, then others under whose sections other rows may govern."""
+    check, cases = limit.check, np.array(limit.cases)
+    owner = np.repeat(check.owners, len(cases))
+    owned = bool((check.owners != NO_GROUP).any())
+    ratios = check.rows(forces, probes if owned else forces.sizes)[:, cases].reshape(len(owner), -1)
+    order, rank = _ranked(ratios[:, 0], owner)
+    shared = owner[order] == NO_GROUP
+    near = (rank < SHARED_ROWS) & (ratios[order, 0] > 0.3 * min(1, ratios[order[0], 0]))
+    kept = [order[np.where(shared, near, rank < max(2, OWNED_ROWS // len(probes.rows)))]]
+    for other in ratios.T[1:]:
+        greatest = np.full(len(probes.rows) + 1, -np.inf)
+        np.maximum.at(greatest, owner, other)
+        governing = np.flatnonzero((other == greatest[owner]) & (owner != NO_GROUP))
+        kept.append(governing[np.unique(owner[governing], return_index=True)[1]])
     rows = np.unique(np.concatenate(kept))
     item, case = np.divmod(rows, len(cases))
-    others = np.broadcast_to(others[rows], (len(rows), tried.designs))
-    return Rows(limit, item, cases[case], ratios[rows], others)
+    return Rows(
+        limit, item, cases[case], ratios[rows, 0], check.picked_rows(forces, item, cases[case])
+    )
 
 
 def slopes(forces: Forces, watched: list[Rows]) -> tuple[Floats, Floats, int]:
     """Each row's change per relative change of each parameter; the determinacy; the solves."""
     columns, determinacy, solves = [], [], 0
     for each in sensitivities.tangents(forces):
-        rows = np.concatenate(
-            [w.limit.check.rows(each.forces, forces.sizes)[w.item, w.case] for w in watched]
-        )
+        rows = np.concatenate([own.evaluate(each.forces, forces.sizes) for own in watched])
         columns.append((rows[:, 1:] - rows[:, :1]) / sensitivities.STEP)
         determinacy.append(each.determinacy)
         solves += each.solves
@@ -115,44 +140,58 @@ def _own_load(now: Floats, tried: Floats, drawn: Floats) -> Floats:
 
 
 class Guidance:
-    def __init__(self, section_table: SectionTable, point: Ints, reach: float) -> None:
-        self._section_table, self._here = section_table, section_table.first + point
-        options = options_near(section_table, point, reach)
-        counts = np.array(list(map(len, options)))
-        self._group, self._index = np.repeat(np.arange(len(point)), counts), np.concatenate(options)
+    """Gathers the rows of one design's model."""
+
+    def __init__(self, options: Options, point: Ints, reach: float) -> None:
+        self._section_table = section_table = options.section_table
+        self._here, near = section_table.first + point, options.near(point, reach)
+        counts = np.array(list(map(len, near)))
+        self._group, self._index = np.repeat(np.arange(len(point)), counts), np.concatenate(near)
         self._rows = section_table.first[self._group] + self._index
-        first = np.cumsum(counts) - counts
+        self._firsts = first = np.cumsum(counts) - counts
         self._rank = np.arange(len(self._group)) - first[self._group]
         # Design k gives each group its option k.
         padded = first[:, None] + np.minimum(np.arange(counts.max()), counts[:, None] - 1)
         self._tried = SectionBatch(section_table.columns, self._rows[padded])
-        self._loads: list[Floats] = []
+        probes = np.column_stack([self._here, self._rows[first], self._rows[first + counts // 3]])
+        self._probes = SectionBatch(section_table.columns, probes)
+        self._loads: list[NDArray[np.floating[Any]]] = []
         self._slack: list[Floats] = []
         self.solves = 0
 
     def add_limits(self, forces: Forces, limits: list[LimitCheck]) -> None:
         """Those that share the one analysis."""
-        watched = [watched_rows(limit, forces, self._tried) for limit in limits]
+        watched = [
+            watched_rows(each, forces, self._probes) for each in limits if each.check.guides(forces)
+        ]
+        if not (watched := [rows for rows in watched if len(rows.item)]):
+            return
         slope, determinacy, solves = slopes(forces, watched)
         self.solves += solves
         ratio, case = (
             np.concatenate([getattr(w, key) for w in watched]) for key in ("ratio", "case")
         )
-        loads = np.zeros((len(ratio), len(self._rows)))
+        loads = np.zeros((len(ratio), len(self._rows)), dtype=np.float32)
+        slope = slope.astype(np.float32)
         for position, name in enumerate(sensitivities.parameters(forces.solver)):
-            values, parameter = (
-                self._section_table.columns[name],
-                position * len(self._here) + self._group,
-            )
+            values = self._section_table.columns[name]
+            parameter = position * len(self._here) + self._group
             change = values[self._rows] / values[self._here][self._group] - 1
             effect = change / (1 + determinacy[:, parameter] * change * (name != "weight"))
-            loads += slope[:, parameter] * effect[case]
-        owner = np.concatenate([w.limit.check.owners[w.item] for w in watched])
-        row, option = np.nonzero(owner[:, None] == self._group)
-        tried = np.concatenate([w.tried for w in watched])[row, self._rank[option]]
-        loads[row, option] = _own_load(ratio[row], tried, loads[row, option])
+            loads += slope.take(parameter, axis=1) * effect.astype(np.float32)[case]
+        first = 0
+        for rows in watched:
+            self._add_own(rows, forces, loads[first : first + len(rows.item)])
+            first += len(rows.item)
         self._loads.append(loads)
         self._slack.append(1 - ratio)
+
+    def _add_own(self, rows: Rows, forces: Forces, loads: NDArray[np.float32]) -> None:
+        """What each option does to its own group's rows is worked out, and not estimated."""
+        row, option = np.nonzero(rows.limit.check.owners[rows.item, None] == self._group)
+        if len(row):
+            tried = rows.evaluate(forces, self._tried)[row, self._rank[option]]
+            loads[row, option] = _own_load(rows.ratio[row], tried, loads[row, option].astype(float))
 
     def add_order(self, precedence: Precedence) -> None:
         measure = np.log(
@@ -163,9 +202,7 @@ class Guidance:
         self._slack.append(-np.log(precedence.ratios(self._here))[None])
 
     def model(self) -> LocalModel:
-        loads, slack = np.concatenate(self._loads), np.concatenate(self._slack)
-        firsts = np.flatnonzero(self._rank == 0)
-        can_bind = np.maximum.reduceat(loads, firsts, axis=1).sum(axis=1) > slack
-        return LocalModel(
-            self._group, self._index, loads[can_bind].astype(np.float32), slack[can_bind]
-        )
+        loads = np.concatenate([np.zeros((0, len(self._rows))), *self._loads], dtype=np.float32)
+        slack = np.concatenate([[], *self._slack])
+        can_bind = np.maximum.reduceat(loads, self._firsts, axis=1).sum(axis=1) > slack
+        return LocalModel(self._group, self._index, loads[can_bind], slack[can_bind])

@@ -1,6 +1,5 @@
 """A structure as a problem: weight is cheap, and the analysis is the expensive constraint."""
 
-import hashlib
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +10,7 @@ from ohsaki_ms.problems.base import INFEASIBLE, Axes, Problem
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.local_model import LocalModel
 from ohsaki_ms.problems.memo import Memo
+from ohsaki_ms.problems.proof import Announce, Ranking, count_below
 from ohsaki_ms.problems.space import Space, Variable
 from ohsaki_ms.structures.analysis.accuracy import Accuracy
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
@@ -29,8 +29,11 @@ from ohsaki_ms.structures.model.warnings import not_accepted
 from ohsaki_ms.structures.sections.lists import sections_by_group
 from ohsaki_ms.structures.sections.section import Section, area_name
 from ohsaki_ms.structures.sections.table import SectionTable
-from ohsaki_ms.structures.sizing.guidance import Guidance
+from ohsaki_ms.structures.sizing import selection
+from ohsaki_ms.structures.sizing.guidance import Guidance, Options
 from ohsaki_ms.structures.sizing.review import DesignReview
+
+PROOF_WORK = 40_000_000  # segments times load cases times designs, in first order
 
 
 class StructureProblem(Problem):
@@ -63,8 +66,13 @@ class StructureProblem(Problem):
             f * v.values for f, v in zip(self.group_lengths * densities, variables, strict=True)
         ]
         self.infeasible_from = INFEASIBLE
+        limits = config.limits
+        # These checks were corrected after the first edition.
+        self.edition = (
+            2 if limits.given("code", "buckling", "deflection") or config.second_order else 1
+        )
         self._excesses: Memo[float] = Memo()
-        self.review = DesignReview(self.limits)
+        self.review, self._options = DesignReview(self.limits), Options(section_table)
         solver = self.limits.solvers[0]
         fixed_loads = not (solver.has_weight or solver.settlement.any() or geometry.springs.any())
         self.screens = (
@@ -72,6 +80,7 @@ class StructureProblem(Problem):
         )
         self.screens &= self.accuracy.assured and self.limits.code is None
         self.start_draws = min(200_000, 10_000_000 // geometry.held.size)
+        self.proof_reach, self.proof_trials = self._proof_reach(), (1,)
 
     def _unused_cases(self) -> list[str]:
         checked, combinations = self.limits.used_cases, self.model.config.combinations
@@ -91,7 +100,7 @@ class StructureProblem(Problem):
         parts, size = [], min(solver.batch for solver in self.limits.solvers)
         for first in range(0, len(points), size):
             if budget:
-                budget.check_clock()
+                budget.check()
             batch = points[first : first + size]
             sizes = self.section_table.sizes(batch)
             self.evaluations += len(batch)
@@ -105,7 +114,8 @@ class StructureProblem(Problem):
 
     def _excess(self, points: Ints, budget: Budget | None = None) -> Floats:
         worst = self.ratios(points, budget).max(axis=0)
-        return np.where(worst <= HOLDS_UP_TO, 0, worst - 1)
+        # Rounded, so that the order of two designs does not depend on the batch that they were in.
+        return np.where(worst <= HOLDS_UP_TO, 0, np.maximum((worst - 1).round(8), 1e-9))
 
     def excess(self, points: Ints, budget: Budget) -> Floats:
         keys = self.space.keys(points)
@@ -123,10 +133,13 @@ class StructureProblem(Problem):
         holds[holds] = self.excess(points[holds], budget) == 0
         return holds
 
-    def local_model(self, point: Ints, reach: float, budget: Budget) -> LocalModel:
+    def local_model(
+        self, point: Ints, reach: float, budget: Budget, *, roughly: bool = False
+    ) -> LocalModel:
         budget.charge([b"model" + self.space.pack(point)])
-        guidance = Guidance(self.section_table, point, reach)
-        for solver, forces in self.analyse(point[None]).items():
+        guidance = Guidance(self._options, point, reach)
+        for solver in self.limits.solvers:
+            forces = solver.analyse(self.section_table.sizes(point[None]), roughly=roughly)
             guidance.add_limits(
                 forces, [each for each in self.limits.listed if each.solver is solver]
             )
@@ -158,7 +171,7 @@ class StructureProblem(Problem):
         nearest = int(ratios.max(axis=0).argmin())
         design = f"J = {' '.join(map(str, designs[nearest] + 1))}"
         if ratios[:, nearest].max() <= HOLDS_UP_TO:
-            return f"Feasible designs are rare ({design} is one); use search: guided."
+            return f"Feasible designs are rare, but {design} is one. Write search: guided."
         worst = int(ratios[:, nearest].argmax()) - len(self.limits.listed)
         least_violated = f"The least violated design tried, {design},"
         if worst >= 0:
@@ -189,24 +202,40 @@ class StructureProblem(Problem):
     def notes(self) -> list[str]:
         return self.cautions() + self.left_out
 
-    def fingerprints(self) -> dict[str, str]:
-        """They change with the catalogues' content, and not with how their files are saved."""
+    def meet_limits(self, points: Ints, budget: Budget) -> Bools:
+        """For designs that will not be asked for again. One that fails is analysed no further."""
+        meeting = np.ones(len(points), dtype=bool)
+        budget.charge(self.space.keys(points))
+        for solver in self.limits.solvers:
+            left = np.flatnonzero(meeting)
+            for first in range(0, len(left), solver.batch):
+                budget.check()
+                own = left[first : first + solver.batch]
+                meeting[own] = self.limits.met_under(solver, self.section_table.sizes(points[own]))
+        if not self.accuracy.assured and meeting.any():
+            meeting[meeting] = ~self.accuracy.lost(self.section_table.sizes(points[meeting]))
+        self.evaluations += len(points)
+        return meeting
 
-        def digest(*columns: str) -> str:
-            names = [section.name for section in self.section_table.sections]
-            numbers = [
-                f"{value:.10g}"
-                for column in columns
-                for value in self.section_table.columns[column]
-            ]
-            return hashlib.sha256(repr((names, numbers)).encode()).hexdigest()
+    def _proof_reach(self) -> int:
+        """So many designs take some seconds, or about as long as the trials that they replace."""
+        work = sum(
+            len(solver.segments.element)
+            * len(solver.loads.names)
+            * (1 if isinstance(solver, FirstOrder) else 10)
+            for solver in self.limits.solvers
+        )
+        most = 120_000 if self.limits.code is None else 15_000
+        return int(np.clip(PROOF_WORK // work, 2000, most))
 
-        found = {"problem.sections": digest("area", "inertia", "modulus", "weak_inertia")}
-        if self.limits.code or self.order:
-            profile = "depth width web flange fillet plastic_modulus torsion warping"
-            found["problem.dimensions"] = digest(*profile.split())
+    def prove(self, best: float, most: int, budget: Budget, announce: Announce) -> Ranking | None:
+        return selection.prove(self, best, most, budget, announce)
 
-        return found
+    def proof_size(self, best: float) -> float:
+        return count_below(self.costs, best)
+
+    def confirm(self, candidates: Ints) -> Ranking | None:
+        return selection.confirm(self, candidates)
 
 
 def _names(sections: list[Section]) -> tuple[str, ...]:

@@ -59,11 +59,11 @@ class SecondCheck:
         return f"Independent nonlinear check: {found}."
 
 
-def _interaction(shape: Shape | None, n: Floats, m: Floats) -> Floats:
-    """From N and M over their plastic resistances. Neither code allows more than this."""
+def _interaction(shape: Shape | None, n: Floats, m: Floats, web: Floats) -> Floats:
+    """From N and M over their plastic resistances, and the share of the area in the webs."""
     match shape:
         case Shape.ROLLED_I | Shape.BOX:
-            return np.maximum(m, n + 0.75 * m)
+            return np.maximum(m, n + (1 - np.minimum(web, 0.5) / 2) * m)
         case Shape.ROUND_TUBE | None:
             return np.maximum(n, m + n**1.7)
     assert_never(shape)
@@ -145,9 +145,10 @@ class Verifier:
         moments = np.abs(found.state.moments - found.carried * loads.end_moments).max(axis=1)
         n = np.nan_to_num(np.abs(found.state.axial) / (self._of(sizes, "area") * fy))
         m, ratios = np.nan_to_num(moments / (modulus * fy)), np.zeros(len(n))
+        web = 1 - 2 * self._of(sizes, "width") * self._of(sizes, "flange") / self._of(sizes, "area")
         for group, row in enumerate(sizes.rows[:, 0]):
             own = self._groups == group
-            ratios[own] = _interaction(self._shapes[row], n[own], m[own])
+            ratios[own] = _interaction(self._shapes[row], n[own], m[own], web[own])
         return ratios
 
     def _bars_carry(self, sizes: SectionBatch, state: ElementState) -> float:

@@ -1,9 +1,7 @@
-"""Bounds on the chance of a surprise that hold at all times at once.
+"""A bound on the chance that one more trial finds a new optimum, true at all trials at once.
 
-A surprise is a new optimum, or a better one. docs/guarantee.md has the proof.
+A surprise is a trial that finds a new optimum. docs/guarantee.md has the proof.
 """
-
-from abc import ABC, abstractmethod
 
 import numpy as np
 
@@ -13,7 +11,7 @@ from ohsaki_ms.stopping.tally import History
 MAX_STAKE = 0.95
 
 
-class SurpriseBound(ABC):
+class UnseenBound:
     """The lower of two bounds that share the risk equally. Feed it every batch, in order.
 
     `target` only tunes the stakes: the bound is valid whatever it is.
@@ -27,15 +25,9 @@ class SurpriseBound(ABC):
         self._next_stake = self._staked = self._bets = self._lost = 0.0
         self._bound = 1.0
 
-    @abstractmethod
-    def surprises(self, history: History) -> Bools: ...
-
-    @abstractmethod
-    def forecast(self, history: History) -> Floats:
-        """After each trial, a guess at the chance that the next one is a surprise."""
-
     def __call__(self, history: History) -> Floats:
-        surprised = self.surprises(history)
+        surprised = history.n == 1
+        surprised[0] |= not self._surprises  # The bound may begin in the middle of a set.
         bounds = np.minimum(self._by_run(history, surprised), self._by_bets(history, surprised))
         # The true chance never rises, so every earlier bound still holds.
         lowest: Floats = np.minimum.accumulate(np.minimum(bounds, self._bound))
@@ -54,7 +46,8 @@ class SurpriseBound(ABC):
 
     def _by_bets(self, history: History, surprised: Bools) -> Floats:
         """Bet against a surprise, the more the further the forecast lies below the target."""
-        planned = np.clip(1 - self.forecast(history) / self._target, 0, MAX_STAKE)
+        forecast = (history.singletons + 0.25) / history.t  # Good-Turing, kept away from zero.
+        planned = np.clip(1 - forecast / self._target, 0, MAX_STAKE)
         stakes = np.concatenate(([self._next_stake], planned[:-1]))  # Set before each trial.
         staked = _running_sum(self._staked, stakes)
         bets = _running_sum(self._bets, stakes > 0)
@@ -69,24 +62,3 @@ class SurpriseBound(ABC):
 def _running_sum(carried: float, terms: Floats | Bools) -> Floats:
     # The carried sum goes in first, so that rounding does not depend on the batches.
     return np.cumsum(np.concatenate(([carried], terms)))[1:]
-
-
-class UnseenBound(SurpriseBound):
-    """On the chance that one more trial finds a new optimum."""
-
-    def surprises(self, history: History) -> Bools:
-        new: Bools = history.n == 1
-        return new
-
-    def forecast(self, history: History) -> Floats:
-        return (history.singletons + 0.25) / history.t  # Good-Turing, kept away from zero.
-
-
-class BetterBound(SurpriseBound):
-    """On the chance that one more trial beats the best value so far."""
-
-    def surprises(self, history: History) -> Bools:
-        return history.improved
-
-    def forecast(self, history: History) -> Floats:
-        return 0.5 / history.t

@@ -1,0 +1,190 @@
+"""What a set has found: its answer, what is known of it, and its record."""
+
+import math
+import sys
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ohsaki_ms.arrays import Ints, best_first, cutoff_below
+from ohsaki_ms.experiment.plan import Plan
+from ohsaki_ms.experiment.verdict import endless_warning, noise_warning, plateau_warning, verdict
+from ohsaki_ms.problems.best_point import BestPoint, best_of
+from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.problems.proof import Ranking
+from ohsaki_ms.stopping.monitor import Monitor, Row
+from ohsaki_ms.stopping.rules import GUARANTEES
+from ohsaki_ms.stopping.statistics import chao1
+from ohsaki_ms.store.csvfiles import format_points
+from ohsaki_ms.store.records import UNFINISHED, Bound, RuleRecord, Seen, SetRecord, TrialSnapshot
+from ohsaki_ms.usercode.problem import UserProblem
+
+
+@dataclass
+class Findings:
+    """What a set learns besides its trials."""
+
+    from_own_start: BestPoint | None = None
+    handed_in: BestPoint | None = None  # the best of the values that were known before
+    proof: Ranking | None = None
+    failure: str | None = None  # why it could not go on
+    repeatable: bool | None = None
+    difference: str | None = None  # between two calls at one point
+    cautions: list[str] = field(default_factory=list)
+
+
+class Conclusion:
+    """Its `optima` are the trials' ends, and the points that a proof or a last check has added.
+
+    `order` lists those that may be reported, best first. `seen` is a point that beats them all.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        monitor: Monitor,
+        findings: Findings,
+        seen: BestPoint | None,
+        *,
+        checked: bool,
+    ) -> None:
+        self._plan, self._monitor, self._findings, self._checked = plan, monitor, findings, checked
+        self.optima, self.rejected = monitor.optima(), list[tuple[Ints, str]]()
+        self.seen = best_of(findings.from_own_start, findings.handed_in, seen)
+        self._ends = len(self.optima)
+        if findings.proof and plan.goal.best_only:
+            self._adopt(findings.proof)
+        self._rank()
+        if checked and plan.problem.constrained and (candidates := self._candidates()):
+            replaced = None if findings.proof else plan.problem.confirm(np.array(candidates))
+            if replaced:
+                self._adopt(replaced)
+                self._rank()
+        self.broken: dict[int | str, float] = {}  # by `seen`, if nothing is feasible
+        problem = plan.problem
+        if self.seen and self.seen.value >= problem.infeasible_from:
+            if not isinstance(problem, UserProblem):
+                self.seen = None
+            elif checked:
+                self.broken = problem.broken_at(self.seen.point)
+
+    def _adopt(self, ranking: Ranking) -> None:
+        self.rejected += ranking.rejected
+        if ranking.points:
+            points = np.array(ranking.points)
+            self.optima = self.optima.joined(
+                points, self._plan.problem.objective_at(points, Budget())
+            )
+
+    def _rank(self) -> None:
+        space, optima = self._plan.problem.space, self.optima
+        self.order = best_first(optima.values, optima.points)
+        if self.rejected:
+            struck = {space.pack(point) for point, _ in self.rejected}
+            standing = np.array([key not in struck for key in space.keys(optima.points)], bool)
+            self.order = self.order[standing[self.order]]
+            self.seen = None if self.seen and space.pack(self.seen.point) in struck else self.seen
+        if self.seen and len(self.order):
+            better = self.seen.value < cutoff_below(optima.values[self.order[0]])
+            self.seen = self.seen if better else None
+
+    def _candidates(self) -> list[Ints]:
+        seen, feasible_below = self.seen, self._plan.problem.infeasible_from
+        first = [seen.point] if seen and seen.value < feasible_below else []
+        return [*first, *self.optima.points[self.order]]
+
+    def record(self, seed: int, evaluations: int, seconds: float) -> SetRecord:
+        monitor, findings, problem = self._monitor, self._findings, self._plan.problem
+        goal, latest, sound = self._plan.goal, monitor.latest, findings.repeatable is not False
+        record = SetRecord(
+            seed=seed,
+            outcome=monitor.outcome or UNFINISHED,
+            trials=monitor.trials,
+            optima=self._ends,
+            evaluations=evaluations,
+            seconds=round(seconds, 3),
+            proven=bool(findings.proof) and sound,
+            examined=findings.proof.examined if findings.proof else 0,
+            rejected=[format_points(point[None])[0] for point, _ in self.rejected],
+            repeatable=findings.repeatable,
+            rules=[
+                RuleRecord(
+                    label=rule.label,
+                    rule=rule.name,
+                    threshold=rule.threshold,
+                    confidence=rule.confidence,
+                    column=rule.column,
+                    held=self._snapshot(monitor.held.get(rule.label)),
+                )
+                for rule in goal.rules
+            ],
+            all_known=self._snapshot(monitor.all_known),
+            last_discovery=self._snapshot(monitor.last_discovery),
+            warnings=self._warnings(),
+        )
+        if latest:
+            record.h_est, record.chao1 = (
+                _defined(latest["h_est"]),
+                chao1(self.optima.n[: self._ends]),
+            )
+        if latest and sound and not findings.failure:
+            record.unseen, record.better = (
+                Bound.model_validate({"chance": latest[rule.column], "confidence": rule.confidence})
+                for rule in map(goal.guarantee, GUARANTEES)
+            )
+        if record.proven:
+            record.better = Bound(chance=0, confidence=1)
+        if len(self.order):
+            best = int(self.order[0])
+            record.best = self.value(best + 1)
+            if self._plan.description.kind == "structure":
+                named = problem.space.named_at(self.optima.points[[best]])[0]
+                record.design = {name: str(value) for name, value in named.items()}
+        if self.seen:
+            record.best_seen = self._seen_record(self.seen)
+        record.message = verdict(record, goal, self._plan.description, findings.failure)
+        return record
+
+    def _warnings(self) -> list[str]:
+        problem, findings = self._plan.problem, self._findings
+        found = endless_warning(self._monitor.latest, self._plan.goal)
+        found += plateau_warning(int(self.optima.on_plateau.sum())) + findings.cautions
+        if findings.repeatable is False:
+            found.append(noise_warning(findings.difference))
+        if self.rejected:
+            point, reason = self.rejected[0]
+            design = ", ".join(map(str, problem.space.named_at(point[None])[0].values()))
+            amount = self._plan.description.amount(
+                float(problem.objective_at(point[None], Budget())[0])
+            )
+            more = f" The same goes for {len(self.rejected) - 1} more." * (len(self.rejected) > 1)
+            found.append(f"The design {design} ({amount}) is not offered. {reason}{more}")
+        if self._checked and (candidates := self._candidates()[:1]):
+            found += problem.warnings_about(candidates[0])
+        return found
+
+    def value(self, optimum: int) -> float:
+        """The user's value of an optimum, numbered from 1."""
+        return self._plan.problem.sign * float(self.optima.values[optimum - 1]) + 0.0
+
+    def _seen_record(self, seen: BestPoint) -> Seen:
+        problem, findings = self._plan.problem, self._findings
+        origins = {id(findings.from_own_start): "x0", id(findings.handed_in): "known"}
+        named = problem.space.named_at(seen.point[None])[0]
+        return Seen(
+            origin=origins.get(id(seen), UNFINISHED),
+            J=format_points(seen.point[None])[0],
+            f=problem.sign * seen.value + 0.0 if seen.value < problem.infeasible_from else None,
+            values={name: str(value) for name, value in named.items()},
+            broken={str(name): min(g, sys.float_info.max) for name, g in self.broken.items()},
+        )
+
+    def _snapshot(self, row: Row | None) -> TrialSnapshot | None:
+        if row is None:
+            return None
+        statistics = {name: _defined(row[name]) for name in ("omega", "ratio2", "ratio3")}
+        return TrialSnapshot(t=row["t"], w=row["w"], f=self.value(row["best"]), **statistics)
+
+
+def _defined(value: float) -> float | None:
+    return None if math.isnan(value) else value

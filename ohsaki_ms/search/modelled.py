@@ -1,0 +1,5 @@
+from ohsaki_ms.search.coordinate import Pattern
+
+
+class ModelledPattern(Pattern):
+    pass

@@ -1,0 +1,123 @@
+"""Choosing the designs that are reported: by a proof, or in place of one that does not stand."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ohsaki_ms.arrays import TIE, Bools, Ints
+from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.problems.proof import RUNNERS_UP, Announce, Ranking, points_below
+from ohsaki_ms.structures.checks.base import HOLDS_UP_TO
+
+if TYPE_CHECKING:
+    from ohsaki_ms.structures.sizing.problem import StructureProblem
+
+CHUNK = 512
+MOST_SECOND_CHECKS = 200
+# By these factors the cutoff grows in search of runners-up, and sections grow to mend a design.
+WIDENINGS = 1.01, 1.02, 1.04, 1.08, 1.16, 1.3, 1.6, 2, 4, 100
+ENLARGEMENTS = 1.02, 1.1, 1.2, 1.35, 1.6, 2, 3, 5
+
+
+def _in_order(problem: "StructureProblem", leading: Ints) -> Bools:
+    """Whether the sections of the leading groups keep the order that the config asks for."""
+    rows, kept = (
+        (leading + problem.section_table.first[: leading.shape[1]]).T,
+        np.ones(len(leading), bool),
+    )
+    for precedence in problem.order:
+        if max(precedence.larger, precedence.smaller) == len(rows) - 1:
+            kept &= precedence.ratios(rows) <= HOLDS_UP_TO
+    return kept
+
+
+def prove(
+    problem: "StructureProblem",
+    best: float,
+    most: int,
+    budget: Budget,
+    announce: Announce,
+) -> Ranking | None:
+    def below(cutoff: float, most: int) -> Ints | None:
+        return points_below(
+            problem.costs, cutoff * (1 + TIE), most, lambda rows: _in_order(problem, rows)
+        )
+
+    lighter = below(best, int(min(most + 1, budget.left)))
+    if lighter is None:
+        return None
+    announce(len(lighter))
+
+    def feasible() -> Iterator[Ints]:
+        """Lightest first, and on past `best` while that stays cheap."""
+        done, spare = 0, int(min(len(lighter) + problem.proof_reach // 4, budget.left))
+        for widening in (1, *WIDENINGS):
+            wider = lighter if widening == 1 else below(widening * best, spare)
+            if wider is None:
+                return
+            for first in range(done, len(wider), CHUNK):
+                chunk = wider[first : first + CHUNK]
+                yield from chunk[problem.meet_limits(chunk, budget)]
+            done = len(wider)
+
+    ranking = _first_that_stands(problem, feasible(), RUNNERS_UP)
+    if ranking.points:
+        return Ranking(ranking.points, max(len(lighter), 1), ranking.rejected)
+    exhausted = best == np.inf and len(ranking.rejected) < MOST_SECOND_CHECKS
+    return Ranking([], problem.space.size, ranking.rejected) if exhausted else None
+
+
+def _objection(problem: "StructureProblem", point: Ints) -> str:
+    if not problem.meet_limits(point[None], Budget())[0]:
+        return "It was found by an earlier version of msls, and no longer passes the checks."
+    rejection = problem.review.rejection(point)
+    return rejection.sentence(problem.model) if rejection else ""
+
+
+def _first_that_stands(
+    problem: "StructureProblem", points: Iterable[Ints], runners_up: int
+) -> Ranking:
+    found, rejected = list[Ints](), list[tuple[Ints, str]]()
+    for point in points:
+        if not found and (objection := _objection(problem, point)):
+            rejected.append((point, objection))
+        else:
+            found.append(point)
+        if len(found) > runners_up or len(rejected) == MOST_SECOND_CHECKS:
+            break
+    return Ranking(found, rejected=rejected)
+
+
+def _enlarged(problem: "StructureProblem", point: Ints) -> Iterator[Ints]:
+    """The design with each group in turn, and then all groups, made stronger and stiffer."""
+    table = problem.section_table
+    here = (table.first + point)[table.group]
+    growth = np.min(
+        [table.columns[n] / table.columns[n][here] for n in ("area", "stiffness_inertia")], axis=0
+    )
+    for factor in ENLARGEMENTS:
+        own = np.split(growth >= factor, table.first[1:])
+        larger = np.array([each.argmax() if each.any() else len(each) - 1 for each in own])
+        yield from (
+            np.where(np.eye(len(point), dtype=bool), larger, point) if len(point) <= 12 else ()
+        )
+        yield larger
+
+
+def confirm(problem: "StructureProblem", candidates: Ints) -> Ranking | None:
+    if not (objection := _objection(problem, candidates[0])):
+        return None
+    others = np.unique([*candidates[1:], *_enlarged(problem, candidates[0])], axis=0)
+    others = others[(others != candidates[0]).any(axis=1)]
+    passing = problem.satisfies(others, Budget())
+    stale = [
+        (point, objection)
+        for point in candidates[1:]
+        if not problem.satisfies(point[None], Budget())[0]
+    ]
+    others = others[passing][
+        np.argsort(problem.objective_at(others[passing], Budget()), kind="stable")
+    ]
+    found = _first_that_stands(problem, others, 0)
+    return Ranking(found.points, rejected=[(candidates[0], objection), *found.rejected, *stale])
