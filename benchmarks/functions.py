@@ -1,27 +1,30 @@
-"""`search: pattern` against CMA-ES with margin, Optuna's TPE and differential evolution.
+"""`minimize` under a budget, against NOMAD, a surrogate, CMA-ES and differential evolution.
 
-Every tool runs at its defaults, on the indices of the same values. A point counts once, however
-often a tool asks for it. The peers see a broken constraint as a large penalty.
+Every tool works on the indices of the same values, and a point counts once, however often it is
+asked for. NOMAD sees each constraint; the other peers see a broken one as a large penalty. All run
+at their defaults, except that NOMAD's models are used at 60 calls only, as they are slow, and that
+the surrogate clips large values at the median.
 """
 
-import math
-import statistics
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import optuna
+import PyNomad
+import soogo
 from cmaes import CMAwM
 from scipy.optimize import differential_evolution
 from scipy.stats import rankdata
 
-from benchmarks.function_problems import Task, tasks
+from benchmarks.function_problems import Task, fresh_tasks
 from benchmarks.measure import Finding, amount, at_most
 from ohsaki_ms import minimize
+from ohsaki_ms.usercode.constraints import violation
 
-SEEDS = range(1, 6)
+BUDGETS = 60, 200, 1000
+SEEDS = range(1, 4)
 PENALTY = 1e12
 REPEATS = 3  # a peer ends once it has asked for this many times its budget
 
@@ -39,20 +42,28 @@ class Budget:
     def __call__(self, indices: Any) -> float:
         task, point = self.task, tuple(int(index) for index in np.rint(indices))
         self.asked += 1
-        if len(self.known) == self.calls or self.asked > REPEATS * self.calls:
+        if self.spent:
             raise _SpentError
         if point not in self.known:
-            x = np.array([values[i] for values, i in zip(task.variables, point, strict=True)])
-            broken = np.maximum(task.constraints(x), 0).sum() if task.constraints else 0
+            x = self.values(point)
+            broken = violation(dict(enumerate(task.constraints(x)))) if task.constraints else 0
             self.known[point] = PENALTY * (1 + broken) if broken else task.cost(x)
         return self.known[point]
+
+    @property
+    def spent(self) -> bool:
+        return len(self.known) == self.calls or self.asked > REPEATS * self.calls
+
+    def values(self, point: Any) -> Any:
+        return np.array([each[i] for each, i in zip(self.task.variables, point, strict=True)])
 
 
 def _msls(budget: Budget, seed: int) -> None:
     task = budget.task
-    options = {"constraints": task.constraints, "max_evaluations": budget.calls, "seed": seed}
-    result = minimize(task.cost, task.variables, search="pattern", **options)
-    budget.known[()], budget.asked = result.fun if result.feasible else math.inf, result.nfev
+    together = task.constraints and (lambda x: (task.cost(x), task.constraints(x)))
+    options = {"constraints": bool(together), "max_evaluations": budget.calls, "seed": seed}
+    result = minimize(together or task.cost, task.variables, **options)
+    budget.known[()], budget.asked = result.fun if result.feasible else PENALTY, result.nfev
 
 
 def _cmawm(budget: Budget, seed: int) -> None:
@@ -68,13 +79,46 @@ def _cmawm(budget: Budget, seed: int) -> None:
             strategy.tell([(raw, budget(x / steps)) for x, raw in asked])
 
 
-def _tpe(budget: Budget, seed: int) -> None:
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed))
-    for _ in range(budget.calls):  # It is too slow to be given its repeats back.
-        trial = study.ask()
-        point = [trial.suggest_int(str(i), 0, top) for i, top in enumerate(budget.top.tolist())]
-        study.tell(trial, budget(point))
+def _nomad(budget: Budget, seed: int) -> None:
+    """Restarted from a random point once converged."""
+    task, size, rng = budget.task, len(budget.top), np.random.default_rng(seed)
+    limits = task.constraints or (lambda x: [])
+    outputs = " PB" * len(limits(budget.values(budget.top // 2)))
+
+    def blackbox(asked: Any) -> int:
+        point = [round(asked.get_coord(i)) for i in range(size)]
+        with suppress(_SpentError):
+            budget(point)
+        x = budget.values(point)
+        asked.setBBO(" ".join(str(float(each)) for each in (task.cost(x), *limits(x))).encode())
+        return 1
+
+    while not budget.spent:
+        settings = [f"BB_OUTPUT_TYPE OBJ{outputs}", "BB_INPUT_TYPE * I", "DISPLAY_DEGREE 0"]
+        settings += [f"MAX_BB_EVAL {budget.calls - len(budget.known)}", f"SEED {seed}"]
+        if budget.calls > 60:
+            settings += ["QUAD_MODEL_SEARCH no", "DIRECTION_TYPE ORTHO 2N"]
+            settings += ["EVAL_QUEUE_SORT DIR_LAST_SUCCESS"]
+        start = rng.integers(budget.top + 1).tolist()
+        PyNomad.optimize(blackbox, start, [0] * size, budget.top.tolist(), settings)
+
+
+def _dycors(budget: Budget, seed: int) -> None:
+    """Regis and Shoemaker's search on a cubic radial-basis surrogate.
+
+    soogo refuses a problem of integers alone, so its points are rounded, and repeats are free.
+    """
+    size, bounds = len(budget.top), [(-0.49, top + 0.49) for top in budget.top.tolist()]
+    for restart in range(REPEATS * budget.calls):
+        model = soogo.RbfModel(filter=soogo.MedianLpfFilter())
+        with suppress(np.linalg.LinAlgError):
+            soogo.dycors(
+                lambda rows: np.array([budget(row) for row in np.atleast_2d(rows)]),
+                bounds,
+                max(budget.calls - len(budget.known), 4 * size),
+                surrogateModel=model,
+                seed=1000 * seed + restart,
+            )
 
 
 def _evolution(budget: Budget, seed: int) -> None:
@@ -83,7 +127,13 @@ def _evolution(budget: Budget, seed: int) -> None:
 
 
 Tool = Callable[[Budget, int], None]
-TOOLS: dict[str, Tool] = {"msls": _msls, "CMAwM": _cmawm, "TPE": _tpe, "evolution": _evolution}
+TOOLS: dict[str, Tool] = {
+    "msls": _msls,
+    "CMAwM": _cmawm,
+    "NOMAD": _nomad,
+    "DYCORS": _dycors,
+    "evolution": _evolution,
+}
 
 
 def attempt(tool: Tool, task: Task, calls: int, seed: int) -> tuple[float, float]:
@@ -91,18 +141,17 @@ def attempt(tool: Tool, task: Task, calls: int, seed: int) -> tuple[float, float
     budget, began = Budget(task, calls), time.perf_counter()
     with suppress(_SpentError):
         tool(budget, seed)
-    return min(budget.known.values()), (time.perf_counter() - began) / budget.asked
+    return min(PENALTY, *budget.known.values()), (time.perf_counter() - began) / budget.asked
 
 
 def against_other_optimisers() -> Iterator[Finding]:
-    for calls in (500, 5000):
-        names = [name for name in TOOLS if name != "TPE" or calls == 500]
-        medians, times = [], []
-        for task in tasks():
+    for calls in BUDGETS:
+        names, medians, times = list(TOOLS), [], []
+        for task in fresh_tasks():
             runs = [[attempt(TOOLS[name], task, calls, seed) for seed in SEEDS] for name in names]
             values, seconds = np.median(runs, axis=1).T
             medians.append([float(f"{value:.9g}") for value in values])
-            times.append(seconds[0] / seconds[1])
+            times.append(1000 * seconds[0])
             yield Finding(f"{calls}: {task.name}", "", "  ".join(f"{v:.6g}" for v in values))
         ours, *theirs = np.transpose(medians)
         for name, values in zip(names[1:], theirs, strict=True):
@@ -111,4 +160,4 @@ def against_other_optimisers() -> Iterator[Finding]:
         ranks = rankdata(medians, axis=1).mean(axis=0)
         yield Finding(f"{calls}: mean ranks of {', '.join(names)}", " ".join(map(amount, ranks)))
         yield at_most(f"{calls}: mean rank of msls", ranks[0], ranks[1:].min())
-        yield at_most(f"{calls}: time a call over CMAwM's", statistics.median(times), 1, "x")
+        yield at_most(f"{calls}: msls's time for a call, at worst", max(times), 2, " ms")

@@ -153,6 +153,8 @@ class Sandbox(Host):
 
     def close(self) -> None:
         self._closed = True
+        for child in [c for thread, c in list(self._children.items()) if thread not in self._busy]:
+            child.hang_up()
         for thread, child in list(self._children.items()):
             child.close(grace=0 if thread in self._busy else 2)
         self._children.clear()

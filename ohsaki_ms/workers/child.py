@@ -3,6 +3,7 @@
 It is no `multiprocessing` child, so that a Dask worker can start it, and it can start its own.
 """
 
+import gc
 import os
 import pickle
 import subprocess
@@ -17,7 +18,7 @@ import cloudpickle
 from ohsaki_ms.workers.processes import kill_tree, one_thread_each, prepare_worker
 
 _MAIN = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
+    "import gc, pickle, sys; gc.disable(); sys.path[:] = pickle.load(sys.stdin.buffer); "
     "from ohsaki_ms.workers.child import serve; serve()"
 )
 
@@ -69,14 +70,20 @@ class Child:
             raise error
         return result
 
+    def hang_up(self) -> None:
+        """Let it begin to exit, so that several can do so side by side."""
+        assert self._process.stdin
+        with suppress(OSError):
+            self._process.stdin.close()
+
     def close(self, grace: float = 0) -> None:
         """With some grace, it may flush its files and run its exit handlers first."""
         process = self._process
         assert process.stdin
         assert process.stdout
         if grace:
-            with suppress(OSError, subprocess.TimeoutExpired):
-                process.stdin.close()
+            self.hang_up()
+            with suppress(subprocess.TimeoutExpired):
                 process.wait(grace)
         if process.poll() is None:
             kill_tree(process.pid)
@@ -92,6 +99,8 @@ def serve() -> None:
     if hasattr(os, "register_at_fork"):  # Or the parent would not notice our death.
         os.register_at_fork(after_in_child=lambda: os.dup2(sys.stdin.fileno(), replies.fileno()))
     prepare_worker(int(sys.argv.pop()))
+    gc.freeze()  # Searching the libraries for garbage is much of the time to start and to exit.
+    gc.enable()
     with suppress(EOFError, BrokenPipeError):
         while True:
             function, arguments = pickle.load(requests)

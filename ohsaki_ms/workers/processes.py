@@ -6,8 +6,6 @@ import threading
 import time
 from contextlib import suppress
 
-import psutil
-
 from ohsaki_ms.workers.allocator import keep_freed_memory
 
 THREAD_VARIABLES = (
@@ -31,6 +29,7 @@ def prepare_worker(parent: int) -> None:
 
 
 def kill_tree(pid: int) -> None:
+    import psutil
     with suppress(psutil.NoSuchProcess):
         root = psutil.Process(pid)
         descendants = root.children(recursive=True)
@@ -41,6 +40,8 @@ def kill_tree(pid: int) -> None:
 
 
 def _die_with(parent: int) -> None:
+    time.sleep(0.8)  # Workers start side by side, and loading psutil would hold them all up.
+    import psutil
     with suppress(psutil.NoSuchProcess):
         process = psutil.Process(parent)
         while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
