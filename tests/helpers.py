@@ -56,7 +56,7 @@ def read_csv(path):
 
 def result_bytes(folder):
     """The files that must not depend on how a run was carried out."""
-    files = sorted(Path(folder).rglob("*.csv"))
+    files = sorted(Path(folder).rglob("seed-*/*.csv"))
     assert files
     return {file.relative_to(folder).as_posix(): file.read_bytes() for file in files}
 
@@ -74,7 +74,7 @@ def wait_for(condition, seconds=60):
 
 
 class Tabulated(Problem):
-    """Values from an array. `allowed`, if given, is a expensive constraint."""
+    """Values from an array. `allowed`, if given, is an expensive constraint."""
 
     def __init__(self, values, allowed=None):
         super().__init__(

@@ -85,7 +85,7 @@ def _run(
     )
     if not quiet:
         _show_answer(plan, stored)
-        saved = "It was already finished; the results are" if runner.idle else "The results are"
+        saved = "Already finished; the results are" if runner.idle else "The results are"
         show(f"{saved} in {path}. Next: {following}\n")
 
 

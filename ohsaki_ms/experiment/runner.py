@@ -242,7 +242,8 @@ class Runner:
                 self._folder.write_summary(summary)
                 if isinstance(problem, UserProblem):
                     write_whole(
-                        self._folder.path / EVALUATIONS, evaluations_csv(problem.evaluated())
+                        self._folder.path / EVALUATIONS,
+                        evaluations_csv(problem.evaluated(sort=True)),
                     )
         # Saving takes longer as the optima grow in number, and so it gets rarer.
         self._next_save = time.monotonic() + max(SAVE_SECONDS, 30 * (time.monotonic() - began))

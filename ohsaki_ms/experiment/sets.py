@@ -115,9 +115,13 @@ class SetRun:
     def _editions(self, journal: Journal) -> list[Edition]:
         """Which search made which trials. A change of search begins a new edition here."""
         plan, problem, editions = self.plan, self.plan.problem, journal.editions(self.seed)
-        name = f"{plan.search.edition}.{problem.edition}.{self._width}"
+        stored, corrected = 0, False
+        for _, _, paths in journal.trials(self.seed):
+            stored += len(paths)
+            if problem.edition > 1 and not corrected:  # A correction may have moved their ends.
+                corrected = not problem.satisfies(paths.optima, Budget()).all()
+        name = f"{plan.search.edition}.{problem.edition if corrected else 1}.{self._width}"
         if editions[-1].name != name:
-            stored = sum(len(paths) for _, _, paths in journal.trials(self.seed))
             alone = problem.costly and len(plan.experiment.seeds) == 1
             spent = problem.evaluations if alone else self._stored.evaluations
             editions.append(Edition(stored + 1, name, spent))

@@ -51,7 +51,7 @@ def answer_sentence(record: SetRecord, problem: ProblemRecord) -> str:
     origins = {
         "x0": ", and comes from the search that began at x0",
         "known": ", and is one of those that were handed in",
-        UNFINISHED: ", and no trial ended there",
+        UNFINISHED: ", and comes from an unfinished trial",
     }
     return f"{problem.best_is(value)}{origins[seen.origin] if seen else ''}."
 

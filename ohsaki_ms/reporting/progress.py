@@ -124,6 +124,7 @@ class RunDisplay(Observer):
         calls = problem.evaluations - self._calls_before if problem.costly else run.evaluations
         parts = [f"seed {run.seed}"] * (len(self._seeds) > 1)
         parts.append(f"{run.monitor.trials:,}{f' of {planned:,}' if planned else ''} trials")
+        parts += [counted(run.monitor.latest.get("w", 0), "optimum", "optima")]
         parts += [counted(calls, "call")] * problem.costly
         best = best_of(run.budget.best, run.best_trial)
         if best and best.value < problem.infeasible_from:

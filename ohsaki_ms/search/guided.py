@@ -7,6 +7,7 @@ batch take each of these steps together.
 
 import math
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,21 +19,28 @@ from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.local_model import LocalModel, SelfModelling
 from ohsaki_ms.problems.memo import Memo
 from ohsaki_ms.search.base import Paths, Search
+from ohsaki_ms.search.listing import near_misses
 from ohsaki_ms.search.relaxation import relax
 from ohsaki_ms.search.starts import Words, draw_points
 from ohsaki_ms.search.tabu import Visits, explore, walks_on
 from ohsaki_ms.workers.threads import one_blas_thread
 
-# The stages of the approach: how much of the distortion is left, the reach of each model, and the
-# share of the cost that must have moved for the stage to go on.
-APPROACH = (1, (3, 1.5, 1, 0.7, 0.7, 0.5), 0.2), (0, (0.7, 0.5, 0.35), 0.06)
+# The approach is a list of steps: a model's reach, and how much of the distortion is left.
+FROM_AFAR = (3, 1), (1.5, 1), (1, 1)
+NEARBY = (1, 1), (0.7, 1), (0.5, 0)
+NEARBY_WITH_MANY = (1, 1), (0.7, 1), (0.7, 1), (0.5, 1), (0.5, 0.5), (0.5, 0), (0.35, 0)
+MANY_VARIABLES = 16
+# Most trials share the steps from afar: they begin at one of a few hubs.
+HUBS, OWN_WAY = 3, 0.15
 DISTORTION = 0.1, 0.7  # the range of the spread of the costs' logarithms
-ROUGH_ROUNDS, ROUNDS = 30, 60  # of the relaxation
+ROUNDS = 60  # of the relaxation
 REACH = 0.6
 PATIENCE = 6  # models that may be built for one step
 PROPOSALS = 3  # of each kind, from each walk
 NEAR_MISS = 0.02
 MOST_REPAIRS = 12
+LISTED, LAST_PROPOSALS = 30_000, 60  # of the last look around a point with few variables
+WIDE = (1,)
 MODEL_BYTES = 64_000_000
 OPTIONS_AT_ONCE = 2000  # variables times trials
 FEASIBLE_DRAWS = 2000
@@ -47,6 +55,7 @@ class _Step:
     centre: Ints  # of the next model
     rng: np.random.Generator
     tried: set[bytes] = field(default_factory=set)
+    models: int = 0  # that have been built for it
 
     @property
     def cutoff(self) -> float:
@@ -70,6 +79,7 @@ class Guided(Search):
         self._successors: dict[bytes, tuple[Ints, float]] = {}
         self._models: Memo[LocalModel] = Memo()
         self._refuge: Ints | None = None
+        self._hubs: dict[int, Ints] = {}
 
     def starts(self, seed: int, trials: Ints, budget: Budget) -> Ints:
         return draw_points(self.problem.space.shape, seed, trials, np.zeros(1, dtype=int))[:, 0]
@@ -118,30 +128,35 @@ class Guided(Search):
         return costs
 
     def _regions(self, points: Ints, seeds: Words, budget: Budget) -> Ints:
-        generators = map(np.random.default_rng, seeds.tolist())
-        factors = np.array(
-            [rng.lognormal(0, rng.uniform(*DISTORTION), points.shape[1]) for rng in generators]
-        )
+        """Where each trial begins to move by the true costs."""
+        generators, size = list(map(np.random.default_rng, seeds.tolist())), points.shape[1]
+        factors = np.array([rng.lognormal(0, rng.uniform(*DISTORTION), size) for rng in generators])
+        own_way = np.array([rng.random() < OWN_WAY for rng in generators])
         points = points.copy()
-        for left, reaches, settled in APPROACH:
-            moving = np.arange(len(points))
-            for reach in reaches:
-                models = [
-                    self._model(point, reach, budget, roughly=True) for point in points[moving]
-                ]
-                distorted = zip(models, factors[moving] ** left, strict=True)
-                costs = [
-                    self._option_costs(model) * each[model.variable] for model, each in distorted
-                ]
-                solved = relax(models, costs, ROUGH_ROUNDS if left else ROUNDS)
-                before = self._costs[self._firsts + points[moving]]
-                points[moving] = [
-                    m.index[each.choice] for m, each in zip(models, solved, strict=True)
-                ]
-                after = self._costs[self._firsts + points[moving]]
-                moving = moving[np.abs(after - before).sum(axis=1) > settled * after.sum(axis=1)]
-                if not len(moving):
-                    break
+        for trial in np.flatnonzero(~own_way):
+            points[trial] = self._hub(int(generators[trial].integers(HUBS)), budget)
+        if own_way.any():
+            points[own_way] = self._approach(points[own_way], factors[own_way], FROM_AFAR, budget)
+        steps = NEARBY_WITH_MANY if size >= MANY_VARIABLES else NEARBY
+        return self._approach(points, factors, steps, budget)
+
+    def _hub(self, number: int, budget: Budget) -> Ints:
+        if number not in self._hubs:
+            start = self.starts(0, np.array([number]), budget)
+            factors = np.random.default_rng(number).lognormal(0, DISTORTION[0], start.shape)
+            self._hubs[number] = self._approach(start, factors, FROM_AFAR, budget)[0]
+        return self._hubs[number]
+
+    def _approach(
+        self, points: Ints, factors: Floats, steps: Sequence[tuple[float, float]], budget: Budget
+    ) -> Ints:
+        """`factors` distort each variable's cost, in an array like `points`."""
+        for reach, left in steps:
+            models = [self._model(point, reach, budget, roughly=True) for point in points]
+            distorted = zip(models, factors**left, strict=True)
+            costs = [self._option_costs(model) * each[model.variable] for model, each in distorted]
+            solved = zip(models, relax(models, costs, ROUNDS), strict=True)
+            points = np.array([model.index[relaxed.choice] for model, relaxed in solved])
         return points
 
     def _values(self, points: Ints, budget: Budget) -> Floats:
@@ -155,7 +170,7 @@ class Guided(Search):
         """Each path from its first feasible point, or else its nearest miss; and its last value."""
         pack, values = self.problem.space.pack, self._values(points, budget).tolist()
         paths, repairs = [[point] for point in points], [0] * len(points)
-        steps: dict[bytes, tuple[_Step, int]] = {}
+        steps: dict[bytes, _Step] = {}
         while True:
             for trial, path in enumerate(paths):
                 while (key := pack(path[-1])) in self._successors and repairs[trial] < MOST_REPAIRS:
@@ -170,15 +185,31 @@ class Guided(Search):
                 else:
                     if key not in steps and repairs[trial] < MOST_REPAIRS:
                         rng = np.random.default_rng(zlib.crc32(key))
-                        steps[key] = _Step(path[-1], values[trial], path[-1], rng, {key}), 0
+                        steps[key] = _Step(path[-1], values[trial], path[-1], rng, {key})
             if not steps:
                 return [(np.array(path), value) for path, value in zip(paths, values, strict=True)]
-            better = self._look_around([step for step, _ in steps.values()], budget)
-            for (key, (step, models)), found in zip(list(steps.items()), better, strict=True):
-                steps[key] = step, models + 1
-                if found or models + 1 == PATIENCE:
-                    self._successors[key] = found or (step.point, step.value)
+            better = self._look_around(list(steps.values()), budget)
+            for (key, step), found in zip(list(steps.items()), better, strict=True):
+                step.models += 1
+                if found or step.models == PATIENCE:
+                    self._successors[key] = found or self._last_look(step, budget)
                     del steps[key]
+
+    def _last_look(self, step: _Step, budget: Budget) -> tuple[Ints, float]:
+        """With few variables, evaluate the cheaper points that come nearest to passing the model.
+
+        A change of most variables at once can pass although the model says that it just fails.
+        """
+        if len(step.point) < MANY_VARIABLES:
+            model = self._model(step.point, 2 * REACH, budget, roughly=False)
+            costs = self._option_costs(model)
+            (relaxed,) = relax([model], [costs], ROUNDS)
+            points = near_misses(model, costs, relaxed, step.point, step.cutoff, LISTED)[
+                :LAST_PROPOSALS
+            ]
+            if len(points) and (values := self._values(points, budget)).min() < step.cutoff:
+                return points[values.argmin()], float(values.min())
+        return step.point, step.value
 
     def _look_around(self, steps: list[_Step], budget: Budget) -> list[tuple[Ints, float] | None]:
         """Try what one more model proposes. Where nothing is better, the model's centre moves."""
@@ -187,9 +218,8 @@ class Guided(Search):
         costs, walks = list(map(self._option_costs, models)), []
         solved = relax(models, costs, ROUNDS)
         for step, model, own, relaxed in zip(steps, models, costs, solved, strict=True):
-            walks += walks_on(
-                model, own, relaxed, [model.options_of(step.centre), relaxed.choice], step.rng
-            )
+            starts = [model.options_of(step.centre), relaxed.choice]
+            walks += walks_on(model, own, relaxed, starts, step.rng, wide=step.models in WIDE)
             step.centre = model.index[relaxed.choice]
         visits = explore(walks)
         keys = [

@@ -21,6 +21,7 @@ RISE, FALL = 1.1, 0.8
 TENURE = 4
 # The options and the rows that a walk keeps: so many, and so many more for each variable.
 OPTIONS, ROWS = (128, 3), (24, 4)
+WIDER = 128  # options, for a second try at a point
 ROW_STEP = 32  # Walks move together if their rows round up to the same multiple of this.
 ENTRIES_AT_ONCE = 1 << 18
 
@@ -63,11 +64,17 @@ def _telling_rows(model: LocalModel, kept: Ints, relaxed: Relaxed, starts: list[
 
 
 def walks_on(
-    model: LocalModel, costs: Floats, relaxed: Relaxed, starts: list[Ints], rng: np.random.Generator
+    model: LocalModel,
+    costs: Floats,
+    relaxed: Relaxed,
+    starts: list[Ints],
+    rng: np.random.Generator,
+    *,
+    wide: bool,
 ) -> list[Walk]:
     """One walk from each start, which is an option for each variable."""
     variables = len(model.firsts)
-    width = OPTIONS[0] + OPTIONS[1] * variables
+    width = OPTIONS[0] + OPTIONS[1] * variables + WIDER * wide
     height = min(ROWS[0] + ROWS[1] * variables, -(-max(len(model.slack), 1) // ROW_STEP) * ROW_STEP)
     regrets = relaxed.regrets.copy()
     regrets[np.concatenate(starts)] = -1

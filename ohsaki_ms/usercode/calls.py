@@ -118,6 +118,8 @@ class Calls:
             self._evaluate(missing, budget)
             self._call_seconds = (time.monotonic() - began) / len(missing)
             self._raise_for(missing)
+            for key in missing if self._pool.parallel else ():  # As asked, not as they finished.
+                known[key] = known.pop(key)
         return np.fromiter(map(known.__getitem__, keys), float, len(keys))
 
     def _raise_for(self, keys: list[bytes]) -> None:

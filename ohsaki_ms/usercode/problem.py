@@ -55,6 +55,7 @@ class UserProblem(Problem):
             "constraints" in functions or functions["objective"].with_constraints
         )
         self._handed_in: dict[bytes, Evaluation] = {}
+        self._repeats: list[str | None] = []
         self._not_called = 0  # points of `_first` whose values were handed in
         self.free: list[bytes] = []  # points that need no call at all
         if "feasible" not in functions:
@@ -126,9 +127,11 @@ class UserProblem(Problem):
 
     def difference_on_repeat(self, point: Ints) -> str | None:
         """Call each function once more at an evaluated point, and say how any value has changed."""
-        key = self.space.pack(point)
-        repeated = (c for c in self._calls.values() if math.isfinite(c.known.get(key, math.nan)))
-        return next(filter(None, (calls.difference(key) for calls in repeated)), None)
+        if not self._repeats:  # Once serves every set of a run.
+            key = self.space.pack(point)
+            calls = (c for c in self._calls.values() if math.isfinite(c.known.get(key, math.nan)))
+            self._repeats.append(next(filter(None, (each.difference(key) for each in calls)), None))
+        return self._repeats[0]
 
     def objective(self, axes: Axes, budget: Budget) -> Floats:
         shape = np.broadcast_shapes(*(indices.shape for indices in axes))
@@ -271,12 +274,12 @@ class UserProblem(Problem):
         parts = self._first.parts.get(key)  # Earlier versions stored the total alone.
         return broken(self._first.afresh(key).parts.get(0, {}) if parts is None else parts)
 
-    def evaluated(self) -> dict[str, NDArray[Any]]:
-        """Columns, with a row for each point in the order of its first call."""
+    def evaluated(self, *, sort: bool = False) -> dict[str, NDArray[Any]]:
+        """Columns, with a row for each point: sorted, or in the order of their first calls."""
         costs, parts = self._calls["objective"].known, self._first.parts
         rows = {
             key: Evaluation(costs.get(key, math.nan), self._violation(key), parts.get(key, {}))
-            for key in self._first.known
+            for key in (sorted(self._first.known) if sort else self._first.known)
         }
         return columns_of(self.space, rows, constrained=self._has_constraints)
 

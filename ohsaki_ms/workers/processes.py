@@ -30,6 +30,7 @@ def prepare_worker(parent: int) -> None:
 
 def kill_tree(pid: int) -> None:
     import psutil
+
     with suppress(psutil.NoSuchProcess):
         root = psutil.Process(pid)
         descendants = root.children(recursive=True)
@@ -42,6 +43,7 @@ def kill_tree(pid: int) -> None:
 def _die_with(parent: int) -> None:
     time.sleep(0.8)  # Workers start side by side, and loading psutil would hold them all up.
     import psutil
+
     with suppress(psutil.NoSuchProcess):
         process = psutil.Process(parent)
         while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:

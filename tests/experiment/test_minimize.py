@@ -42,7 +42,7 @@ def test_the_result_is_that_of_the_plain_algorithm():
     value = lambda p: waves(np.array(p)) if allowed(p) else None  # noqa: E731
     assert counts(result) == plain.counts(plain.paths(value, (30, 30), 5, result.trials))
     assert all(map(allowed, calls))
-    assert set(calls.values()) == {1}
+    assert sum(calls.values()) == len(calls) + 1  # One call is repeated, to rule out noise.
     assert result.nfev == len(calls)
     assert result.success
     assert result.fun == waves(result.x) == min(optimum.fun for optimum in result.optima)
@@ -129,7 +129,7 @@ def fails_in_a_corner(x):
 
 
 def test_an_error_names_the_point_and_keeps_the_finished_trials():
-    with pytest.raises(ObjectiveError, match=r"a=29.0, b=29.0(?s:.*)no stiffness") as caught:
+    with pytest.raises(ObjectiveError, match=r"a=29, b=29(?s:.*)no stiffness") as caught:
         minimize(fails_in_a_corner, GRID)
     assert "in fails_in_a_corner" in str(caught.value)
     kept = caught.value.result
@@ -264,7 +264,7 @@ def test_a_folder_resumes_and_repeats_no_call():
     minimize(cost, GRID, trials=10, folder="run")
     longer = minimize(cost, GRID, folder="run", recheck=0)
     again = minimize(cost, GRID, folder="run", recheck=0)
-    assert set(calls.values()) == {1}
+    assert sum(calls.values()) == len(calls) + 1  # One call is repeated, to rule out noise.
     assert counts(again) == counts(longer) == counts(minimize(waves, GRID))
     with pytest.raises(InputError, match="different run"):
         minimize(waves, GRID, folder="run")

@@ -77,7 +77,7 @@ def test_a_changed_function_is_refused_and_an_unchanged_one_resumes(make):
 
 def test_the_refusal_names_the_point_and_both_values():
     minimize(Distance(3), VARIABLES, folder="run")
-    with pytest.raises(InputError, match=r"a=3.0, .* gave 0.0, and now it gives 5.0"):
+    with pytest.raises(InputError, match=r"a=3, .* gave 0.0, and now it gives 5.0"):
         minimize(Distance(8), VARIABLES, folder="run")
     assert minimize(Distance(8), VARIABLES, folder="run", recheck=0).x == [3]
 

@@ -59,6 +59,6 @@ def test_ten_thousand_optima_do_not_swamp_the_page(msls):
     problem = {"objective": "m.py:f", "vectorized": True, "variables": variables}
     shown = msls("run", write("c.yaml", json.dumps({"problem": problem, "trials": 10_100})))
     assert "out of reach" in shown.stderr
-    assert "of 10,0" in shown.stdout
+    assert "found 10,0" in shown.stdout
     msls("report", "results")
     assert Path("results/report.html").stat().st_size < 400_000

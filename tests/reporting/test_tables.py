@@ -72,7 +72,7 @@ def test_every_format_has_the_same_figure(msls, paper):
 
 def test_what_never_came_about_is_shown_and_not_averaged(msls):
     overrides = "--set", "known_optima=65", "--set", "trials=700", "--set", "rules.rule2=1e-9"
-    assert "of the 65 known_optima were found" in " ".join(
+    assert "of the 65 known_optima found" in " ".join(
         msls("run", bundled("m0"), *overrides).stdout.split()
     )
     shown = tables(msls, "results")

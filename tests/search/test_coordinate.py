@@ -7,10 +7,12 @@ from hypothesis import strategies as st
 
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.functions import FunctionProblem
+from ohsaki_ms.search.coordinate import FirstImprovement, Pattern
 from ohsaki_ms.search.landscape import Landscape
-from ohsaki_ms.search.registry import SEARCHES
 from tests import plain
 from tests.helpers import Tabulated, split_paths
+
+SEARCHES = {"first": FirstImprovement, "pattern": Pattern}
 
 
 def assert_plain(name, problem, value, seed, count):

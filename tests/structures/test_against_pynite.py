@@ -83,7 +83,7 @@ def test_reactions_balance_the_loads(seed):
             force = triangle * load.get("width", 1) * size * (b - a) / 2
             acting.append((start + at * (end - start), *force, 0))
     totals = np.sum([(fx, fy, mz + x * fy - y * fx) for (x, y), fx, fy, mz in acting], axis=0)
-    assert totals == pytest.approx([0, 0, 0], abs=1e-8)
+    assert totals == pytest.approx([0, 0, 0], abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -68,7 +68,7 @@ def test_a_section_outside_the_scope_never_passes_and_is_named():
     check = member("SHS400X400X5", 4, 1, "ec3")
     assert not check.feasible
     assert "class 4 in bending" in check.governing
-    assert "SHS400X400X5" in check.warnings[0]
+    assert "SHS400X400X5" in check.notes[-1]
 
 
 def test_first_order_forces_are_flagged():
