@@ -32,10 +32,10 @@ NEARBY_WITH_MANY = (1, 1), (0.7, 1), (0.7, 1), (0.5, 1), (0.5, 0.5), (0.5, 0), (
 MANY_VARIABLES = 16
 # Most trials share the steps from afar: they begin at one of a few hubs.
 HUBS, OWN_WAY = 3, 0.15
-DISTORTION = 0.1, 0.7  # the range of the spread of the costs' logarithms
+DISTORTION = 0.05, 0.7  # the range of the spread of the costs' logarithms
 ROUNDS = 60  # of the relaxation
-REACH = 0.6
-PATIENCE = 6  # models that may be built for one step
+REACHES = 0.3, 1.0, 1.0  # of the models that are tried in turn for one step
+LAST_REACH, MOST_LISTED = 1.2, 15
 PROPOSALS = 3  # of each kind, from each walk
 NEAR_MISS = 0.02
 MOST_REPAIRS = 12
@@ -130,7 +130,8 @@ class Guided(Search):
     def _regions(self, points: Ints, seeds: Words, budget: Budget) -> Ints:
         """Where each trial begins to move by the true costs."""
         generators, size = list(map(np.random.default_rng, seeds.tolist())), points.shape[1]
-        factors = np.array([rng.lognormal(0, rng.uniform(*DISTORTION), size) for rng in generators])
+        spreads = [np.exp(rng.uniform(*np.log(DISTORTION))) for rng in generators]
+        factors = np.array([rng.lognormal(0, each, size) for rng, each in zip(generators, spreads, strict=True)])
         own_way = np.array([rng.random() < OWN_WAY for rng in generators])
         points = points.copy()
         for trial in np.flatnonzero(~own_way):
@@ -144,7 +145,8 @@ class Guided(Search):
         if number not in self._hubs:
             start = self.starts(0, np.array([number]), budget)
             factors = np.random.default_rng(number).lognormal(0, DISTORTION[0], start.shape)
-            self._hubs[number] = self._approach(start, factors, FROM_AFAR, budget)[0]
+            steps = FROM_AFAR * (3 if start.size >= MANY_VARIABLES else 1)
+            self._hubs[number] = self._approach(start, factors, steps, budget)[0]
         return self._hubs[number]
 
     def _approach(
@@ -191,7 +193,7 @@ class Guided(Search):
             better = self._look_around(list(steps.values()), budget)
             for (key, step), found in zip(list(steps.items()), better, strict=True):
                 step.models += 1
-                if found or step.models == PATIENCE:
+                if found or step.models == len(REACHES):
                     self._successors[key] = found or self._last_look(step, budget)
                     del steps[key]
 
@@ -200,8 +202,8 @@ class Guided(Search):
 
         A change of most variables at once can pass although the model says that it just fails.
         """
-        if len(step.point) < MANY_VARIABLES:
-            model = self._model(step.point, 2 * REACH, budget, roughly=False)
+        if len(step.point) <= MOST_LISTED:
+            model = self._model(step.point, LAST_REACH, budget, roughly=False)
             costs = self._option_costs(model)
             (relaxed,) = relax([model], [costs], ROUNDS)
             points = near_misses(model, costs, relaxed, step.point, step.cutoff, LISTED)[
@@ -214,7 +216,7 @@ class Guided(Search):
     def _look_around(self, steps: list[_Step], budget: Budget) -> list[tuple[Ints, float] | None]:
         """Try what one more model proposes. Where nothing is better, the model's centre moves."""
         space = self.problem.space
-        models = [self._model(step.centre, REACH, budget, roughly=False) for step in steps]
+        models = [self._model(step.centre, REACHES[step.models], budget, roughly=False) for step in steps]
         costs, walks = list(map(self._option_costs, models)), []
         solved = relax(models, costs, ROUNDS)
         for step, model, own, relaxed in zip(steps, models, costs, solved, strict=True):

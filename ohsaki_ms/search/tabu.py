@@ -20,7 +20,7 @@ FIRST_WEIGHT = 1.0  # of an overload of 1, in mean costs
 RISE, FALL = 1.1, 0.8
 TENURE = 4
 # The options and the rows that a walk keeps: so many, and so many more for each variable.
-OPTIONS, ROWS = (128, 3), (24, 4)
+OPTIONS, ROWS = (128, 2), (48, 2)
 WIDER = 128  # options, for a second try at a point
 ROW_STEP = 32  # Walks move together if their rows round up to the same multiple of this.
 ENTRIES_AT_ONCE = 1 << 18
