@@ -1,10 +1,11 @@
 import sys
 from collections.abc import Callable, Iterator
 
-from benchmarks import frames, functions, guided, long_runs, peers, search
+from benchmarks import frames, functions, guided, long_runs, peers, search, table2
 from benchmarks.measure import Finding
 
 BENCHMARKS: dict[str, Callable[[], Iterator[Finding]]] = {
+    "table2": table2.readings,
     "search": search.against_a_plain_loop,
     "commands": search.whole_commands,
     "frames": frames.against_pynite,

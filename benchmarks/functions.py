@@ -111,7 +111,9 @@ def _dycors(budget: Budget, seed: int) -> None:
     size, bounds = len(budget.top), [(-0.49, top + 0.49) for top in budget.top.tolist()]
     for restart in range(REPEATS * budget.calls):
         model = soogo.RbfModel(filter=soogo.MedianLpfFilter())
-        with suppress(np.linalg.LinAlgError):
+        if budget.spent:
+            return
+        with suppress(np.linalg.LinAlgError, RuntimeError):  # It wraps the end of the budget.
             soogo.dycors(
                 lambda rows: np.array([budget(row) for row in np.atleast_2d(rows)]),
                 bounds,

@@ -1,4 +1,4 @@
-# A US office frame of 4 bays and 8 storeys in W shapes, to AISC 360 (needs the extra 'sections')
+# A US office frame of 4 bays and 8 storeys in W shapes, with generated combinations, to AISC 360
 problem:
   structure: frame
   units: {length: ft, force: kip, mass: lb}
@@ -7,15 +7,9 @@ problem:
     spans: [30, 30, 30, 30]
     storeys: [15, 13'-6", 13'-6", 13'-6", 13'-6", 13'-6", 13'-6", 13'-6"]
     beams: [low beams, low beams, low beams, mid beams, mid beams, high beams, high beams, roof]
-    columns:
-    - &low [outer 1, inner 1, inner 1, inner 1, outer 1]
-    - *low
-    - *low
-    - &mid [outer 2, inner 2, inner 2, inner 2, outer 2]
-    - *mid
-    - *mid
-    - &high [outer 3, inner 3, inner 3, inner 3, outer 3]
-    - *high
+    columns: [&low [outer 1, inner 1, inner 1, inner 1, outer 1], *low, *low,
+              &mid [outer 2, inner 2, inner 2, inner 2, outer 2], *mid, *mid,
+              &high [outer 3, inner 3, inner 3, inner 3, outer 3], *high]
   sections: {shapes: [W12, W14]}
   groups:
     low beams: &beams {shapes: W, depth: {min: 13 in, max: 28 in}}
@@ -28,26 +22,17 @@ problem:
   - same_depth: [outer 1, outer 2, outer 3]
   - same_depth: [inner 1, inner 2, inner 3]
   restraints: {members: beams, top: continuous, bottom: {spacing: 10}}  # a slab, and joists
-  load_cases:  # for frames 25 ft apart
+  load_cases:  # for frames 25 ft apart, each of which carries its own floors
   - name: D
+    kind: dead
     self_weight: true
     members:
     - {floors: 1..7, pressure: [0, -80 psf], width: 25}
     - {floors: roof, pressure: [0, -40 psf], width: 25}
-  - name: L
-    members: {floors: 1..7, pressure: [0, -50 psf], width: 25}
-  - name: S
-    members: {floors: roof, pressure: [0, -25 psf], width: 25}
-  - name: W
-    lateral: {1..7: 10, roof: 6}
-  combinations:
-    dead: 1.4D
-    live: 1.2D + 1.6L + 0.5S
-    snow: 1.2D + 1.6S + L
-    wind: 1.2D + W + L + 0.5S
-    overturning: 0.9D + W
-    service wind: D + 0.5L + 0.7W
-  serviceability: service wind
+  - {name: L, kind: live, members: {floors: 1..7, pressure: [0, -50 psf], width: 25}}
+  - {name: S, kind: snow, members: {floors: roof, pressure: [0, -25 psf], width: 25}}
+  - {name: W, kind: wind, lateral: {1..7: 10, roof: 6}}
+  combinations: {standard: asce7-16, factors: {service_wind: 0.7}}
   limits:
     code: aisc360-lrfd
     deflection:

@@ -3,20 +3,22 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from ohsaki_ms.api.result import Optimum, Result
 from ohsaki_ms.arrays import Ints
 from ohsaki_ms.config.loading import Source
-from ohsaki_ms.errors import InputError
+from ohsaki_ms.config.schema import TitleBlock
+from ohsaki_ms.errors import InputError, unknown
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.experiment.stored import stored_points
 from ohsaki_ms.extras import import_extra
-from ohsaki_ms.store.folder import write_output
+from ohsaki_ms.store.writing import write_output
 from ohsaki_ms.structures.results.assessment import Assessment
-from ohsaki_ms.structures.results.design_forces import DesignForces, Record
+from ohsaki_ms.structures.results.design_forces import DesignForces, Record, State
 from ohsaki_ms.structures.sizing.alternatives import filled_up
 from ohsaki_ms.structures.sizing.notation import parse_design
 from ohsaki_ms.structures.sizing.problem import StructureProblem
@@ -30,9 +32,9 @@ class Analysis:
     """A design, in the config's units. `pandas.DataFrame` takes each list of records."""
 
     def __init__(
-        self, title: str, design_forces: DesignForces, alternatives: Sequence[Ints]
+        self, plan: Plan, design_forces: DesignForces, alternatives: Sequence[Ints]
     ) -> None:
-        self._title, self._design_forces, self._alternatives = title, design_forces, alternatives
+        self._plan, self._design_forces, self._alternatives = plan, design_forces, alternatives
         design = design_forces.design
         self.weight: float | None = design.weight
         self.volume: float = design.volume
@@ -42,6 +44,7 @@ class Analysis:
         self.warnings: list[str] = design.warnings + design.problem.cautions()
         self.notes: list[str] = [*filter(None, [design.second_check]), *design.problem.left_out]
         self.schedule: list[Record] = design.schedule
+        self.combinations: dict[str, dict[str, float]] = design.model.config.listed_combinations
 
     def __repr__(self) -> str:
         return f"Analysis(weight={self.weight}, feasible={self.feasible}, {self.governing})"
@@ -62,30 +65,49 @@ class Analysis:
     def critical_factors(self) -> dict[str, float]:
         return self._design_forces.critical_factors
 
-    def envelope(self, records: list[Record]) -> list[Record]:
-        """The least and greatest values in `reactions`, `displacements` or `member_forces`."""
-        return list(self._design_forces.envelope(records))
+    def envelope(self, records: list[Record], state: State | None = None) -> list[Record]:
+        """The least and greatest value of each quantity, and the cases that give them.
+
+        Args:
+            records: `reactions`, `displacements` or `member_forces`.
+            state: "strength" or "serviceability". By default the envelope covers both.
+        """
+        if state not in (None, *get_args(State)):
+            raise unknown("limit state", str(state), get_args(State))
+        return list(self._design_forces.envelope(records, state))
 
     def write_workbook(self, path: File) -> None:
-        """The schedule, the forces, the alternatives and the assumptions, for Excel."""
+        """Write the schedule, forces, alternatives and assumptions to `path`, an .xlsx file."""
         import_extra("openpyxl", "excel")
         from ohsaki_ms.reporting.workbook import workbook
 
         file, design = _named(path, ".xlsx"), self._design_forces.design
         points = filled_up(design.problem, [design.point, *self._alternatives], MOST_DESIGNS)
         others = [Assessment(design.problem, point) for point in points[1:]]
-        write_output(file, workbook(self._design_forces, others))
+        write_output(file, partial(workbook, self._design_forces, others), self._plan.inputs)
 
-    def write_sheets(self, path: File) -> None:
-        """The calculation sheets, as HTML to print."""
+    def write_sheets(self, path: File, *, full: bool = False) -> None:
+        """Write the calculation sheets, to be printed from a browser.
+
+        Args:
+            path: an .html file.
+            full: work every check in full, and not only each group's governing one.
+        """
         for module in ("matplotlib", "jinja2"):
             import_extra(module, "plot")
         from ohsaki_ms.reporting.calculations import sheets_page
 
-        write_output(_named(path, ".html"), sheets_page(self._title, self._design_forces))
+        plan, block = self._plan, self._plan.experiment.title_block or TitleBlock()
+        content = partial(sheets_page, plan.title, block, self._design_forces, full=full)
+        write_output(_named(path, ".html"), content, plan.inputs)
 
     def write_diagrams(self, path: File, case: str | None = None) -> None:
-        """N, V, M and the deflected shape as SVG, PDF or PNG: of one case, or the envelope."""
+        """Draw N, V, M and the deflected shape.
+
+        Args:
+            path: an .svg, .pdf or .png file.
+            case: a load case or combination. By default, the envelope for strength is drawn.
+        """
         import_extra("matplotlib", "plot")
         from ohsaki_ms.reporting.figures.diagrams import diagrams_figure
         from ohsaki_ms.reporting.figures.style import figure_format, rendered, styled
@@ -94,7 +116,7 @@ class Analysis:
             content = rendered(
                 diagrams_figure(self._design_forces, case), figure_format(Path(path))
             )
-        write_output(Path(path), content)
+        write_output(Path(path), lambda: content, self._plan.inputs)
 
 
 def _named(path: File, suffix: str) -> Path:
@@ -115,7 +137,7 @@ def analyze(config: Source, design: Design, *, folder: File | None = None) -> An
     plans = load_plans(config, searched=False)
     if len(plans) > 1:
         raise InputError("the config has a sweep, and so several structures; give one of them")
-    return Analysis(plans[0].title, *chosen(plans[0], design, Path(folder) if folder else None))
+    return Analysis(plans[0], *chosen(plans[0], design, Path(folder) if folder else None))
 
 
 def chosen(plan: Plan, design: Design, folder: Path | None) -> tuple[DesignForces, list[Ints]]:

@@ -1,6 +1,9 @@
 """`msls analyze`."""
 
+import shlex
 from collections.abc import Sequence
+from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +15,16 @@ from ohsaki_ms.errors import InputError
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.experiment.stored import stored_points
+from ohsaki_ms.experiment.verdict import counted
 from ohsaki_ms.extras import import_extra
 from ohsaki_ms.reporting import design_tables
-from ohsaki_ms.reporting.force_tables import force_tables, stability_table
-from ohsaki_ms.reporting.formats import paragraph
+from ohsaki_ms.reporting.force_tables import BOTH_STATES, force_tables, stability_table
+from ohsaki_ms.reporting.formats import FOR_PROGRAMS, paragraph
+from ohsaki_ms.reporting.load_tables import combinations_table
 from ohsaki_ms.reporting.table import Table, number
 from ohsaki_ms.store.csvfiles import format_points
-from ohsaki_ms.store.folder import write_output
+from ohsaki_ms.store.inputs import refuse_to_replace
+from ohsaki_ms.store.writing import write_output
 from ohsaki_ms.structures.results.assessment import Assessment
 from ohsaki_ms.structures.results.design_forces import DesignForces
 from ohsaki_ms.structures.sizing.problem import StructureProblem
@@ -35,19 +41,28 @@ def analyze_design(
     sheets: Path | None,
     workbook: Path | None,
     brief: bool,
+    full_trace: bool,
     overrides: Sequence[str],
     form: str,
 ) -> None:
     handed_on = diagrams or sheets or workbook
     if case and not diagrams:
         raise InputError("--case chooses what --diagrams draws; give both")
+    if full_trace and not sheets:
+        raise InputError("--full-trace is for --sheets; give both")
     if design is None:
-        if plot is None or handed_on:
-            raise InputError("give --design, as in --design best; or --plot alone")
-        _plot(plot, config, overrides, None)
+        if handed_on:
+            raise InputError("say which design to hand on, as in --design best")
+        if plot:
+            _plot_model(plot, config, overrides)
+        else:
+            _validate(config, overrides, form)
         return
+    listed = [Path(design[1:])] if design.startswith("@") else []
     design = read_text(Path(design[1:])).strip() if design.startswith("@") else design
     plans, tables, verdicts = load_plans(config, overrides, searched=False), [], []
+    outputs = [path for path in (plot, diagrams, sheets, workbook) if path]
+    refuse_to_replace(outputs, [*listed, *(file for plan in plans for file in plan.inputs)])
     if handed_on and len(plans) > 1:
         raise InputError(f"{config} has a sweep; choose one of its values with --set")
     for plan in plans:
@@ -57,13 +72,13 @@ def analyze_design(
             design_forces, alternatives = chosen(plan, design, results)
             assessed, analysis = (
                 design_forces.design,
-                Analysis(plan.title, design_forces, alternatives),
+                Analysis(plan, design_forces, alternatives),
             )
             show_warnings(assessed.warnings)
             if plot and plan is plans[0]:
-                _plot(plot, config, overrides, assessed)
-            _hand_on(analysis, diagrams, case, sheets, workbook)
-            found = _design_tables(design_forces, forces=not (brief or handed_on))
+                _plot_design(plot, assessed, plan)
+            _hand_on(analysis, diagrams, case, sheets, workbook, full_trace)
+            found = _design_tables(design_forces, form, forces=not (brief or handed_on))
             verdicts.append(f"{plan.title}: {design_tables.verdict_text(assessed)}")
         for table in found:
             table.name = plan.title if plan.swept else ""
@@ -73,7 +88,30 @@ def analyze_design(
         show(f"\n{paragraph(verdict)}")
 
 
-def _design_tables(design_forces: DesignForces, *, forces: bool) -> list[Table]:
+def _validate(config: Path, overrides: Sequence[str], form: str) -> None:
+    """Read everything as `run` would, and search nothing."""
+    for plan in load_plans(config, overrides):
+        problem = plan.problem
+        show_warnings(problem.warnings())
+        for note in plan.notes:
+            warn(f"Note: {note}")
+        tables = [combinations_table(problem)] if isinstance(problem, StructureProblem) else []
+        tables = [table for table in tables if table.rows]
+        if tables or form in FOR_PROGRAMS:
+            show_tables(tables, form)
+        variables = counted(
+            len(problem.space.shape),
+            "group" if isinstance(problem, StructureProblem) else "variable",
+        )
+        size = Decimal(problem.space.size)
+        points = f"{size:,}" if size < 10**9 else f"{size:.2g}"
+        said = f"{plan.title} is valid. It has {variables}, and {points} {plan.description.thing}s."
+        (show if form == "text" else warn)(
+            "\n" * bool(tables) + f"{said} Next: msls run {shlex.quote(str(config))}"
+        )
+
+
+def _design_tables(design_forces: DesignForces, form: str, *, forces: bool) -> list[Table]:
     makers = (
         design_tables.overview_table,
         design_tables.limits_table,
@@ -81,7 +119,10 @@ def _design_tables(design_forces: DesignForces, *, forces: bool) -> list[Table]:
         design_tables.storeys_table,
     )
     tables = [*(make(design_forces.design) for make in makers), stability_table(design_forces)]
-    tables += force_tables(design_forces) if forces else []
+    if design_forces.design.model.origin:
+        tables.insert(-1, combinations_table(design_forces.design.problem))
+    if forces:
+        tables += force_tables(design_forces, [None] if form in FOR_PROGRAMS else BOTH_STATES)
     return [table for table in tables if table.rows]
 
 
@@ -91,11 +132,12 @@ def _hand_on(
     case: str | None,
     sheets: Path | None,
     workbook: Path | None,
+    full_trace: bool,
 ) -> None:
     if diagrams:
         analysis.write_diagrams(diagrams, case)
     if sheets:
-        analysis.write_sheets(sheets)
+        analysis.write_sheets(sheets, full=full_trace)
     if workbook:
         analysis.write_workbook(workbook)
     for path in filter(None, (diagrams, sheets, workbook)):
@@ -123,14 +165,25 @@ def _point_table(plan: Plan, design: str, results: Path | None) -> Table:
     return table
 
 
-def _plot(path: Path, config: Path, overrides: Sequence[str], design: Assessment | None) -> None:
+def _plot_model(path: Path, config: Path, overrides: Sequence[str]) -> None:
     import_extra("matplotlib", "plot")
     from ohsaki_ms.reporting.figures.preview import preview
+    from ohsaki_ms.reporting.figures.style import figure_format, rendered, styled
+
+    with styled():
+        figure, warnings, inputs = preview(config, overrides)
+        write_output(path, partial(rendered, figure, figure_format(path)), inputs)
+    show_warnings(warnings)
+    warn(f"Drawn in {path}")
+
+
+def _plot_design(path: Path, design: Assessment, plan: Plan) -> None:
+    import_extra("matplotlib", "plot")
     from ohsaki_ms.reporting.figures.style import figure_format, rendered, styled
     from ohsaki_ms.reporting.figures.utilisation import designs_figure
 
     with styled():
-        figure, warnings = (designs_figure([design]), []) if design else preview(config, overrides)
-        write_output(path, rendered(figure, figure_format(path)))
-    show_warnings(warnings)
+        write_output(
+            path, partial(rendered, designs_figure([design]), figure_format(path)), plan.inputs
+        )
     warn(f"Drawn in {path}")

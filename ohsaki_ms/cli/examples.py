@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ohsaki_ms.cli.output import show, warn
 from ohsaki_ms.errors import unknown
-from ohsaki_ms.store.folder import storage_errors
+from ohsaki_ms.store.writing import write_output
 
 
 def _examples() -> dict[str, Path]:
@@ -26,9 +26,8 @@ def write_example(name: str) -> None:
         raise unknown("example", name, examples)
     text, target = examples[name].read_text(encoding="utf-8"), Path(f"{name}.yaml")
     show(text.rstrip("\n"))
-    if target.exists():
+    if target.exists() or target.is_symlink():
         warn(f"{target} exists, and was not replaced.")
         return
-    with storage_errors(target):
-        target.write_text(text, encoding="utf-8")
-    warn(f"Saved as {target}. Next: msls run {target}")
+    write_output(target, lambda: text, [])
+    warn(f"Saved as {target.resolve()}. Next: msls run {target}")

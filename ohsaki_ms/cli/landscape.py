@@ -1,6 +1,7 @@
 """`msls landscape` and `msls audit`."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 from ohsaki_ms.cli.output import show, show_tables, show_warnings
@@ -12,7 +13,7 @@ from ohsaki_ms.reporting.landscape_tables import audit_table, landscape_table
 from ohsaki_ms.reporting.progress import share_bar
 from ohsaki_ms.search.landscape import Landscape, check_enumerable
 from ohsaki_ms.store.csvfiles import landscape_csv
-from ohsaki_ms.store.folder import storage_errors, write_whole
+from ohsaki_ms.store.writing import write_output
 from ohsaki_ms.workers.pool import Pool
 
 
@@ -33,9 +34,7 @@ def _landscapes(config: Path, overrides: Sequence[str]) -> Iterator[tuple[Plan, 
 def write_landscapes(config: Path, out: Path | None, overrides: Sequence[str]) -> None:
     for plan, landscape in _landscapes(config, overrides):
         path = plan.folder(out) / "landscape.csv"
-        with storage_errors(path.parent):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_whole(path, landscape_csv(plan.problem, landscape))
+        write_output(path, partial(landscape_csv, plan.problem, landscape), plan.inputs)
         show_tables([landscape_table(plan.title, plan.problem, landscape)])
         show(f"\nWritten to {path}\n")
 

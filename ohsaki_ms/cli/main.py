@@ -25,6 +25,11 @@ format_option = click.option(
 )
 
 
+paper_option = click.option(
+    "--paper-tables", is_flag=True, help="Give the paper's Tables 4 to 6 for a guided run too."
+)
+
+
 class _Command(click.Command):
     def invoke(self, ctx: click.Context) -> Any:
         from ohsaki_ms.workers.allocator import keep_freed_memory
@@ -38,6 +43,13 @@ class _Command(click.Command):
             _fail(f"Error: {error}", 2)
         except RunError as error:
             _fail(f"Error: {error}", 1)
+        except BrokenPipeError:  # The reader has seen enough, as `head` does.
+            sys.exit(141)
+        except OSError as error:
+            _fail(
+                f"Error: cannot write {error.filename or 'the output'}: {error.strerror or error}",
+                1,
+            )
         except KeyboardInterrupt:
             resumable = self.name == "run"
             advice = " Finished work is kept: to resume, run the same command again"
@@ -90,14 +102,15 @@ def run(seeds: str | None, overrides: tuple[str, ...], **options: Any) -> None:
 @msls.command()
 @click.argument("path", type=Folder, default="results")
 @format_option
-@click.option("--compare", is_flag=True, help="Set the paper's figures beside ours.")
-def table(path: Path, form: str, compare: bool) -> None:
+@click.option(
+    "--compare", is_flag=True, help="Show the paper's figures beside ours, and the differences."
+)
+@paper_option
+def table(path: Path, form: str, compare: bool, paper_tables: bool) -> None:
     """Print the tables of the runs under PATH."""
-    from ohsaki_ms.cli.output import show_tables
-    from ohsaki_ms.reporting.run_tables import result_tables
-    from ohsaki_ms.store.reading import find_runs
+    from ohsaki_ms.cli.table import show_results
 
-    show_tables(result_tables(find_runs(path), compare=compare), form)
+    show_results(path, form, compare=compare, paper_tables=paper_tables)
 
 
 @msls.command()
@@ -110,14 +123,20 @@ def table(path: Path, form: str, compare: bool) -> None:
 @click.option("--results", type=Folder, help="The run's folder, if it was given as --out.")
 @click.option("--plot", type=File, help="Draw the model, or the design, as SVG, PDF or PNG.")
 @click.option("--diagrams", type=File, help="Draw N, V, M and the deflected shape.")
-@click.option("--case", metavar="NAME", help="The load case for --diagrams; by default all.")
+@click.option(
+    "--case", metavar="NAME", help="The load case for --diagrams; by default the envelope."
+)
 @click.option("--sheets", type=File, help="Write calculation sheets, as HTML.")
+@click.option("--full-trace", is_flag=True, help="On the sheets, work every check in full.")
 @click.option("--workbook", type=File, help="Write the schedule and the forces, as XLSX.")
 @click.option("--brief", is_flag=True, help="Print the checks without the forces.")
 @set_option
 @format_option
 def analyze(**options: Any) -> None:
-    """Check one design against every limit, and give its forces."""
+    """Check one design against every limit, and give its forces.
+
+    Without --design, only check that CONFIG is valid.
+    """
     from ohsaki_ms.cli.analyze import analyze_design
 
     analyze_design(**options)
@@ -153,9 +172,12 @@ def audit(**options: Any) -> None:
 @click.option(
     "--figure-format", type=click.Choice(["svg", "pdf", "png"]), default="svg", show_default=True
 )
-def report(path: Path, out: Path | None, figures: Path | None, figure_format: str) -> None:
+@paper_option
+def report(
+    path: Path, out: Path | None, figures: Path | None, figure_format: str, paper_tables: bool
+) -> None:
     """Write one HTML file about the runs under PATH."""
-    from ohsaki_ms.cli.output import show
+    from ohsaki_ms.cli.output import show, show_warnings
     from ohsaki_ms.extras import import_extra
 
     for module in ("matplotlib", "jinja2"):
@@ -163,7 +185,7 @@ def report(path: Path, out: Path | None, figures: Path | None, figure_format: st
     from ohsaki_ms.reporting.report import write_report
 
     out = out or path / "report.html"
-    write_report(path, out, figures, figure_format)
+    show_warnings(write_report(path, out, figures, figure_format, paper_tables=paper_tables))
     show(str(out))
 
 

@@ -11,7 +11,7 @@ from ohsaki_ms.errors import InputError, ObjectiveError
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.experiment.runner import Runner
-from ohsaki_ms.experiment.stored import no_longer_passes
+from ohsaki_ms.experiment.staleness import no_longer_passes
 from ohsaki_ms.experiment.verdict import ENDLESS
 from ohsaki_ms.reporting.answer import best_table, sets_table, statement
 from ohsaki_ms.reporting.formats import paragraph
@@ -42,7 +42,7 @@ def run_configs(
             if path in plans:
                 raise InputError(f"{config}: another config writes to {path} too; change its name")
             with storage_errors(path):
-                refuse_changes(path, plan.blank_summary(), overwrite=overwrite)
+                refuse_changes(path, plan.blank_summary(path), overwrite=overwrite)
             plans[path] = plan, config
     with open_pool(workers, scheduler, tell=warn) as pool:
         for path in list(plans):
@@ -61,6 +61,8 @@ def _run(
     quiet: bool,
     following: str,
 ) -> None:
+    if not quiet and plan.description.kind == "structure":
+        _show_combinations(plan)
     early = plan.problem.warnings()
     show_warnings(early)
     for note in [] if quiet else plan.notes:
@@ -87,6 +89,16 @@ def _run(
         _show_answer(plan, stored)
         saved = "Already finished; the results are" if runner.idle else "The results are"
         show(f"{saved} in {path}. Next: {following}\n")
+
+
+def _show_combinations(plan: Plan) -> None:
+    """Those that msls has generated, before the search relies on them."""
+    from ohsaki_ms.reporting.load_tables import combinations_table
+    from ohsaki_ms.structures.sizing.problem import StructureProblem
+
+    if isinstance(plan.problem, StructureProblem) and plan.problem.model.origin:
+        show_tables([combinations_table(plan.problem)])
+        show("")
 
 
 def _next_command(plan: Plan, config: list[str], path: Path, out: Path | None) -> str:

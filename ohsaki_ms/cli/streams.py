@@ -20,5 +20,6 @@ def stdout_for_data() -> Iterator[TextIO]:
             os.dup2(2, 1)
             try:
                 yield data
+                data.flush()
             finally:
                 os.dup2(data.fileno(), 1)

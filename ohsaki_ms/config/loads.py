@@ -80,23 +80,33 @@ def _form(value: Any) -> str:
     )
 
 
+ByFloor = Annotated[
+    Annotated[list[Quantity], Tag("<list>")]
+    | Annotated[dict[Name, Quantity], Tag("<mapping>")]
+    | Annotated[Quantity, Tag("<plain>")],
+    Discriminator(_form),
+]
+Kind = Literal["dead", "live", "roof", "snow", "wind"]
+STANDARDS = ("en1990", "asce7-16", "asce7-22")
+
+
 class LoadCase(Block):
     name: Name | None = None
     """By default its number."""
+    kind: Word[Kind] | None = None
+    """What a standard's combinations take it for. roof is imposed load on a roof."""
+    psi0: Fraction | None = None
+    """With en1990: its own combination factor, such as 1 for storage."""
+    reversible: bool | None = None
+    """With a standard: the wind case also acts with all of its signs reversed."""
     nodes: dict[Name, Vector] = Field(default={})
     """[Fx, Fy], with Fz in a space truss and an optional moment in a frame."""
     joints: Vector | None = None
     """The same load on every node that is not a support."""
-    lateral: (
-        Annotated[
-            Annotated[list[Quantity], Tag("<list>")]
-            | Annotated[dict[Name, Quantity], Tag("<mapping>")]
-            | Annotated[Quantity, Tag("<plain>")],
-            Discriminator(_form),
-        ]
-        | None
-    ) = None
+    lateral: ByFloor | None = None
     """For a building, along x at the left of the floors: one force, one each, or by floor."""
+    leaning: ByFloor | None = None
+    """The downward load at each floor on other columns, which this frame must steady."""
     members: Annotated[list[MemberLoad], one_or_many(MemberLoad)] = Field(default=[])
     self_weight: bool = False
     settlements: dict[Name, Vector] | None = None
@@ -107,6 +117,8 @@ def _sum_of_cases(value: Any) -> Any:
     """`1.35G + 1.5S` as a mapping."""
     if not isinstance(value, str):
         return value
+    if standard_named(value) or re.search(r"[±(\[]|\+/-|(?i:\bor\b)", value):
+        return value  # It stands for several, and is written out with the model.
     factors: dict[str, float] = {}
     text = value.replace("\N{MINUS SIGN}", "-")
     # A hyphen between two letters belongs to a name, as in wind-left.
@@ -126,6 +138,28 @@ def _sum_of_cases(value: Any) -> Any:
     return factors
 
 
+def standard_named(value: Any) -> str | None:
+    """The standard that a text names, however it is spaced."""
+    bare = re.sub(r"[\W_]", "", value.casefold()) if isinstance(value, str) else None
+    return next((name for name in STANDARDS if name.replace("-", "") == bare), None)
+
+
+def _with_standard(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    if standard_named(value) is None:
+        raise InputError(
+            f"must be one of {', '.join(STANDARDS)}, or a sum for each name, not {value!r:.60}"
+        )
+    return {"standard": standard_named(value)}
+
+
 Combination = Annotated[
-    dict[Name, Number], Field(min_length=1), accepting(_sum_of_cases, dict[Name, Number] | str)
+    Annotated[dict[Name, Number], Field(min_length=1), Tag("<mapping>")]
+    | Annotated[str, Tag("<plain>")],
+    Discriminator(lambda value: "<plain>" if isinstance(value, str) else "<mapping>"),
+    accepting(_sum_of_cases, dict[Name, Number] | str),
+]
+Combinations = Annotated[
+    dict[Name, Combination], accepting(_with_standard, dict[Name, dict[Name, Number] | str] | str)
 ]

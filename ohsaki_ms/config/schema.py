@@ -155,6 +155,16 @@ def _seed_list(value: Any) -> Any:
 Seed = Annotated[Whole, Field(ge=0, lt=2**64)]
 
 
+class TitleBlock(Block):
+    """The head of a structure's calculation sheets."""
+
+    job: Name | None = None
+    prepared_by: Name | None = None
+    checked_by: Name | None = None
+    date: Name | None = None
+    """By default the day on which the sheets are written."""
+
+
 class Experiment(Block):
     """An msls experiment."""
 
@@ -162,6 +172,7 @@ class Experiment(Block):
     """By default the file's stem."""
     note: str | None = None
     """Shown under this run's tables."""
+    title_block: TitleBlock | None = None
     problem: Annotated[
         Annotated[FunctionConfig, Tag("<function>")]
         | Annotated[ObjectiveConfig, Tag("<objective>")]

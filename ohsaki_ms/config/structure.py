@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, PlainValidator, Tag, model_validator
 
 from ohsaki_ms.config.fields import (
     Block,
@@ -19,7 +19,7 @@ from ohsaki_ms.config.fields import (
     one_or_many,
 )
 from ohsaki_ms.config.limits import Limits, Selection
-from ohsaki_ms.config.loads import Combination, LoadCase
+from ohsaki_ms.config.loads import Combinations, LoadCase
 from ohsaki_ms.errors import InputError
 
 Lengths = Annotated[list[Quantity], Field(min_length=1, max_length=200), one_or_many(Quantity)]
@@ -68,6 +68,13 @@ class AreaRange(Block):
     step: Quantity | None = None
 
 
+def _one_or_more_files(value: Any) -> str | list[str] | None:
+    files = value if isinstance(value, list) else [value]
+    if value is not None and not (files and all(isinstance(file, str) for file in files)):
+        raise InputError("must be the name of a file, or a list of them")
+    return value  # type: ignore[no-any-return]
+
+
 class Sections(Block):
     """The sections that a group can take."""
 
@@ -83,8 +90,10 @@ class Sections(Block):
     """With areas: the depth H, which gives I = (H/2)^2 A and Z = (H/2) A."""
     inertia_factor: Positive | None = None
     """With the areas of a truss: k in I = k A^2, for buckling."""
-    catalogue: str | None = None
-    """A CSV file with the columns name, A, I and Z."""
+    catalogue: Annotated[
+        Any, PlainValidator(_one_or_more_files, json_schema_input_type=str | list[str] | None)
+    ] = None
+    """A CSV or Excel file with the columns name, A, I and Z, or a list of such files."""
     shapes: Names | None = None
     """Standard shapes: IPE300, a family such as HEB or W14, or a range IPE200..IPE500."""
     depth: Annotated[Bounds, also_written_as(Bounds | Quantity)] | None = None
@@ -100,17 +109,26 @@ class Sections(Block):
         return data
 
     @property
+    def catalogues(self) -> list[str]:
+        return [self.catalogue] if isinstance(self.catalogue, str) else self.catalogue or []
+
+    @property
     def has_list(self) -> bool:
         return bool(self.given("areas", "catalogue", "shapes"))
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if self.has_list or not self.given("depth", "width", "finish", "material"):
+        if self.areas is not None or not self.given(
+            "catalogue", "shapes", "depth", "width", "finish", "material"
+        ):
             self.require_one_of("areas", "catalogue", "shapes")
         if self.given("sandwich", "inertia_factor"):
             self.require_one_of("areas", "catalogue", "shapes")
             self.require_one_of("sandwich", "inertia_factor", "catalogue", "shapes")
         return self
+
+
+_NO_HAUNCHES = "msls cannot model haunches or tapers: each member has one section all along"
 
 
 class Member(Block):
@@ -123,6 +141,13 @@ class Member(Block):
     through: Names | None = None
     """The nodes that it passes, in order. It is joined to them, and checked as one."""
     tension_only: bool | None = None
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        for key in data if isinstance(data, dict) else ():
+            if str(key).casefold().startswith(("haunch", "taper")):
+                raise InputError(_NO_HAUNCHES, key)
+        return data
 
     @property
     def nodes(self) -> list[str]:
@@ -237,7 +262,7 @@ class StructureConfig(Block):
     units: Units = Field(default_factory=Units)
     material: MaterialOrGrade
     analysis: Word[Literal["first-order", "second-order"]] | None = None
-    """By default first-order, or with a code its own second-order method."""
+    """By default second-order with a code or with leaning loads, and otherwise first-order."""
     building: Building | None = None
     nodes: Annotated[
         Annotated[dict[Name, Vector], Tag("<inline>")] | TableFile, Discriminator(_file_or_inline)
@@ -256,13 +281,29 @@ class StructureConfig(Block):
     groups: dict[Name, Sections] = Field(default={})
     order: Annotated[list[Order], one_or_many(Order)] | None = None
     load_cases: Annotated[list[LoadCase], Field(min_length=1), one_or_many(LoadCase)]
-    combinations: dict[Name, Combination] = Field(default={})
-    """For each combination, a factor for each load case in it, or a sum such as 1.35G + 1.5S."""
+    combinations: Combinations = Field(default={})
+    """A standard, such as en1990; or by name, sums of load cases such as 1.35G + 1.5S."""
     serviceability: Names | None = None
     """The combinations for drift, sway, deflection and displacement. The rest are for strength."""
     limits: Limits
     accept: Names | None = None
     """Warnings about things that are meant, each as the warning spells it."""
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        for key in data if isinstance(data, dict) else ():
+            if str(key).casefold().startswith("haunch"):
+                raise InputError(_NO_HAUNCHES, key)
+        return data
+
+    @property
+    def section_lists(self) -> list[Sections]:
+        return [*filter(None, [self.sections]), *self.groups.values()]
+
+    @property
+    def listed_combinations(self) -> dict[str, dict[str, float]]:
+        """The factor on each load case, once standards and alternatives have been written out."""
+        return {name: parts for name, parts in self.combinations.items() if isinstance(parts, dict)}
 
     @property
     def listed_nodes(self) -> dict[str, list[float | str]]:
@@ -276,4 +317,6 @@ class StructureConfig(Block):
 
     @property
     def second_order(self) -> bool:
-        return self.analysis == "second-order" if self.analysis else self.limits.code is not None
+        if self.analysis:
+            return self.analysis == "second-order"
+        return self.limits.code is not None or any(c.leaning is not None for c in self.load_cases)

@@ -44,6 +44,10 @@ def read_text(path: Path, most_bytes: int = MAX_FILE_BYTES) -> str:
     raise InputError(f"{path} is not a text file; save it as UTF-8 text (a table as CSV)")
 
 
+def plain_spaces(text: str) -> str:
+    return text.translate(_LOOKALIKES)
+
+
 def _decoded(raw: bytes) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):

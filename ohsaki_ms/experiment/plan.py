@@ -3,8 +3,8 @@
 import functools
 import importlib.metadata
 import platform
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ohsaki_ms.arrays import Ints
@@ -15,8 +15,10 @@ from ohsaki_ms.config.schema import (
 from ohsaki_ms.problems.base import Problem
 from ohsaki_ms.search.base import Search
 from ohsaki_ms.stopping.monitor import Goal
-from ohsaki_ms.store.folder import SUMMARY, folder_name
+from ohsaki_ms.store.folder import folder_name
+from ohsaki_ms.store.inputs import recorded
 from ohsaki_ms.store.records import (
+    SUMMARY,
     ProblemRecord,
     SetRecord,
     Summary,
@@ -38,6 +40,9 @@ class Plan:
     hints: tuple[str, ...] = ()
     # If the config names no search: the plan with the search that a stored run has used.
     with_search: "Callable[[str], Plan] | None" = None
+
+    inputs: Mapping[Path, str] = field(default_factory=dict)  # the files it reads, with their roles
+    overrides: tuple[str, ...] = ()
 
     def for_folder(self, path: Path | None, *, overwrite: bool) -> "Plan":
         """A stored run keeps its search, even if another one is the default by now."""
@@ -79,7 +84,8 @@ class Plan:
             maximize=problem.sign < 0,
         )
 
-    def blank_summary(self) -> Summary:
+    def blank_summary(self, folder: Path | None = None) -> Summary:
+        """Given the run's folder, it also records the files that the run reads."""
         return Summary(
             name=self.name,
             swept=self.swept,
@@ -90,6 +96,8 @@ class Plan:
             sets=[SetRecord(seed=seed) for seed in self.experiment.seeds],
             config=self.experiment.resolved(),
             sources=self.sources,
+            inputs=recorded(self.inputs, folder) if folder else [],
+            overrides=list(self.overrides),
         )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ohsaki_ms.config.loading import Source, load_variants, located
@@ -34,6 +35,8 @@ from ohsaki_ms.search.neighborhoods import (
 from ohsaki_ms.search.registry import SEARCHES, SearchSettings
 from ohsaki_ms.search.walks import CustomSearch
 from ohsaki_ms.stopping.monitor import Goal
+from ohsaki_ms.store.folder import is_stored_config
+from ohsaki_ms.store.inputs import moved_inputs
 from ohsaki_ms.usercode.guard import GuardedFunction
 from ohsaki_ms.usercode.loading import split_reference
 from ohsaki_ms.usercode.problem import UserProblem
@@ -50,10 +53,17 @@ def load_plans(
     for variant in load_variants(config, overrides):
         if not searched:  # A model that is too large for its search can still be analysed.
             variant.experiment.search, variant.experiment.axis = "first", None
-        with located(variant.document):
-            plans.append(
-                Planner(References(variant.folder)).plan(variant.experiment, variant.swept)
+        references = References(variant.folder)
+        if not isinstance(config, Mapping):
+            references.moved = (
+                moved_inputs(variant.folder) if is_stored_config(Path(config)) else {}
             )
+            references.files[Path(config).resolve()] = "config"
+        with located(variant.document):
+            plan = Planner(references, overrides=tuple(overrides)).plan(
+                variant.experiment, variant.swept
+            )
+        plans.append(plan)
     return plans
 
 
@@ -64,6 +74,7 @@ class Planner:
     references: References = field(default_factory=References)
     values: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     known: Any = None
+    overrides: tuple[str, ...] = ()  # with which the config was read
 
     def plan(self, experiment: Experiment, swept: dict[str, str] | None = None) -> Plan:
         """The plan's config is `experiment` with absolute paths, and its defaults filled in."""
@@ -89,12 +100,14 @@ class Planner:
         return Plan(
             *(experiment, problem, search, goal, sources, swept or {}, start, tuple(hints)),
             with_search=with_search if defaulted else None,
+            inputs=self.references.inputs,
+            overrides=self.overrides,
         )
 
     def _hand_in(self, experiment: Experiment, problem: Problem) -> None:
         known = self.known
         if experiment.known:
-            known = experiment.known = str(self.references.path(experiment.known))
+            known = experiment.known = str(self.references.path(experiment.known, "known"))
         if isinstance(problem, UserProblem) and experiment.start_draws:
             problem.expect_failures(experiment.start_draws)
         if known is not None:
@@ -151,8 +164,7 @@ class Planner:
         from ohsaki_ms.structures.sizing.fingerprints import fingerprints
         from ohsaki_ms.structures.sizing.problem import StructureProblem
 
-        self.references.read_files(config)
-        structure = StructureProblem(config)
+        structure = StructureProblem(config, self.references.read_files(config))
         self.references.digests |= fingerprints(structure)
         return structure
 

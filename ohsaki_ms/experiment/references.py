@@ -3,12 +3,16 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ohsaki_ms.config.structure import StructureConfig
+from ohsaki_ms.config.table_files import file_and_sheet
 from ohsaki_ms.usercode.digests import digests
-from ohsaki_ms.usercode.loading import NamedFunction, anchored
+from ohsaki_ms.usercode.loading import NamedFunction, anchored, split_reference
 from ohsaki_ms.usercode.project import Project
+
+if TYPE_CHECKING:
+    from ohsaki_ms.structures.model.warnings import ModelWarning
 
 Function = Callable[..., Any]
 
@@ -21,24 +25,37 @@ class References:
     functions: Mapping[str, Function] = field(default_factory=dict)
     arguments: tuple[Any, ...] = ()
     digests: dict[str, str] = field(default_factory=dict)  # by config key
+    moved: Mapping[str, Path] = field(default_factory=dict)  # where a stored config's files are now
+    files: dict[Path, str] = field(default_factory=dict)  # each that was named, with its role
     _project: Project = field(default_factory=Project)
 
-    def path(self, written: str) -> Path:
-        return (self.folder / Path(written).expanduser()).resolve()
+    def path(self, written: str, role: str) -> Path:
+        """It may end in the name of a workbook's sheet."""
+        file, sheet = file_and_sheet(self.folder / Path(written).expanduser())
+        file = self.moved.get(str(file), file).resolve()
+        self.files[file] = role
+        return Path(f"{file}#{sheet}") if sheet else file
+
+    @property
+    def inputs(self) -> dict[Path, str]:
+        """With the files that a user's code imports."""
+        return dict.fromkeys(self._project.files, "code") | self.files
 
     def function(self, reference: str, key: str) -> tuple[str, Function]:
         """The reference as it is stored, and the function."""
         function = self.functions.get(reference)
         if function is None:
-            reference = anchored(reference, self.folder)
+            where, name = split_reference(reference)
+            reference = anchored(f"{self.moved.get(where, where)}:{name}", self.folder)
             function = NamedFunction(reference, self._project)
         self.digests |= digests(key, function, self.arguments)
         return reference, function
 
-    def read_files(self, config: StructureConfig) -> None:
-        from ohsaki_ms.structures.model.tables import read_tables
+    def read_files(self, config: StructureConfig) -> "list[ModelWarning]":
+        """Returns warnings about what the tables of nodes and members hold besides."""
+        from ohsaki_ms.structures.sizing.model_tables import read_tables
 
-        for sections in (config.sections, *config.groups.values()):
-            if sections and sections.catalogue:
-                sections.catalogue = str(self.path(sections.catalogue))
-        read_tables(config, self.folder)
+        for sections in config.section_lists:
+            if paths := [str(self.path(each, "catalogue")) for each in sections.catalogues]:
+                sections.catalogue = paths if isinstance(sections.catalogue, list) else paths[0]
+        return read_tables(config, lambda name: self.path(name, "table"))

@@ -15,8 +15,9 @@ from ohsaki_ms.experiment.signals import uninterrupted
 from ohsaki_ms.problems.budget import OutOfBudgetError
 from ohsaki_ms.search.base import Search
 from ohsaki_ms.store.csvfiles import EVALUATIONS, evaluations_csv
-from ohsaki_ms.store.folder import RunFolder, open_folder, write_whole
+from ohsaki_ms.store.folder import RunFolder, open_folder
 from ohsaki_ms.store.records import NO_FEASIBLE_START, Summary
+from ohsaki_ms.store.writing import write_whole
 from ohsaki_ms.usercode.problem import UserProblem
 from ohsaki_ms.workers.parcel import Parcel
 from ohsaki_ms.workers.pool import Pool, Task
@@ -66,6 +67,7 @@ class Runner:
         retry_skipped: bool = False,
     ) -> None:
         """Run, or resume in `path`. With `again`, finished sets are counted once more too."""
+        self.summary = self._plan.blank_summary(path)
         summary, problem, experiment = self.summary, self._plan.problem, self._plan.experiment
         with ExitStack() as stack:
             if path:
@@ -109,13 +111,9 @@ class Runner:
     def _leave_finished(self, folder: RunFolder, stored: Summary) -> None:
         """Only what a reader sees beside the results is brought up to date."""
         problem = self._plan.problem
-        config = {key: value for key, value in stored.config.items() if key != "note"}
-        config |= {"note": self._plan.experiment.note} if self._plan.experiment.note else {}
-        warnings = stored.warnings if problem.costly else problem.warnings()
-        self.summary, self.idle = (
-            stored.model_copy(update={"config": config, "warnings": warnings}),
-            True,
-        )
+        update = {key: getattr(self.summary, key) for key in ("config", "inputs", "overrides")}
+        update["warnings"] = stored.warnings if problem.costly else problem.warnings()
+        self.summary, self.idle = stored.model_copy(update=update), True
         if self.summary != stored:
             folder.write_summary(self.summary)
 

@@ -20,9 +20,10 @@ from ohsaki_ms.search.starts import trial_seeds
 from ohsaki_ms.stopping.monitor import Columns, Monitor, Row
 from ohsaki_ms.stopping.rules import GUARANTEES, PAPER_STATISTICS
 from ohsaki_ms.store.csvfiles import OPTIMA, TRIALS, TrialsWriter, optima_csv
-from ohsaki_ms.store.folder import RunFolder, set_folder, write_whole
+from ohsaki_ms.store.folder import RunFolder, set_folder
 from ohsaki_ms.store.journal import Edition, Journal
 from ohsaki_ms.store.records import NO_FEASIBLE_START, SetRecord
+from ohsaki_ms.store.writing import write_whole
 from ohsaki_ms.usercode.problem import UserProblem
 
 

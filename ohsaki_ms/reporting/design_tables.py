@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from ohsaki_ms.reporting.table import Cell, NumberCell, Table, number, telling_digits
+from ohsaki_ms.reporting.quantities import UsualUnits, as_fraction, ratio_cell, rounded, weight_text
+from ohsaki_ms.reporting.table import Cell, NumberCell, Table, number
 from ohsaki_ms.store.csvfiles import format_points
 from ohsaki_ms.structures.checks.findings import Finding, ratio_text
 from ohsaki_ms.structures.results.assessment import Assessment
@@ -22,14 +23,33 @@ def _ratio(ratio: float | None, decimals: int) -> NumberCell:
     return number(None) if ratio is None else NumberCell(ratio, ratio_text(ratio, decimals))
 
 
+def _rounded(value: float | None) -> NumberCell:
+    return number(None) if value is None else NumberCell(value, rounded(value))
+
+
 def _place(finding: Finding) -> str:
     return ", ".join(filter(None, (finding.where, finding.clause)))
+
+
+def weight_of(design: Assessment) -> str:
+    return f"{weight_text([design.value])[0]} {design.problem.unit}"
+
+
+def _governing(design: Assessment) -> str:
+    worst = design.governing
+    amounts = UsualUnits(design.model.units).demand_and_limit(worst)
+    what = f"{worst.limit} {ratio_cell(worst.ratio).text}" + " ({} against {})".format(
+        *amounts
+    ) * any(amounts)
+    return ", ".join(
+        filter(None, (what, worst.clause, worst.where, worst.case and f"case {worst.case}"))
+    )
 
 
 def verdict_text(design: Assessment) -> str:
     state = "meets every limit" if design.feasible else "is NOT feasible"
     return (
-        f"The design {state}. It is governed by {design.governing}. {design.second_check}".strip()
+        f"The design {state}. It is governed by {_governing(design)}. {design.second_check}".strip()
     )
 
 
@@ -39,9 +59,12 @@ def comparison_table(designs: Sequence[Assessment], *, differences: bool = False
     differences |= len(best.point) > MOST_GROUPS and len(designs) > 1
     title = "How the alternatives differ" if differences else "The best designs"
     table = Table("", title, ["", *(f"design {i + 1}" for i in range(len(designs)))])
-    spec = f".{telling_digits([design.value for design in designs])}g"
+    weights = zip(designs, weight_text([design.value for design in designs]), strict=True)
     table.rows = [
-        [f"{problem.label} [{problem.unit}]", *(number(design.value, spec) for design in designs)],
+        [
+            f"{problem.label} [{problem.unit}]",
+            *(NumberCell(design.value, text) for design, text in weights),
+        ],
         ["above the best", *(number(d.value / best.value - 1, "+z.2%") for d in designs)],
     ]
     groups: list[list[Cell]] = []
@@ -56,7 +79,7 @@ def comparison_table(designs: Sequence[Assessment], *, differences: bool = False
     clauses: list[Cell] = ["clause", *(each.clause for each in worst)]
     table.rows += [
         *groups[:MOST_GROUPS],
-        ["governed by", *(f"{each.limit} {ratio_text(each.ratio)}" for each in worst)],
+        ["governed by", *(f"{each.limit} {ratio_cell(each.ratio).text}" for each in worst)],
         *([clauses] if any(clauses[1:]) else []),
         ["at", *(each.place for each in worst)],
         ["in load case", *(each.case for each in worst)],
@@ -101,6 +124,12 @@ def overview_table(design: Assessment) -> Table:
     ]
     table.notes = [f"Warning: {each}" for each in design.warnings]
     table.notes += filter(None, [design.second_check, *design.problem.notes()])
+    rows: list[list[Cell]] = [
+        [design.problem.label, weight_of(design)],
+        table.rows[-2],
+        ["governed by", _governing(design)],
+    ]
+    table.readable = Table("", "Design", table.columns, rows, notes=[*design.problem.notes()])
     return table
 
 
@@ -113,6 +142,12 @@ def limits_table(design: Assessment) -> Table:
     table.note(
         f"code: {code.code.title}." if code else "These are elastic checks, and no design code."
     )
+    usual = UsualUnits(design.model.units)
+    table.readable = table.without("unit")
+    table.readable.rows = [
+        [each.limit, ratio_cell(each.ratio), *usual.demand_and_limit(each), _place(each), each.case]
+        for each in design.limits
+    ]
     return table
 
 
@@ -127,6 +162,9 @@ def groups_table(design: Assessment) -> Table:
         if worst:
             found = [_ratio(worst.ratio, 4), worst.limit, _place(worst), worst.case]
         table.rows.append([name, number(int(design.point[i]) + 1), design.sections[i].name, *found])
+    table.readable = table.without("J")
+    for row, worst in zip(table.readable.rows, design.groups, strict=True):
+        row[2] = ratio_cell(worst.ratio if worst else None)
     return table
 
 
@@ -134,7 +172,11 @@ def storeys_table(design: Assessment) -> Table:
     levels = [f"{end} [{design.model.units.length}]" for end in ("from", "to")]
     table = Table("", "Storeys", ["storey", *levels, "drift", "column", "load case"])
     for i, storey in enumerate(design.storeys, start=1):
-        figures = number(storey.bottom), number(storey.top), number(storey.drift, ".8f")
+        figures = (
+            number(storey.bottom),
+            number(storey.top),
+            NumberCell(storey.drift, as_fraction("h", storey.drift)),
+        )
         table.rows.append([str(i), *figures, storey.member, storey.case])
     return table
 
@@ -146,9 +188,9 @@ def schedule_table(design: Assessment) -> Table:
     table = Table("", "Schedule", columns)
     for i, row in enumerate(rows):
         section = row["section"] + _area_unit(design.problem, i)
-        amounts = number(row["count"]), number(row["length"], ".6g"), number(row["weight"], ".6g")
-        found = _ratio(row["utilisation"], 3), row["check"], row["at"], row["case"]
+        amounts = number(row["count"]), _rounded(row["length"]), _rounded(row["weight"])
+        found = ratio_cell(row["utilisation"]), row["check"], row["at"], row["case"]
         table.rows.append([row["group"], section, row["grade"], *amounts, *found])
-    totals = (number(sum(row[key] for row in rows), ".6g") for key in ("count", "length"))
-    table.rows.append(["total", "", "", *totals, number(design.weight), "", "", "", ""])
+    totals = (_rounded(sum(row[key] for row in rows)) for key in ("count", "length"))
+    table.rows.append(["total", "", "", *totals, _rounded(design.weight), "", "", "", ""])
     return table

@@ -1,11 +1,14 @@
 """Tables of a design's reactions, displacements and member forces."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from ohsaki_ms.reporting.quantities import UsualUnits, kind_of, rounded
 from ohsaki_ms.reporting.table import NumberCell, Table, number
 from ohsaki_ms.structures.model.units import UnitSystem
-from ohsaki_ms.structures.results.design_forces import SIGNS, DesignForces, Record
+from ohsaki_ms.structures.results.design_forces import SIGNS, DesignForces, Record, State
+
+BOTH_STATES: tuple[State, ...] = ("strength", "serviceability")
 
 
 def unit_of_quantity(name: str, units: UnitSystem) -> str:
@@ -14,7 +17,7 @@ def unit_of_quantity(name: str, units: UnitSystem) -> str:
     return by_letter.get(name[0], f"{units.force} {units.length}")
 
 
-def _listing(
+def listing(
     title: str, records: list[Record], design_forces: DesignForces, columns: Iterable[str] = ()
 ) -> Table:
     if not records:
@@ -24,16 +27,31 @@ def _listing(
     headings = (f"{name.replace('_', ' ')} [{unit_of_quantity(name, units)}]" for name in columns)
     table = Table("", title, ["case", kind, *headings], labels=2)
     table.rows = [[r["case"], r[kind], *(number(r[c], ".5g") for c in columns)] for r in records]
+    usual = UsualUnits(units)
+    headings = (f"{name.replace('_', ' ')} [{usual.unit(kind_of(name))}]" for name in columns)
+    rows = [[r["case"], r[kind], *(usual.cell(r[c], kind_of(c)) for c in columns)] for r in records]
+    table.readable = Table("", title, ["case", kind, *headings], rows, 2, table.notes)
     return table
 
 
-def _envelope(what: str, kind: str, records: list[Record], design_forces: DesignForces) -> Table:
-    columns = [kind, "quantity", "min", "case of min", "max", "case of max"]
+def envelope_table(
+    what: str, records: list[Record], design_forces: DesignForces, state: State | None = None
+) -> Table:
+    kind, units = "member" if what == "member forces" else "node", design_forces.design.model.units
+    columns, usual = (
+        [kind, "quantity", "min", "case of min", "max", "case of max"],
+        UsualUnits(units),
+    )
     table = Table("", f"Envelope of {what}", columns, labels=2)
-    for r in design_forces.envelope(records):
-        unit = unit_of_quantity(r["quantity"], design_forces.design.model.units)
+    title = table.title + (f", for {state}" if state else "")
+    table.readable = Table("", title, columns, labels=2, notes=table.notes)
+    for r in design_forces.envelope(records, state):
+        name = r["quantity"]
         extremes = number(r["min"], ".5g"), r["min_case"], number(r["max"], ".5g"), r["max_case"]
-        table.rows.append([r[kind], f"{r['quantity']} [{unit}]", *extremes])
+        table.rows.append([r[kind], f"{name} [{unit_of_quantity(name, units)}]", *extremes])
+        least, most = (usual.cell(r[end], kind_of(name)) for end in ("min", "max"))
+        label = f"{name} [{usual.unit(kind_of(name))}]"
+        table.readable.rows.append([r[kind], label, least, r["min_case"], most, r["max_case"]])
     return table
 
 
@@ -41,27 +59,40 @@ def stability_table(design_forces: DesignForces) -> Table:
     table = Table("", "Critical load factors", ["load case", "factor"])
     for name, factor in design_forces.critical_factors.items():
         table.rows.append(
-            [name, number(factor, ".4g") if math.isfinite(factor) else NumberCell(None, "none")]
+            [
+                name,
+                NumberCell(factor, rounded(factor, 3))
+                if math.isfinite(factor)
+                else NumberCell(None, "none"),
+            ]
         )
     table.note("The factor on all loads at which the structure buckles elastically, in its plane.")
     return table
 
 
-def force_tables(design_forces: DesignForces) -> list[Table]:
+def force_tables(design_forces: DesignForces, states: Sequence[State | None]) -> list[Table]:
+    """With the envelopes of each of `states`. None stands for both together."""
     forces, symbols = design_forces.member_forces, design_forces.symbols
+    quantities = {
+        "reactions": design_forces.reactions,
+        "displacements": design_forces.displacements,
+        "member forces": forces,
+    }
     tables = [
-        _listing("Reactions", design_forces.reactions, design_forces),
-        _listing("Displacements", design_forces.displacements, design_forces),
+        listing("Reactions", design_forces.reactions, design_forces),
+        listing("Displacements", design_forces.displacements, design_forces),
         *(
-            _listing(title, forces, design_forces, (f"{s}_{at}" for at in places for s in symbols))
+            listing(title, forces, design_forces, (f"{s}_{at}" for at in places for s in symbols))
             for title, places in (
                 ("Member end forces", ("start", "end")),
                 ("Member force extremes", ("min", "max")),
             )
         ),
-        _envelope("reactions", "node", design_forces.reactions, design_forces),
-        _envelope("displacements", "node", design_forces.displacements, design_forces),
-        _envelope("member forces", "member", forces, design_forces),
+        *(
+            envelope_table(what, records, design_forces, state)
+            for state in states
+            for what, records in quantities.items()
+        ),
     ]
     tables[0].note(SIGNS)
     if design_forces.design.problem.limits.code and design_forces.design.model.config.second_order:

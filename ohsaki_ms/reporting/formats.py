@@ -35,6 +35,7 @@ _LATEX |= {chr(code): mark for code, mark in enumerate(("`", "'", ",", "`", "``"
 _NEEDS_T1 = "ÐðÞþĄąĘęĐđĦħĮįĸĿŀŉŊŋŦŧŲų\N{LATIN SMALL LETTER LONG S}"
 _GREEK_CAPITALS = "gamma delta theta lambda xi pi sigma upsilon phi psi omega"
 LATEX_ROWS = 36
+_LATEX_SYMBOLS = {"n_opt": r"$n_\mathrm{opt}$"}
 
 
 def printable(text: str) -> str:
@@ -96,7 +97,8 @@ def _latex(table: Table) -> str:
     """A float cannot break across pages, so a long table is several."""
 
     def plain(text: str) -> str:
-        return "".join(map(_latex_character, _one_line(text)))
+        symbol = _LATEX_SYMBOLS.get(text)
+        return symbol or "".join(map(_latex_character, _one_line(text)))
 
     alignment = "".join("r" if numeric else "l" for numeric in table.numeric)
     lines = [f"% {plain(table.name)}"]
@@ -152,9 +154,10 @@ def _json(tables: Sequence[Table]) -> str:
 
 
 def _each(render: Callable[[Table], str]) -> Callable[[Sequence[Table]], str]:
-    return lambda tables: "\n\n".join(map(render, tables))
+    return lambda tables: "\n\n".join(render(table.for_people) for table in tables)
 
 
+FOR_PROGRAMS = ("csv", "json")
 FORMATS = {
     "text": _each(_text),
     "markdown": _each(_markdown),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from html import escape
 
 from ohsaki_ms.reporting.quantities import rounded
-from ohsaki_ms.structures.codes.working import OPPOSITES, Expression
+from ohsaki_ms.structures.codes.working import OPPOSITES, Expression, Step
 
 _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 _BINDING = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _POWER, "^": _POWER}
@@ -42,6 +42,20 @@ class Typesetter:
     def numbers(self, expression: Expression) -> str:
         """With each symbol replaced by its value and its unit."""
         return self._markup(expression, numbers=True)[0]
+
+    def chain(self, step: Step) -> list[str]:
+        """A step's formula in symbols and then in numbers, without a form that says nothing new."""
+        if step.formula is None:
+            return []
+        forms = [self.symbols(step.formula), self.numbers(step.formula)]
+        if not step.formula.operation:
+            return forms[:1] if step.formula.symbol not in ("", step.symbol) else []
+        return list(dict.fromkeys(forms))
+
+    def reasons(self, step: Step) -> list[str]:
+        """The comparisons of symbols that chose a step's formula."""
+        found = (self.symbols(each) for each in step.conditions if each.operation in OPPOSITES)
+        return [each for each in dict.fromkeys(found) if "<mi>" in each]
 
     def _leaf(self, leaf: Expression, numbers: bool) -> tuple[str, int]:
         if leaf.symbol and (not numbers or leaf.symbol in _MATHEMATICAL):

@@ -59,8 +59,8 @@ def _add(
     ours: list[Cell] = [sample.mean() if sample else "" for sample in samples]
     if any(isinstance(cell, NumberCell) and cell.value is None for cell in ours):
         table.note(
-            "never, or k of n: it came about in none, or in only k of the n sets, before a budget "
-            "or an interruption ended them; no mean is given."
+            "never, or k of n: this happened with none of the seeds, or with only k of n, before a "
+            "budget or an interruption ended the search. So no mean is given."
         )
     table.rows.append([*labels, *(["ours"] if paper_table else []), *ours])
     key = paper_key(run.summary)

@@ -60,3 +60,11 @@ def standard_errors(key: str | None, cell: str, ours: Sequence[float], paper: st
     last_digit = 10.0 ** -len(paper.partition(".")[2])
     variance = spread**2 * (1 / len(ours) + 1 / PAPER_SETS) + last_digit**2 / 12
     return (float(np.mean(ours)) - float(paper)) / math.sqrt(variance)
+
+
+def standard_deviations(key: str | None, cell: str, ours: float, paper: str) -> float | None:
+    """(our mean - the paper's figure) in standard deviations of one set, for a cell of Table 2."""
+    rows = (row for row in _rows("table2_spread") if row["problem"] == key and cell in row)
+    last_digit = 10.0 ** -len(paper.partition(".")[2])
+    spread = next((math.hypot(float(row[cell]), last_digit / 12**0.5) for row in rows), None)
+    return spread and (ours - float(paper)) / spread

@@ -1,7 +1,11 @@
 """Numbers as an engineer reads them: 918 kNm, h/653, 2,400 kg and 0.99."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+
+from ohsaki_ms.reporting.table import NumberCell
+from ohsaki_ms.structures.checks.findings import Finding, ratio_text
+from ohsaki_ms.structures.model.units import UnitSystem
 
 # For each unit of a code's formulas, the unit that is shown and how many of the first make one.
 SHOWN_UNITS: Mapping[str, Mapping[str, tuple[str, float]]] = {
@@ -31,3 +35,81 @@ def rounded(value: float, digits: int = 4) -> str:
 def as_fraction(letter: str, ratio: float) -> str:
     """A small ratio to a length, as in h/653."""
     return f"{letter}/{rounded(1 / ratio, 3)}" if ratio > 1e-7 else "0"
+
+
+def ratio_cell(ratio: float | None) -> NumberCell:
+    """Two decimals, and more only where they show on which side of 1 it is."""
+    if ratio is None:
+        return NumberCell(None, "-")
+    decimals = 3 if round(ratio, 2) == 1 and ratio < 1 else 2
+    return NumberCell(ratio, ratio_text(ratio, decimals))
+
+
+def weight_text(values: Sequence[float]) -> list[str]:
+    """With four digits, or with as many as it takes to tell the values apart."""
+    texts = (
+        [f"{v:,.{max(0, digits - 1 - math.floor(math.log10(v)))}f}" for v in values]
+        for digits in range(4, 13)
+    )
+    distinct = len({f"{value:.12g}" for value in values})
+    return next(each for each in texts if len(set(each)) >= distinct)
+
+
+# By kind of quantity: its dimension, and its usual unit in metric and in US practice.
+_USUAL = {
+    "force": ("force", "kN", "kip"),
+    "moment": ("moment", "kNm", "kip-ft"),
+    "line load": ("force per length", "kN/m", "kip/ft"),
+    "pressure": ("stress", "kPa", "psf"),
+    "stress": ("stress", "MPa", "ksi"),
+    "movement": ("length", "mm", "in"),
+    "rotation": ("angle", "rad", "rad"),
+}
+_KINDS = (
+    dict.fromkeys("fNV", "force")
+    | dict.fromkeys("mM", "moment")
+    | {"u": "movement", "r": "rotation"}
+)
+
+
+def kind_of(column: str) -> str:
+    """Of a column of forces or displacements, such as fx or M_start."""
+    return _KINDS[column[0]]
+
+
+class UsualUnits:
+    """From a model's units to those that engineers use in its part of the world."""
+
+    def __init__(self, units: UnitSystem) -> None:
+        self._units = units
+        inches = 1 / units.factor("in", "length")
+        self._american = any(math.isclose(inches, each) for each in (1, 12, 36))
+
+    def unit(self, kind: str) -> str:
+        return _USUAL[kind][1 + self._american]
+
+    def value(self, value: float, kind: str) -> float:
+        return value / self._units.factor(self.unit(kind), _USUAL[kind][0])
+
+    def cell(self, value: float, kind: str) -> NumberCell:
+        shown = self.value(value, kind)
+        noise = abs(shown) < (1e-7 if kind == "rotation" else 5e-4)
+        return NumberCell(shown, "0" if noise else rounded(shown, 3 if abs(shown) < 1000 else 4))
+
+    def text(self, value: float, kind: str) -> str:
+        return f"{self.cell(value, kind).text} {self.unit(kind)}"
+
+    def demand_and_limit(self, finding: Finding) -> tuple[str, str]:
+        """Empty for a limit that is a ratio and nothing more."""
+        amounts = finding.demand, finding.allowed
+        if letter := {"drift": "h", "sway": "H"}.get(finding.limit):
+            texts = [as_fraction(letter, each) for each in amounts]
+        elif finding.limit == "stress":
+            size = self._units.factor(finding.unit, "stress")
+            texts = [self.text(size * each, "stress") for each in amounts]
+        elif finding.unit:
+            kind = "force" if finding.limit == "buckling" else "movement"
+            texts = [self.text(each, kind) for each in amounts]
+        else:
+            texts = ["", ""]
+        return texts[0], texts[1]

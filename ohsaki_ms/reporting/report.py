@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from ohsaki_ms.experiment.staleness import notices
 from ohsaki_ms.reporting.answer import (
     best_designs,
     best_table,
@@ -16,22 +17,27 @@ from ohsaki_ms.reporting.design_tables import (
     schedule_table,
     verdict_text,
 )
-from ohsaki_ms.reporting.figures.gallery import Exhibit, exhibits, rebuilt_plan
+from ohsaki_ms.reporting.figures.gallery import Exhibit, exhibits
 from ohsaki_ms.reporting.figures.plane import neighborhoods_figure
 from ohsaki_ms.reporting.figures.style import PANEL, rendered, styled
+from ohsaki_ms.reporting.load_tables import combinations_table
 from ohsaki_ms.reporting.pages import Picture, page
 from ohsaki_ms.reporting.published import paper_key
-from ohsaki_ms.reporting.run_tables import in_paper_order, result_tables
+from ohsaki_ms.reporting.readable_tables import readable_tables
+from ohsaki_ms.reporting.run_tables import in_paper_order, is_guided
 from ohsaki_ms.reporting.table import Table
-from ohsaki_ms.store.folder import config_yaml, folder_name, storage_errors, write_whole
+from ohsaki_ms.store.folder import CONFIG, config_yaml, folder_name
+from ohsaki_ms.store.inputs import refuse_to_replace, whereabouts
 from ohsaki_ms.store.reading import StoredRun, find_runs
-from ohsaki_ms.store.records import Summary
+from ohsaki_ms.store.records import SUMMARY, Summary
+from ohsaki_ms.store.writing import write_output
 from ohsaki_ms.structures.results.assessment import Assessment
 from ohsaki_ms.structures.results.assumptions import assumptions, not_checked
 
 
 @dataclass(frozen=True)
 class _Design:
+    combinations: Table
     feasible: bool
     verdict: str
     schedule: Table
@@ -43,6 +49,7 @@ class _Design:
 @dataclass(frozen=True)
 class _Section:
     summary: Summary
+    stale: list[str]  # why it must not be taken as current
     effort: str
     statement: str
     warnings: list[str]
@@ -56,8 +63,8 @@ class _Section:
 class _Pictures:
     """Embeds figures, and saves them singly if there is a folder for that."""
 
-    def __init__(self, folder: Path | None, file_format: str) -> None:
-        self._folder, self._format = folder, file_format
+    def __init__(self, folder: Path | None, file_format: str, inputs: list[Path]) -> None:
+        self._folder, self._format, self._inputs = folder, file_format, inputs
         self._names: set[str] = set()
 
     def add(self, exhibit: Exhibit, prefix: str = "") -> Picture:
@@ -66,25 +73,25 @@ class _Pictures:
             name = f"{prefix}{exhibit.name}"
             name += f"-{len(self._names)}" if name in self._names else ""
             self._names.add(name)
-            self._folder.mkdir(parents=True, exist_ok=True)
             content = svg if self._format == "svg" else rendered(exhibit.figure, self._format)
-            (self._folder / f"{name}.{self._format}").write_bytes(content)
+            write_output(self._folder / f"{name}.{self._format}", lambda: content, self._inputs)
         return Picture(svg, exhibit.caption, exhibit.figure.get_figwidth() > 1.2 * PANEL)
 
 
 def _described(design: Assessment) -> _Design:
     tables = schedule_table(design), limits_table(design)
     basis = assumptions(design.problem), not_checked(design.problem)
-    return _Design(design.feasible, verdict_text(design), *tables, *basis)
+    return _Design(
+        combinations_table(design.problem), design.feasible, verdict_text(design), *tables, *basis
+    )
 
 
-def _section(run: StoredRun, pictures: _Pictures) -> _Section:
+def _section(run: StoredRun, pictures: _Pictures, paper_tables: bool) -> _Section:
     summary, plan = run.summary, rebuilt_plan(run)
-    warnings = summary.all_warnings
+    warnings, stale = summary.all_warnings, notices(run)
     if not summary.finished:
         warnings.insert(0, "This run is unfinished.")
-    if plan is None and summary.problem.kind == "structure":
-        warnings.append("The section lists are missing or have changed, so nothing is drawn.")
+
     designs = (
         best_designs(run, plan.problem) if plan and summary.problem.kind == "structure" else []
     )
@@ -96,31 +103,48 @@ def _section(run: StoredRun, pictures: _Pictures) -> _Section:
     prefix = f"{folder_name(summary.title.replace(' ', '-'))}-"
     return _Section(
         summary=summary,
+        stale=stale,
         effort=effort(run),
         statement=statement(run),
         warnings=warnings,
         design=_described(designs[0]) if designs else None,
         best=best,
         sets=sets_table(run) if len(summary.sets) > 1 else None,
-        pictures=[pictures.add(exhibit, prefix) for exhibit in exhibits(run, plan, designs)],
+        pictures=[
+            pictures.add(exhibit, prefix)
+            for exhibit in exhibits(run, plan, designs, everything=paper_tables)
+        ],
         config=config_yaml(summary.config),
     )
 
 
-def write_report(path: Path, out: Path, figures: Path | None, figure_format: str) -> None:
+def write_report(
+    path: Path, out: Path, figures: Path | None, figure_format: str, *, paper_tables: bool
+) -> list[str]:
+    """Returns the warnings about runs that are out of date."""
     runs = in_paper_order(find_runs(path))
-    pictures = _Pictures(figures, figure_format)
-    with styled(), storage_errors(out.parent):
+    files = [(whereabouts(file, run.path)) for run in runs for file in run.summary.inputs]
+    inputs = [
+        *filter(None, files),
+        *(run.path / name for run in runs for name in (CONFIG, SUMMARY)),
+    ]
+    refuse_to_replace([out], inputs)
+    pictures = _Pictures(figures, figure_format, inputs)
+    with styled():
+        sections = [_section(run, pictures, paper_tables) for run in runs]
+        tabled = [run for run in runs if paper_tables or not is_guided(run)]
+        compare = any(paper_key(run.summary) for run in runs)
+        tables = readable_tables(tabled, compare=compare, paper_tables=paper_tables)
         general = []
-        if any(len(run.summary.problem.variables) == 2 for run in runs):
+        if any(len(run.summary.problem.variables) == 2 for run in tabled):
             caption = "The three named neighbourhoods of a point (square), for two variables."
             general.append(pictures.add(Exhibit("neighborhoods", caption, neighborhoods_figure())))
         html = page(
             "report.html",
             title=", ".join(dict.fromkeys(run.summary.name for run in runs)),
-            sections=[_section(run, pictures) for run in runs],
-            tables=result_tables(runs, compare=any(paper_key(run.summary) for run in runs)),
+            sections=sections,
+            tables=tables,
             general=general,
         )
-        out.parent.mkdir(parents=True, exist_ok=True)
-        write_whole(out, html)
+        write_output(out, lambda: html, inputs)
+    return [f"{each.summary.title}: {notice}" for each in sections for notice in each.stale]

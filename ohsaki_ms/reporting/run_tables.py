@@ -1,4 +1,4 @@
-"""Every table that some stored runs support."""
+"""Every table that some stored runs support, as programs read it."""
 
 from collections.abc import Sequence
 
@@ -20,7 +20,12 @@ def in_paper_order(runs: Sequence[StoredRun]) -> list[StoredRun]:
     return sorted(runs, key=place)
 
 
+def is_guided(run: StoredRun) -> bool:
+    return run.summary.config.get("search") == "guided"
+
+
 def result_tables(runs: Sequence[StoredRun], *, compare: bool = False) -> list[Table]:
+    """In the layout of CSV and JSON: one number in each cell, under names that never change."""
     started = [run for run in in_paper_order(runs) if run.sets]
     structures = [run for run in started if run.summary.problem.kind == "structure"]
     others = [run for run in started if run not in structures]

@@ -1,7 +1,7 @@
 """A table, whatever its format."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,10 @@ def telling_digits(values: Sequence[float], least: int = 7) -> int:
 
 @dataclass
 class Table:
-    """The first `labels` columns name a row; they repeat nothing from the row above when shown."""
+    """The first `labels` columns name a row, and are not repeated from the row above when shown.
+
+    CSV and JSON hold the table itself, whose layout is fixed. People see `readable`, if it is set.
+    """
 
     name: str
     title: str
@@ -41,6 +44,17 @@ class Table:
     rows: list[list[Cell]] = field(default_factory=list)
     labels: int = 1
     notes: list[str] = field(default_factory=list)
+    readable: "Table | None" = None
+
+    @property
+    def for_people(self) -> "Table":
+        return replace(self.readable, name=self.name) if self.readable else self
+
+    def without(self, *names: str) -> "Table":
+        kept = [i for i, name in enumerate(self.columns) if name not in names]
+        rows = [[row[i] for i in kept] for row in self.rows]
+        labels = sum(i < self.labels for i in kept)
+        return replace(self, columns=[self.columns[i] for i in kept], rows=rows, labels=labels)
 
     @property
     def heading(self) -> str:

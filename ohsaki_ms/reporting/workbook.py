@@ -10,8 +10,10 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.reporting import design_tables
-from ohsaki_ms.reporting.force_tables import force_tables, stability_table
+from ohsaki_ms.reporting.force_tables import BOTH_STATES, force_tables, stability_table
 from ohsaki_ms.reporting.formats import printable
+from ohsaki_ms.reporting.load_tables import combinations_table
+from ohsaki_ms.reporting.quantities import UsualUnits
 from ohsaki_ms.reporting.table import NumberCell, Table
 from ohsaki_ms.structures.results.assessment import Assessment
 from ohsaki_ms.structures.results.assumptions import assumptions, not_checked
@@ -37,11 +39,26 @@ def workbook(design_forces: DesignForces, alternatives: Sequence[Assessment]) ->
         ("signs", [SIGNS]),
     ):
         basis.rows += [[kind, text] for text in texts]
-    tables = [schedule, basis, design_tables.limits_table(design), stability_table(design_forces)]
+    limits, usual = design_tables.limits_table(design), UsualUnits(design.model.units)
+    limits.columns = [*limits.columns, "demand, as usually written", "limit, as usually written"]
+    for row, finding in zip(limits.rows, design.limits, strict=True):
+        row += usual.demand_and_limit(finding)
+    tables = [
+        schedule,
+        basis,
+        limits,
+        combinations_table(design.problem),
+        stability_table(design_forces),
+    ]
     tables += [
         design_tables.alternatives_table([design, *alternatives]),
-        *force_tables(design_forces),
+        *force_tables(design_forces, BOTH_STATES),
     ]
+    # The last three sheets are the serviceability envelopes, after those for strength.
+    for strength, service in zip(tables[-6:-3], tables[-3:], strict=True):
+        if strength.rows:
+            service.title = f"SLS e{service.title[1:]}"
+            strength.note("For the strength combinations.")
     if (cells := sum(len(table.rows) * len(table.columns) for table in tables)) > MAX_CELLS:
         raise InputError(f"the workbook would have {cells:,} cells, and the limit is {MAX_CELLS:,}")
     book, file = Workbook(), io.BytesIO()

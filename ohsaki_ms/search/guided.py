@@ -131,7 +131,9 @@ class Guided(Search):
         """Where each trial begins to move by the true costs."""
         generators, size = list(map(np.random.default_rng, seeds.tolist())), points.shape[1]
         spreads = [np.exp(rng.uniform(*np.log(DISTORTION))) for rng in generators]
-        factors = np.array([rng.lognormal(0, each, size) for rng, each in zip(generators, spreads, strict=True)])
+        factors = np.array(
+            [rng.lognormal(0, each, size) for rng, each in zip(generators, spreads, strict=True)]
+        )
         own_way = np.array([rng.random() < OWN_WAY for rng in generators])
         points = points.copy()
         for trial in np.flatnonzero(~own_way):
@@ -216,7 +218,9 @@ class Guided(Search):
     def _look_around(self, steps: list[_Step], budget: Budget) -> list[tuple[Ints, float] | None]:
         """Try what one more model proposes. Where nothing is better, the model's centre moves."""
         space = self.problem.space
-        models = [self._model(step.centre, REACHES[step.models], budget, roughly=False) for step in steps]
+        models = [
+            self._model(step.centre, REACHES[step.models], budget, roughly=False) for step in steps
+        ]
         costs, walks = list(map(self._option_costs, models)), []
         solved = relax(models, costs, ROUNDS)
         for step, model, own, relaxed in zip(steps, models, costs, solved, strict=True):

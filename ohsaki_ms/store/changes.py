@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import zip_longest
 from pathlib import PurePath
 from typing import Any
 
@@ -27,7 +28,7 @@ def _flattened(data: Any, key: str = "") -> Iterator[tuple[str, Any]]:
         return
     for name, value in data.items():
         # Files are told apart by their digests, so that a project can move.
-        if name == "catalogue" and isinstance(value, str):
+        if name == "catalogue" and isinstance(value, str | list) and "variables" not in key:
             continue
         name = name.rpartition(":")[2] if key == "rules" else name
         yield from _flattened(value, f"{key}.{name}" if key else name)
@@ -50,7 +51,7 @@ def conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
     for key in dict.fromkeys(("search", *before, *after)):
         was, now = before.get(key), after.get(key)
         named_code = key in old["sources"] and key in new["sources"]
-        if was == now or key in HARMLESS or named_code:
+        if was == now or key in HARMLESS or key.startswith("title_block") or named_code:
             continue
         if key in BUDGETS and (math.inf if now is None else now) >= (
             math.inf if was is None else was
@@ -60,7 +61,7 @@ def conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
             continue
         if (key, now) == ("problem.on_error", "skip"):
             continue
-        return f"{key} was {_shown(was)} and is now {_shown(now)}"
+        return _difference(key, was, now)
     for key, digest in new["sources"].items():
         name, _, sharper = key.partition(" (")
         if old["sources"].get(key, digest if sharper else None) != digest:
@@ -71,6 +72,22 @@ def conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
 def same_budgets(old: dict[str, Any], new: dict[str, Any]) -> bool:
     before, after = dict(_flattened(old)), dict(_flattened(new))
     return all(before.get(key) == after.get(key) for key in (*BUDGETS, *ENDINGS))
+
+
+def _difference(key: str, was: Any, now: Any) -> str:
+    """Down to the first entry that differs."""
+    if isinstance(was, dict) and isinstance(now, dict):
+        name = next(
+            name
+            for name in {**was, **now}
+            if was.get(name) != now.get(name) or (name in was) != (name in now)
+        )
+        return _difference(f"{key}.{name}", was.get(name), now.get(name))
+    if isinstance(was, list) and isinstance(now, list) and max(len(str(was)), len(str(now))) > 40:
+        for position, pair in enumerate(zip_longest(was, now), start=1):
+            if pair[0] != pair[1]:
+                return _difference(f"{key}[{position}]", *pair)
+    return f"{key} was {_shown(was)} and is now {_shown(now)}"
 
 
 def _shown(value: Any) -> str:

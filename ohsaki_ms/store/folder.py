@@ -1,7 +1,7 @@
 """A run's folder, opened for writing."""
 
 import hashlib
-import os
+import html
 import re
 import sqlite3
 from collections.abc import Iterator
@@ -11,18 +11,31 @@ from typing import Any
 
 import yaml
 
+from ohsaki_ms.config.text import parse_number
 from ohsaki_ms.errors import InputError, RunError
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.store.changes import conflict, same_budgets
 from ohsaki_ms.store.csvfiles import EVALUATIONS, OPTIMA, TRIALS
+from ohsaki_ms.store.inputs import copy_of, refuse_to_replace
 from ohsaki_ms.store.journal import JOURNAL, Journal, is_damaged
 from ohsaki_ms.store.lock import locked
-from ohsaki_ms.store.records import UNFINISHED, SetRecord, Summary, read_summary
+from ohsaki_ms.store.records import SUMMARY, UNFINISHED, SetRecord, Summary, read_summary
+from ohsaki_ms.store.writing import write_whole
 
-CONFIG, SUMMARY = "config.yaml", "summary.json"
+CONFIG, REPORT = "config.yaml", "report.html"
 CONFIG_HEADER = "# Written by msls: the config of this run, as resolved.\n"
-WINDOWS = os.name == "nt"
-_Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+    """It quotes any text that msls would otherwise read as a number, such as the label 2E5."""
+
+    def represent_str(self, text: str) -> Any:
+        style = None if parse_number(text) is None else "'"
+        return self.represent_scalar("tag:yaml.org,2002:str", str(text), style)
+
+
+_Dumper.add_multi_representer(str, _Dumper.represent_str)
+_Dumper.add_representer(str, _Dumper.represent_str)
 
 
 def folder_name(name: str) -> str:
@@ -44,29 +57,6 @@ def config_yaml(config: dict[str, Any]) -> str:
         width=100,
         allow_unicode=True,
     )
-
-
-def write_whole(path: Path, content: str | bytes) -> None:
-    """A reader, or a kill, sees the old file or the new one and never a part."""
-    draft = path.with_name(f".{path.name}.part")
-    try:
-        # Excel on Windows needs the mark to see that a file is UTF-8.
-        marked = WINDOWS and path.suffix == ".csv" and not content.isascii()
-        encoding = "utf-8-sig" if marked else "utf-8"
-        draft.write_bytes(content.encode(encoding) if isinstance(content, str) else content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def write_output(path: Path, content: str | bytes) -> None:
-    """A file that a user has asked for by name."""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_whole(path, content)
-    except OSError as error:
-        cure = "; if another program has it open, close it" * isinstance(error, PermissionError)
-        raise RunError(f"cannot write {path}: {error.strerror}{cure}") from error
 
 
 @contextmanager
@@ -92,19 +82,30 @@ def storage_errors(path: Path) -> Iterator[None]:
         ) from error
 
 
+def is_stored_config(path: Path) -> bool:
+    return (
+        path.name == CONFIG
+        and path.is_file()
+        and path.read_bytes().startswith(CONFIG_HEADER.encode())
+    )
+
+
 def _identity(summary: Summary) -> dict[str, Any]:
     return {"config": summary.config, "sources": summary.sources}
 
 
 def refuse_changes(path: Path, planned: Summary, *, overwrite: bool) -> Summary | None:
     """The stored summary, if there is one that `planned` may continue. Changes nothing."""
+    written = [path / name for name in (SUMMARY, JOURNAL, EVALUATIONS)]
+    written += [file for name in (TRIALS, OPTIMA) for file in path.glob(f"seed-*/{name}")]
+    config = path / CONFIG
+    ours = is_stored_config(config)
+    refuse_to_replace(written + [config] * (not ours), (Path(each.path) for each in planned.inputs))
     stored = read_summary(path / SUMMARY)
     if stored is not None:
         if not overwrite:
             _refuse_conflict(path, _identity(stored), planned)
         return stored
-    config = path / CONFIG
-    ours = config.is_file() and config.read_bytes().startswith(CONFIG_HEADER.encode())
     for name in (CONFIG, SUMMARY):
         if not ours and (path / name).exists():
             raise InputError(f"{path / name} was not written by msls; choose another folder")
@@ -126,6 +127,7 @@ class RunFolder:
         stored = refuse_changes(path, planned, overwrite=overwrite)
         if overwrite:
             self._remove_results()
+            self._remove_reports(stored)
             stored = None
         elif identity := journal.identity():
             _refuse_conflict(path, identity, planned)
@@ -140,6 +142,10 @@ class RunFolder:
         config = CONFIG_HEADER + config_yaml(planned.config)
         if not (path / CONFIG).is_file() or (path / CONFIG).read_bytes() != config.encode():
             write_whole(path / CONFIG, config)
+        for file in (each for each in planned.inputs if each.role == "catalogue"):
+            if not (copy := copy_of(file, path)).is_file():
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                write_whole(copy, Path(file.path).read_bytes())
 
     def _remove_results(self) -> None:
         """The summary goes first: a kill half way then leaves a journal that still guards."""
@@ -152,6 +158,16 @@ class RunFolder:
                 with suppress(OSError):  # It holds a file of the user's.
                     folder.rmdir()
         self.journal.clear()
+
+    def _remove_reports(self, stored: Summary | None) -> None:
+        """Those that show the run which is replaced: its own, and any of the folders above."""
+        for report in (folder / REPORT for folder in (self.path, *self.path.parents[:3])):
+            with suppress(OSError), report.open(encoding="utf-8", errors="replace") as file:
+                title = re.search("<title>(.*): msls report</title>", file.read(20_000))
+                names = html.unescape(title[1]) if title else None
+                if stored and names and f", {stored.name}, " in f", {names}, ":
+                    file.close()
+                    report.unlink()
 
     def retry_skipped(self) -> None:
         """Any trial may have met a failure, so all are made again from the calls that are kept."""

@@ -13,9 +13,9 @@ from ohsaki_ms.arrays import best_first, ranks
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.stopping.monitor import Columns
 from ohsaki_ms.store.csvfiles import OPTIMA, OPTIMUM_COLUMNS, TRIALS, read_trials
-from ohsaki_ms.store.folder import SUMMARY, set_folder
+from ohsaki_ms.store.folder import set_folder
 from ohsaki_ms.store.journal import JOURNAL
-from ohsaki_ms.store.records import SetRecord, Summary, read_summary
+from ohsaki_ms.store.records import SUMMARY, SetRecord, Summary, read_summary
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from ohsaki_ms.errors import InputError
 
 FORMAT = 1
+SUMMARY = "summary.json"
 UNFINISHED = "unfinished"
 NO_FEASIBLE_START = "no_feasible_start"
 
@@ -120,6 +121,15 @@ class ProblemRecord(BaseModel):
         return f"{self.label} = {value:.{digits}g} {self.unit}".strip()
 
 
+class InputFile(BaseModel):
+    """A file that a run has read."""
+
+    role: str  # config, table, catalogue, code or known
+    path: str
+    relative: str  # to the run's folder, so that it is found when both have moved
+    digest: str
+
+
 class Summary(BaseModel):
     format: int = FORMAT
     name: str
@@ -133,6 +143,8 @@ class Summary(BaseModel):
     sets: list[SetRecord]
     config: dict[str, Any]
     sources: dict[str, str]  # config key -> digest of the code or catalogue that it names
+    inputs: list[InputFile] = []
+    overrides: list[str] = []  # each --set
 
     @property
     def finished(self) -> bool:

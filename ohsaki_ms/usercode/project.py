@@ -73,6 +73,10 @@ class Project:
         collect_sources(path, root, plainly, thorough=False)
         return list(plainly.values())
 
+    @property
+    def files(self) -> list[Path]:
+        return [root / name for root, sources in self._sources.items() for name in sources]
+
     def imported_sources(self) -> list[bytes]:
         """Every file that it is known to use, in an order that does not depend on their place."""
         files = filter(None, map(users_file, self._modules.values()))

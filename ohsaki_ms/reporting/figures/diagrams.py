@@ -9,7 +9,7 @@ from ohsaki_ms.arrays import Floats
 from ohsaki_ms.errors import InputError, unknown
 from ohsaki_ms.reporting.figures.drawing import BACKING, Drawing, arrangement, project
 from ohsaki_ms.reporting.figures.style import COLOURS, GREY, literal, new_figure
-from ohsaki_ms.reporting.force_tables import unit_of_quantity
+from ohsaki_ms.reporting.quantities import UsualUnits, kind_of
 from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.polynomials import Polynomial
 from ohsaki_ms.structures.analysis.segments import Segments
@@ -21,39 +21,46 @@ MOST_LABELS = 40
 NAMES = {"N": "axial force", "V": "shear", "M": "moment"}
 
 
-def diagrams_figure(design_forces: DesignForces, name: str | None = None) -> Figure:
-    """Of one case, or else the envelope."""
+def diagrams_figure(
+    design_forces: DesignForces, name: str | None = None, *, signs: bool = True
+) -> Figure:
+    """Of one case; or else the envelope for strength, and the greatest deflection in service."""
     if name in design_forces.unstable or not design_forces.cases:
         raise InputError("the design is unstable there, so it has no forces to draw")
     cases = [
-        each for each in design_forces.cases if (each.name == name if name else each.enveloped)
+        each
+        for each in design_forces.cases
+        if (each.name == name if name else "strength" in each.states)
     ]
     if name and not cases:
         raise unknown("load case", name, [each.name for each in design_forces.cases])
     cases, model = cases or design_forces.cases, design_forces.design.model
     count = len(design_forces.symbols) + 1
     rows, columns, width, height = arrangement(model, count, MARGIN)
-    figure = new_figure(max(columns * width, 6.5), rows * height + 1.4)
-    grid = figure.add_gridspec(2, height_ratios=[rows * height + 0.3, 1.1])
-    top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
+    figure = new_figure(max(columns * width, 6.5), rows * height + 0.3 + 1.1 * signs)
+    grid = figure.add_gridspec(1 + signs, height_ratios=[rows * height + 0.3, 1.1][: 1 + signs])
+    top, usual = figure.add_subfigure(grid[0]), UsualUnits(model.units)
     panels = [top.add_subplot(rows, columns, i + 1) for i in range(count)]
-    subject = (
-        f"Case {literal(cases[0].name)}" if len(cases) == 1 else "Envelope of the combinations"
-    )
+    subject = f"Case {literal(cases[0].name)}" if len(cases) == 1 else "Envelope for strength"
     if (unstable := design_forces.design.unstable_cases) and not name:
         subject += f", without the unstable {literal(', '.join(unstable))}"
     top.suptitle(subject if design_forces.design.feasible else f"{subject}: NOT feasible")
     for axes, symbol in zip(panels, design_forces.symbols, strict=False):
-        title = f"{NAMES[symbol]} {symbol} [{literal(unit_of_quantity(symbol, model.units))}]"
+        title = f"{NAMES[symbol]} {symbol} [{usual.unit(kind_of(symbol))}]"
         drawing = Drawing(axes, model, title, MARGIN)
-        _diagram(drawing, design_forces.segments, [case.diagram(symbol) for case in cases], symbol)
-    case = max(cases, key=lambda each: np.abs(displacements(each)).max())
+        factor = usual.value(1, kind_of(symbol))
+        diagrams = [[factor * term for term in case.diagram(symbol)] for case in cases]
+        _diagram(drawing, design_forces.segments, diagrams, symbol)
+    service = [each for each in design_forces.cases if "serviceability" in each.states and not name]
+    case = max(service or cases, key=lambda each: np.abs(displacements(each)).max())
     drawing = Drawing(panels[-1], model, "", MARGIN)
     drawing.members(colors=GREY, linewidths=0.8)
     times = magnification(drawing, [displacements(case)])
     deflected(drawing, design_forces.segments, times * displacements(case), linewidths=1.1)
-    panels[-1].set_title(f"deflection, {times:g} times\ncase {literal(case.name, 34)}")
-    _signs(bottom.add_subplot(), frame=model.geometry.element_type.bends)
+    most = usual.text(np.linalg.norm(displacements(case), axis=-1).max(), "movement")
+    panels[-1].set_title(f"deflection up to {most}, {times:g} times\ncase {literal(case.name, 34)}")
+    if signs:
+        _signs(figure.add_subfigure(grid[1]).add_subplot(), frame=model.geometry.element_type.bends)
     return figure
 
 
@@ -92,6 +99,11 @@ def deflected(drawing: Drawing, segments: Segments, moved: Floats, **style: floa
 
 def _diagram(drawing: Drawing, segments: Segments, cases: list[Polynomial], symbol: str) -> None:
     geometry, places = segments.geometry, _along(segments, drawing.nodes)
+    normals = geometry.normals[segments.element] if geometry.element_type.bends else None
+    if normals is not None:  # By the steel's real top and bottom, however a member was drawn.
+        outward = geometry.outward[segments.element]
+        normals = normals * outward[:, None]
+        cases = [[outward * term for term in case] for case in cases] if symbol == "M" else cases
     sampled = np.array([_sampled(case) for case in cases])
     ranges = np.array([polynomials.extremes(case) for case in cases])
     peaks = np.minimum(ranges.min(axis=(0, 1)), 0), np.maximum(ranges.max(axis=(0, 1)), 0)
@@ -99,9 +111,9 @@ def _diagram(drawing: Drawing, segments: Segments, cases: list[Polynomial], symb
     bounds = np.minimum(sampled.min(axis=0), 0), np.maximum(sampled.max(axis=0), 0)
     labels = []
     for bound, peak, colour in zip(bounds, peaks, COLOURS[1::-1], strict=True):
-        if geometry.element_type.bends:  # A moment is drawn on the side that it stretches.
+        if normals is not None:  # A moment is drawn on the side that it stretches.
             scale = 0.8 * drawing.reach / largest * (-1 if symbol == "M" else 1)
-            curve = places + scale * bound[..., None] * geometry.normals[segments.element, None]
+            curve = places + scale * bound[..., None] * normals[:, None]
             areas = list(np.concatenate([places, curve[:, ::-1]], axis=1))
             fill = PolyCollection(areas, facecolors=colour, alpha=0.35, linewidths=0)
             drawing.axes.add_collection(fill, autolim=False)
@@ -132,7 +144,10 @@ def _signs(axes: Axes, *, frame: bool) -> None:
     axes.set(xlim=(-5, 9), ylim=(-1.1, 1.1), aspect="equal")
     axes.set_axis_off()
     axes.plot([-1.6, 1.6], [0, 0], color="black", linewidth=4, solid_capstyle="butt")
-    texts = [(-1.1, -0.4, "start"), (1.1, -0.4, "end"), (0, 0.6, "positive")]
+    texts: list[tuple[float, float, str]] = [
+        (0, -0.45, "bottom, or inner face" * frame),
+        (0, 0.6, "positive"),
+    ]
     for side in (-1, 1):
         arrow((2.1 * side, 0), (3.9 * side, 0))
         texts.append((4.2 * side, 0, "N"))

@@ -8,14 +8,13 @@ from matplotlib.figure import Figure
 
 from ohsaki_ms.arrays import Ints
 from ohsaki_ms.config.schema import Experiment, ObjectiveConfig
-from ohsaki_ms.errors import InputError
 from ohsaki_ms.experiment.plan import Plan
-from ohsaki_ms.experiment.planner import Planner
 from ohsaki_ms.experiment.spaces import users_space
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.reporting.figures import model, plane, progress, utilisation
 from ohsaki_ms.reporting.figures.style import drawable
+from ohsaki_ms.reporting.run_tables import is_guided
 from ohsaki_ms.search.base import Paths
 from ohsaki_ms.search.descent import Descent
 from ohsaki_ms.search.landscape import Landscape
@@ -35,31 +34,18 @@ class Exhibit:
     figure: Figure
 
 
-def rebuilt_plan(run: StoredRun) -> Plan | None:
-    """The run's problem, unless it is a user's function or its catalogue is gone or changed."""
-    config = {**run.summary.config, "rules": {}}
-    if run.summary.problem.kind == "objective":
-        return None
-    if run.summary.sources.keys() & {"neighborhood", "search"}:
-        config |= {"neighborhood": None, "search": "first"}
-    try:
-        plan = Planner().plan(Experiment.parse(config))
-    except InputError:
-        return None
-    stored = run.summary.sources
-    return plan if all(stored.get(key, now) == now for key, now in plan.sources.items()) else None
-
-
-def exhibits(run: StoredRun, plan: Plan | None, best: list[Assessment]) -> Iterator[Exhibit]:
+def exhibits(
+    run: StoredRun, plan: Plan | None, best: list[Assessment], *, everything: bool
+) -> Iterator[Exhibit]:
     if best:
         caption = "The best designs. Colour: each member's worst ratio of demand to limit."
         yield Exhibit("designs", caption, utilisation.designs_figure(best[:DESIGNS_SHOWN]))
         caption = "The model. Supports: squares are fixed, triangles pinned, open ones give way."
         yield Exhibit("model", caption, model.model_figure(best[0].model))
-    if not run.sets:
+    if not run.sets or (is_guided(run) and not everything):
         return
     seed = f"seed {run.sets[0].seed}"
-    caption = "Optima found in each set. Marks show where each rule first held in a set."
+    caption = "The optima found with each seed. Marks show where each stopping rule was first met."
     yield Exhibit("discoveries", caption, progress.discoveries_figure(run))
     if run.sets[0].rules:
         caption = f"Each rule's statistic against its thresholds (dashed), for {seed}."

@@ -1,5 +1,7 @@
 """The model: supports and groups, and each load case (the paper's Fig. 3)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -16,23 +18,26 @@ MARGIN = 1.7
 _TURNS = "\N{CLOCKWISE OPEN CIRCLE ARROW}\N{ANTICLOCKWISE OPEN CIRCLE ARROW}"
 
 
-def model_figure(model: Model) -> Figure:
+def model_figure(model: Model, *, groups: bool = True) -> Figure:
+    """A panel for each load case, after one for the `groups`."""
     cases = model.cases[:MOST_CASES]
-    rows, columns, width, height = arrangement(model, 1 + len(cases), MARGIN)
+    rows, columns, width, height = arrangement(model, groups + len(cases), MARGIN)
     figure = new_figure(max(columns * width, 1.3 * PANEL), rows * height + 0.4)
-    _groups(figure, Drawing(figure.add_subplot(rows, columns, 1), model, "groups", MARGIN))
+    if groups:
+        draw_groups(figure, Drawing(figure.add_subplot(rows, columns, 1), model, "groups", MARGIN))
     for case, name in enumerate(cases):
         title = f"load case {literal(name, 20)}"
         if model.loads.self_weight[case]:
             title += (", " if width > 3 else "\n") + "with self-weight"
-        axes = figure.add_subplot(rows, columns, case + 2)
+        axes = figure.add_subplot(rows, columns, case + 1 + groups)
         _loads(Drawing(axes, model, title, MARGIN), model, case)
     if len(model.cases) > MOST_CASES:
         figure.suptitle(f"The first {MOST_CASES} of {len(model.cases)} load cases")
     return figure
 
 
-def _groups(figure: Figure, drawing: Drawing) -> None:
+def draw_groups(figure: Figure, drawing: Drawing, more: Sequence[Line2D] = ()) -> None:
+    """`more` are further entries for the legend."""
     geometry = drawing.geometry
     colours = [COLOURS[group % len(COLOURS)] for group in range(len(geometry.groups))]
     drawing.members(colors=[colours[group] for group in geometry.group_of], linewidths=1.4)
@@ -54,11 +59,15 @@ def _groups(figure: Figure, drawing: Drawing) -> None:
             drawing.nodes[: geometry.listed_nodes], geometry.nodes, strict=False
         ):
             drawing.text(point, literal(name, 10), (-3, 3), ha="right", va="bottom", style="italic")
+    handles = list(more)
     if not numbered and len(tags) <= MOST_IN_LEGEND:
-        labels = [f"{tag}: {literal(n, 16)}" for tag, n in zip(tags, geometry.groups, strict=True)]
-        handles = [Line2D([], [], color=colour) for colour in colours]
-        columns = min(len(tags), int(figure.get_figwidth() / 1.5))
-        figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+        named = zip(tags, geometry.groups, colours, strict=True)
+        handles[:0] = [
+            Line2D([], [], color=c, label=f"{tag}: {literal(n, 16)}") for tag, n, c in named
+        ]
+    if handles:
+        columns = min(len(handles), int(figure.get_figwidth() / 1.6))
+        figure.legend(handles=handles, loc="outside lower center", ncols=columns)
 
 
 class _Arrows:
@@ -117,6 +126,12 @@ def _loads(drawing: Drawing, model: Model, case: int) -> None:
         if geometry.element_type.bends and load[2]:
             label = f"{_TURNS[int(load[2] > 0)]} {abs(load[2]):.4g} {units.force} {units.length}"
             drawing.text(place[0], literal(label), (4, -9), ha="left", color=COLOURS[1])
+    for node, load in zip(geometry.leaning_nodes, loads.leaning[:, case], strict=True):
+        if load:
+            label = literal(f"leaning {load:.4g} {units.force}")
+            drawing.text(
+                drawing.nodes[node], label, (3, -7), ha="left", color=COLOURS[2], bbox=BACKING
+            )
     for element, at, load in zip(loads.point_element, loads.point_at, loads.point, strict=True):
         tip = np.array([[1 - at, at]]) @ ends[element]
         arrows.add(tip, load[None, :, case], units.force, drawing.reach, COLOURS[1])

@@ -16,14 +16,19 @@ from ohsaki_ms.structures.model.warnings import not_accepted
 from ohsaki_ms.structures.sections.lists import sections_by_group
 
 
-def preview(config: Path, overrides: Sequence[str]) -> tuple[Figure, list[str]]:
-    """The model and the warnings about it. No analysis is made, so even a mechanism is drawn."""
+def preview(config: Path, overrides: Sequence[str]) -> tuple[Figure, list[str], list[Path]]:
+    """The model, its warnings and its files. With no analysis, even a mechanism can be drawn."""
     variant = load_variants(config, overrides)[0]
     structure = variant.experiment.problem
     if not isinstance(structure, StructureConfig):
         raise InputError(f"{config}: --plot draws frames and trusses; see `msls report` for others")
     with located(variant.document), under("problem"):
-        References(variant.folder).read_files(structure)
+        references = References(variant.folder)
+        unread = references.read_files(structure)
         model = build_model(structure)
-        warnings = [*sections_by_group(model)[1], *review(model)]
-        return model_figure(model), not_accepted(warnings, structure.accept or [])
+        warnings = [*unread, *sections_by_group(model)[1], *review(model)]
+        return (
+            model_figure(model),
+            not_accepted(warnings, structure.accept or []),
+            [config, *references.files],
+        )

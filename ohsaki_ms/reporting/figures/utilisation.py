@@ -4,19 +4,23 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import Normalize
+from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ohsaki_ms.reporting.figures.diagrams import deflected, displacements, magnification
-from ohsaki_ms.reporting.figures.drawing import PAGE, Drawing, arrangement
-from ohsaki_ms.reporting.figures.style import COLOURS, SCALE, literal, new_figure
-from ohsaki_ms.structures.checks.findings import ratio_text
-from ohsaki_ms.structures.checks.serviceability import Drift
+from ohsaki_ms.reporting.figures.drawing import BACKING, PAGE, Drawing, arrangement
+from ohsaki_ms.reporting.figures.style import COLOURS, literal, new_figure
+from ohsaki_ms.reporting.quantities import as_fraction, ratio_cell, weight_text
+from ohsaki_ms.structures.checks.base import HOLDS_UP_TO
 from ohsaki_ms.structures.results.assessment import Assessment
 from ohsaki_ms.structures.results.design_forces import Case
 
 MARGIN = 0.9
+MOST_LABELLED = 30  # groups
+# A member near its limit stands out in orange, and one past it in red.
+BANDS = BoundaryNorm([0, 0.5, 0.7, 0.9, HOLDS_UP_TO, 1.2], 5, clip=True)
+BAND_COLOURS = ListedColormap(["#b8c2cc", "#6baed6", "#2166ac", "#f28e00", "#c00000"])
 
 
 def designs_figure(designs: Sequence[Assessment]) -> Figure:
@@ -31,29 +35,50 @@ def designs_figure(designs: Sequence[Assessment]) -> Figure:
     grid = figure.subplots(len(heights), columns, squeeze=False, height_ratios=heights)
     panels = grid[:rows].ravel()
     areas = np.array([d.sizes.by_group("area")[model.geometry.group_of, 0] for d in designs])
-    scale = Normalize(0, min(2, max(1, *(design.utilisation.max() for design in designs))))
+
     thickest = 4.3 if len(model.geometry.ends) < 100 else 2.5
     drawings: list[Drawing] = []
+    weights = weight_text([design.value for design in designs])
     for axes, design, own in zip(panels, designs, areas, strict=False):
         worst, position = design.governing, len(drawings) + 1
-        title = f"design {position}: {design.value:.6g} {literal(problem.unit)}\n"
-        title += (
-            f"{worst.limit} {ratio_text(worst.ratio)} {'governs' if design.feasible else 'FAILS'}"
-        )
+        title = f"design {position}: " * (len(designs) > 1)
+        title += f"{weights[position - 1]} {literal(problem.unit)}\n"
+        title += f"{worst.limit} {ratio_cell(worst.ratio).text} {'governs' if design.feasible else 'FAILS'}"
         drawings.append(Drawing(axes, model, title, MARGIN))
         members = drawings[-1].members(
             array=design.utilisation[model.geometry.member_of],
-            cmap=SCALE,
-            norm=scale,
+            cmap=BAND_COLOURS,
+            norm=BANDS,
             linewidths=0.7 + thickest * own / areas.max(),
         )
+        _label_groups(drawings[-1], design)
     for unused in panels[len(designs) :]:
         unused.set_axis_off()
-    figure.colorbar(members, ax=panels, label="utilisation", shrink=min(0.8, 3 / sum(heights)))
+    figure.colorbar(
+        members,
+        ax=panels,
+        label="utilisation",
+        shrink=min(0.8, 3 / sum(heights)),
+        ticks=BANDS.boundaries[:-1],
+        format="%.1f",
+    )
     if storeyed:
         _drifts(grid[-1], designs)
-    figure.supxlabel(f"Width: area.{_deflections(drawings, designs)}", fontsize=8)
+    figure.supxlabel(f"Line width shows the area.{_deflections(drawings, designs)}", fontsize=8)
     return figure
+
+
+def _label_groups(drawing: Drawing, design: Assessment) -> None:
+    """On each group's most utilised member."""
+    geometry = design.model.geometry
+    for group, worst in enumerate(design.groups if len(design.groups) <= MOST_LABELLED else ()):
+        own = np.flatnonzero(geometry.member_group == group)
+        start, end = drawing.nodes[
+            geometry.member_ends[own[design.utilisation[own].round(6).argmax()]]
+        ]
+        ratio = ratio_cell(worst.ratio if worst else None).text
+        text = f"{literal(design.sections[group].name, 20)}\n{ratio}"
+        drawing.text((start + end) / 2, text, fontsize=6.5, bbox=BACKING)
 
 
 def _deflections(drawings: list[Drawing], designs: Sequence[Assessment]) -> str:
@@ -62,7 +87,7 @@ def _deflections(drawings: list[Drawing], designs: Sequence[Assessment]) -> str:
     if not name or any(design.unstable_cases for design in designs):
         return ""
     solver = limits.plain_solver(designs[0].model.loads.only([name]))
-    moved = [displacements(Case(name, solver.analyse(d.sizes), 0, 1, True)) for d in designs]
+    moved = [displacements(Case(name, solver.analyse(d.sizes), 0, 1)) for d in designs]
     times = magnification(drawings[0], moved)
     for drawing, each in zip(drawings, moved, strict=True):
         deflected(drawing, solver.segments, times * each, linewidths=0.6, zorder=1)
@@ -70,15 +95,21 @@ def _deflections(drawings: list[Drawing], designs: Sequence[Assessment]) -> str:
 
 
 def _drifts(panels: Sequence[Axes], designs: Sequence[Assessment]) -> None:
-    checks = (limit.check for limit in designs[0].problem.limits.listed)
-    limits = {check.allowed for check in checks if isinstance(check, Drift)}
-    limit = limits.pop() if len(limits) == 1 else 0
-    widest = max(limit, *(storey.drift for design in designs for storey in design.storeys))
+    widest = max(max(s.drift, s.allowed or 0) for design in designs for s in design.storeys)
     for axes, design in zip(panels, designs, strict=True):
-        drifts = [100 * storey.drift for storey in design.storeys]
-        axes.barh(range(1, len(drifts) + 1), drifts, color=COLOURS[0], height=0.6)
-        if limit:
-            axes.axvline(100 * limit, color=COLOURS[1], linestyle="--", linewidth=1)
-        axes.set(xlabel="drift [%]", ylabel="storey", xlim=(0, 110 * widest or 1))
+        drifts, floors = (
+            [storey.drift for storey in design.storeys],
+            np.arange(len(design.storeys)) + 1,
+        )
+        axes.barh(floors, drifts, color=COLOURS[0], height=0.6)
+        limits = [storey.allowed or np.nan for storey in design.storeys]
+        axes.vlines(limits, floors - 0.5, floors + 0.5, colors=COLOURS[1], linewidth=1.2)
+        marks = sorted(
+            {max(drifts), *(storey.allowed for storey in design.storeys if storey.allowed)}
+        )
+        marks = marks[-1:] if marks[-1] - marks[0] < 0.25 * widest else marks[-2:]
+        axes.set_xticks([0, *marks], [as_fraction("h", each) for each in (0, *marks)])
+        limited = ", and its limit" * any(storey.allowed for storey in design.storeys)
+        axes.set(xlabel=f"drift{limited}", ylabel="storey", xlim=(0, 1.1 * widest or 1))
         axes.set_ylim(0.5, len(drifts) + 0.5)
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))

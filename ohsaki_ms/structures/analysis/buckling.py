@@ -33,9 +33,11 @@ def lost_stiffness(forces: SecondOrderForces, mode: Floats) -> Floats:
     springs = (solver.geometry.springs.reshape(-1, 1, 1) * mode**2).sum(axis=0)
     elastic = forces.elastic_terms
 
+    drifts = solver.stiffness.leaning.drifts(mode)
+
     def energy(terms: Terms, deformations: Floats) -> Floats:
         work = np.array(np.broadcast_arrays(*solver.resisted(terms, deformations))) * deformations
-        total: Floats = work.sum(axis=(0, 1)) + springs
+        total: Floats = work.sum(axis=(0, 1)) + springs - (terms.leaning * drifts**2).sum(axis=0)
         return total
 
     left, whole = energy(forces.terms, deformations), energy(elastic, deformations)
@@ -64,7 +66,7 @@ def critical_factors(
 
 def _stretched_by_sway(solver: SecondOrder, sizes: SectionBatch, axial: Floats) -> Iterator[Bools]:
     geometry, everything = solver.geometry, np.ones(axial.shape, dtype=bool)
-    factor = solver.factorize(solver.terms(sizes, 0 * axial, everything))[0]
+    factor = solver.factorize(solver.terms(sizes, axial, everything, 0))[0]
     for axis in range(geometry.dimension - 1):
         push = np.zeros((*geometry.held.shape, *axial.shape[1:]))
         push[:, axis] = 1
@@ -76,7 +78,7 @@ def _bisected(solver: SecondOrder, sizes: SectionBatch, axial: Floats, taut: Boo
     low, high = np.full(axial.shape[1:], 1e-9), np.full(axial.shape[1:], 1e6)
     for _ in range(30):
         middle = np.sqrt(low * high)
-        stable = solver.factorize(solver.terms(sizes, middle * axial, taut))[1]
+        stable = solver.factorize(solver.terms(sizes, axial, taut, middle))[1]
         low, high = np.where(stable, middle, low), np.where(stable, high, middle)
     return np.where(high == 1e6, np.inf, low)
 

@@ -60,6 +60,7 @@ class Terms:
     rigidity: Floats  # E I
     rho: Floats
     own_buckling: Floats  # compression over the load that buckles an element between held nodes
+    leaning: Floats  # P / h, for each storey of the leaning column
 
 
 @dataclass
@@ -75,11 +76,18 @@ class SecondOrderForces(Forces):
 
     @cached_property
     def elastic_terms(self) -> Terms:
-        return self.solver.terms(self.sizes, 0 * self.state.axial, self.state.taut)
+        return self.solver.terms(self.sizes, self.state.axial, self.state.taut, 0)
 
     @property
     def unstable(self) -> Bools:
         return self.state.axial_load_fraction < 1
+
+    @cached_property
+    def unbalanced(self) -> Floats:
+        unbalanced, column = super().unbalanced, self.solver.stiffness.leaning
+        if len(column.dofs):
+            unbalanced[column.dofs] += column.pushes(self.terms.leaning, self.displacements)
+        return unbalanced
 
     @cached_property
     def moment(self) -> Polynomial:
@@ -110,6 +118,7 @@ class SecondOrder(Solver):
         if method.geometric and self._braces.any():
             loads = replace(loads, tilt=np.where(loads.tilt == 0, NUDGE, loads.tilt))
         super().__init__(stiffness, segments, loads, method.stiffness * elasticity)
+        self._leaning = stiffness.leaning.softening(loads.leaning) * method.geometric
 
     @property
     def batch(self) -> int:
@@ -140,14 +149,18 @@ class SecondOrder(Solver):
         bowing: Floats = self.lengths * squares.sum(axis=0)
         return bowing
 
-    def terms(self, sizes: SectionBatch, axial: Floats, taut: Bools) -> Terms:
+    def terms(
+        self, sizes: SectionBatch, axial: Floats, taut: Bools, factor: Floats | float = 1
+    ) -> Terms:
+        """Under `factor` times the axial forces and the leaning loads."""
+        axial, leaning = factor * axial, self._leaning * factor * np.ones(axial.shape[1:])
         geometry, lengths = self.geometry, self.lengths
         stretch = self.elasticity * sizes.of("area", geometry.group_of) / lengths
         values = [stretch * np.where(taut, 1, SLACK)]
         if not geometry.element_type.bends:
             euler = np.pi**2 * self.elasticity * sizes.of(self._bar_inertia, geometry.group_of)
             own = np.nan_to_num(-axial * self.segments.bar_lengths**2 / euler) * ~self._braces
-            return Terms([*values, axial / lengths], 0 * axial, 0 * axial, own)
+            return Terms([*values, axial / lengths], 0 * axial, 0 * axial, own, leaning)
         rigidity = self.elasticity * sizes.of("stiffness_inertia", geometry.group_of) / lengths
         if self.method.softens:  # AISC 360, Eq. C2-2. Past the squash load, the member fails.
             used = np.clip(-axial / sizes.of("squash", geometry.group_of), 0.5, 0.99)
@@ -156,12 +169,14 @@ class SecondOrder(Solver):
         limit = beam_column.BUCKLES_AT[geometry.hinges.sum(axis=1), None, None]
         usable = beam_column.clear_of_euler(np.maximum(rho, -(1 - 1e-9) * limit))
         values += [rigidity * k for k in beam_column.end_stiffness(usable, geometry.hinges)]
-        return Terms([*values, axial / lengths], rigidity * lengths, usable, -rho / limit)
+        return Terms([*values, axial / lengths], rigidity * lengths, usable, -rho / limit, leaning)
 
     def factorize(self, terms: Terms) -> tuple[Factor, Bools]:
         """The factors, and for each case and design whether the state is stable."""
         flat = np.concatenate(terms.values).reshape(self.stiffness.basis.shape[1], -1)
-        factor = self.stiffness.factorize(self.stiffness.assemble(self.stiffness.basis, flat))
+        bands = self.stiffness.assemble(self.stiffness.basis, flat)
+        self.stiffness.leaning.soften(bands, terms.leaning)
+        factor = self.stiffness.factorize(bands)
         definite = factor.definite.reshape(terms.rho.shape[1:])
         return factor, definite & (terms.own_buckling.max(axis=0) < 1)
 
@@ -232,7 +247,7 @@ class SecondOrder(Solver):
             live = live[changed.any(axis=0)]
             if not len(live):
                 break
-        terms = self.terms(sizes, state.axial * state.axial_load_fraction, state.taut)
+        terms = self.terms(sizes, state.axial, state.taut, state.axial_load_fraction)
         forces = self._forces(sizes, displacements, state, terms)
         forces.factor = factor if sizes.designs == 1 else None
         return forces
@@ -244,7 +259,7 @@ class SecondOrder(Solver):
 
         Given the `last` displacements, a slack brace may still catch a system that gives way.
         """
-        terms = self.terms(sizes, state.axial * state.axial_load_fraction, state.taut)
+        terms = self.terms(sizes, state.axial, state.taut, state.axial_load_fraction)
         factor, stable = self.factorize(terms)
         still = np.broadcast_to(self.prescribed, (len(self.prescribed), *stable.shape))
         displacements = still + self.solve(
@@ -290,7 +305,7 @@ class SecondOrder(Solver):
         self, sizes: SectionBatch, state: State, terms: Terms, last: Floats
     ) -> tuple[Bools, Floats]:
         """The slack braces that go taut first as a system gives way, and its displacements then."""
-        elastic = self.factorize(self.terms(sizes, 0 * state.axial, state.taut))[0]
+        elastic = self.factorize(self.terms(sizes, state.axial, state.taut, 0))[0]
         heading = self.solve(elastic, self._forces(sizes, last, state, terms).unbalanced)
         gaps, closing = np.maximum(-self.deformations(last)[0], 0), self.deformations(heading)[0]
         closes = ~state.taut & (closing > 1e-6 * np.abs(closing).max(axis=0))

@@ -95,6 +95,7 @@ class Solver(ABC):
             return full
 
         applied = tilted(self.loads.nodal)
+        applied[geometry.leaning_nodes, 0] += self.loads.tilt[0] * self.loads.leaning
         np.add.at(applied, geometry.ends, tilted(self.applied.end_forces))
         weights = tilted(self.per_weight.end_forces).reshape(len(geometry.ends), -1, cases)
         element, dof, case = np.nonzero(weights)

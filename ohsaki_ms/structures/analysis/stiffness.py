@@ -9,6 +9,7 @@ from scipy.linalg.lapack import dpbtrf, dpbtrs
 from ohsaki_ms.arrays import Bools, Floats
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.structures.analysis import kinematics
+from ohsaki_ms.structures.analysis.leaning import LeaningColumn
 from ohsaki_ms.structures.model.geometry import Geometry
 
 MAX_BAND_ENTRIES = 5_000_000
@@ -42,8 +43,10 @@ class Stiffness:
         self.geometry = geometry
         self.unknowns = kinematics.unknowns_in_band_order(geometry)
         numbers = kinematics.element_unknowns(geometry, self.unknowns)
+        self.leaning = LeaningColumn(geometry, self.unknowns)
         # With every node held, one idle unknown keeps LAPACK content.
-        self.size, self.width = max(1, len(self.unknowns)), kinematics.bandwidth(numbers) + 1
+        self.size = max(1, len(self.unknowns))
+        self.width = max(kinematics.bandwidth(numbers), self.leaning.bandwidth) + 1
         if self.size * self.width > MAX_BAND_ENTRIES:
             raise InputError(
                 f"the stiffness matrix has {self.size * self.width:,} entries in its band, and "

@@ -24,6 +24,7 @@ from ohsaki_ms.structures.checks.imperfections import imperfect_loads
 from ohsaki_ms.structures.checks.members import CodeCheck
 from ohsaki_ms.structures.checks.serviceability import Deflection, Displacement, Drift, Sway
 from ohsaki_ms.structures.checks.stability import Stability
+from ohsaki_ms.structures.model.combinations import SERVICEABILITY
 from ohsaki_ms.structures.model.loads import Loads
 from ohsaki_ms.structures.sections.table import SectionBatch
 
@@ -36,7 +37,6 @@ CHECKS: dict[str, Callable[[Any, CheckContext], Check]] = {
     "sway": Sway,
     "code": CodeCheck,
 }
-SERVICEABILITY = ("drift", "displacement", "deflection", "sway")
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,9 @@ class LimitChecks:
             n for n in loads.names if any(n in cases for _, c, cases in wanted if c is not apart)
         ]
         self.used_cases = {case for _, _, cases in wanted for case in cases}
+        self.service_cases = {
+            n for kind, _, cases in wanted if kind in SERVICEABILITY for n in cases
+        }
         self.strength_cases = [
             name
             for name in loads.names
@@ -105,7 +108,7 @@ class LimitChecks:
             if case not in names:
                 where = "" if case in (given or []) else " under serviceability,"
                 raise unknown(f"load case{where}", case, names, "cases")
-        cases = list(config.combinations) or names
+        cases = list(config.listed_combinations) or names
         if config.serviceability and kind in SERVICEABILITY:
             cases = config.serviceability
         elif config.serviceability:

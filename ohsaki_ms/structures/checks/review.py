@@ -1,4 +1,4 @@
-"""Doubts about whether the limits, as they are given, check what they seem to."""
+"""Warnings about whether the limits, as they are given, check what they seem to."""
 
 from collections.abc import Iterator
 
@@ -95,11 +95,7 @@ def review_stability(limits: LimitChecks, sizes: SectionBatch) -> Iterator[Model
     loads = limits.solvers[0].loads
     factors = limits.critical_factors(loads, sizes)
     if factors.min() < (10 if limits.code and model.members.joints.mobile[:, 0].any() else 1):
-        state = (
-            "buckles under"
-            if factors.min() < 1
-            else "is sensitive to second-order design_forces in"
-        )
+        state = "buckles under" if factors.min() < 1 else "is sensitive to second-order effects in"
         yield ModelWarning(
             "unstable",
             "",

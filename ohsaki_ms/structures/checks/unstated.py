@@ -4,6 +4,7 @@ The design is checked once more with each such assumption taken the other way. I
 only if it then fails.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -15,29 +16,16 @@ from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.solver import Solver
 from ohsaki_ms.structures.checks.base import HOLDS_UP_TO, UNCHECKED, Check
 from ohsaki_ms.structures.checks.elastic import Buckling
-from ohsaki_ms.structures.checks.limits import SERVICEABILITY, LimitCheck, LimitChecks
+from ohsaki_ms.structures.checks.limits import LimitCheck, LimitChecks
 from ohsaki_ms.structures.checks.members import CodeCheck
+from ohsaki_ms.structures.model.combinations import SERVICEABILITY
 from ohsaki_ms.structures.model.restraints import restrain
 from ohsaki_ms.structures.model.warnings import ModelWarning, some_of
 from ohsaki_ms.structures.sections.table import SectionBatch
 
 NET_AREA = 0.75
 # A lone load case with one of these names is hardly a factored one.
-CHARACTERISTIC = (
-    "g",
-    "q",
-    "d",
-    "l",
-    "s",
-    "w",
-    "dl",
-    "ll",
-    "dead",
-    "live",
-    "imposed",
-    "snow",
-    "wind",
-)
+CHARACTERISTIC = re.compile("(?i)[gqdlsw]|[dl]l|dead|live|imposed|snow|wind")
 
 
 def _outcome(ratio: float) -> str:
@@ -127,14 +115,10 @@ class UnstatedAssumptions:
     def _other_loads(self) -> list[tuple[str, str, str, LimitChecks]]:
         """For each doubt about the loads: a kind, an item, a text, and checks that settle it."""
         model, limits, found = self._model, self._limits, []
-        combinations, checked = model.config.combinations, limits.strength_cases
+        combinations, checked = model.config.listed_combinations, limits.strength_cases
         factored = limits.code is not None and limits.code.code.load_factor == 1
         lone = [name for name in checked if name in model.cases]
-        if (
-            limits.code
-            and lone == checked
-            and (len(lone) > 1 or lone[0].casefold() in CHARACTERISTIC)
-        ):
+        if limits.code and lone == checked and (len(lone) > 1 or CHARACTERISTIC.fullmatch(lone[0])):
             factor = 1.35 if factored else 1
             sums = [dict.fromkeys(lone, factor), *({name: factor} for name in lone)]
             text = (
@@ -151,7 +135,26 @@ class UnstatedAssumptions:
                 )
                 more = [parts | {name: 1.5 if factored else 1} for parts in sums]
                 found.append(("unused", name, text, self._under(more)))
+        if winds := self._one_way_winds():
+            text = (
+                f"The wind ({some_of(winds)}) acts from one side only. If it is reversed, "
+                "<outcome>. Give it reversible: true, or add a case for the other side."
+            )
+            windy = [parts for parts in sums if parts.keys() & set(winds)]
+            other = [{n: -f if n in winds else f for n, f in parts.items()} for parts in windy]
+            found += [("wind", "", text, self._under(other))] if other else []
         return found
+
+    def _one_way_winds(self) -> list[str]:
+        """Under a standard: the wind cases, if all are level and all push the same way."""
+        model = self._model
+        named = zip(model.cases, model.config.load_cases, strict=True)
+        winds = {name: case for name, case in named if case.kind == "wind" and model.origin}
+        if not winds or any(case.reversible for case in winds.values()):
+            return []
+        along, *_, up = model.loads.only(list(winds)).resultants(model.geometry)
+        level = (np.abs(up) <= 1e-6 * np.abs(along)).all()
+        return list(winds) if level and len(set(np.sign(along))) == 1 else []
 
     def _under(self, sums: list[dict[str, float]]) -> LimitChecks:
         """The strength checks under other combinations."""

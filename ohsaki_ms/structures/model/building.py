@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
-from ohsaki_ms.config.loads import LoadCase
+from ohsaki_ms.config.loads import ByFloor
 from ohsaki_ms.config.structure import Braces, Building, Member, StructureConfig
 from ohsaki_ms.errors import InputError, under
 from ohsaki_ms.structures.model.units import UnitSystem
@@ -41,6 +41,9 @@ def written_out(config: StructureConfig, units: UnitSystem) -> StructureConfig:
         for position, case in enumerate(config.load_cases):
             if case.lateral is not None:
                 raise InputError("needs a building; use nodes", "load_cases", position, "lateral")
+            if case.leaning is not None and not isinstance(case.leaning, dict):
+                cure = "without a building, give it by node, as in {B: 200}"
+                raise InputError(cure, "load_cases", position, "leaning")
         return config
     with under("building"):
         if config.structure != "frame":
@@ -91,9 +94,14 @@ def generated_nodes(building: Building | None) -> tuple[set[str], set[str]]:
     )
 
 
-def lateral_forces(case: LoadCase, building: Building) -> Iterator[tuple[str, float | str]]:
+def floor_joints(building: Building) -> list[str]:
+    """The left joint of each floor."""
+    return [_node(0, floor + 1) for floor in range(len(building.storeys))]
+
+
+def floor_forces(given: ByFloor | None, building: Building) -> Iterator[tuple[str, float | str]]:
     """The left joint of each loaded floor, with its force."""
-    given, storeys = case.lateral, len(building.storeys)
+    storeys = len(building.storeys)
     if isinstance(given, list) and len(given) != storeys:
         raise InputError(f"give {storeys} forces, one for each floor, or one number for all")
     if isinstance(given, list):

@@ -10,7 +10,12 @@ from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.config.limits import Selection
 from ohsaki_ms.config.structure import Member, StructureConfig
 from ohsaki_ms.errors import InputError, under, unknown
-from ohsaki_ms.structures.model.building import MAX_NODES, floor_numbers, generated_nodes
+from ohsaki_ms.structures.model.building import (
+    MAX_NODES,
+    floor_joints,
+    floor_numbers,
+    generated_nodes,
+)
 from ohsaki_ms.structures.model.elements import Bar, ElementType, PlaneBeam
 from ohsaki_ms.structures.model.units import UnitSystem
 
@@ -35,6 +40,9 @@ class Geometry:
     levels: Floats  # the heights of a building's floors; empty without one
     on_grid: Bools  # the nodes at which a building's floors meet its columns
     chevron_apex: Bools
+    leaning_nodes: (
+        Ints  # from the bottom up, the nodes to which a column with leaning loads is tied
+    )
     # By element. Those of one member follow each other, from its start.
     ends: Ints  # (elements, 2)
     hinges: Bools  # (elements, 2)
@@ -124,6 +132,13 @@ class Geometry:
     def is_bar(self) -> Bools:
         """The elements that do not bend, and pass their weight to their nodes."""
         return self.tension_only | (not self.element_type.bends)
+
+    @cached_property
+    def leaning_heights(self) -> Floats:
+        """Of each storey of the leaning column, which stands level with the lowest support."""
+        ground = self.coordinates[self.supported.any(axis=1), -1].min()
+        heights: Floats = np.diff(self.coordinates[self.leaning_nodes, -1], prepend=ground)
+        return heights
 
     @cached_property
     def supported(self) -> Bools:
@@ -220,6 +235,7 @@ def build_geometry(config: StructureConfig, units: UnitSystem) -> Geometry:
         listed_nodes=len(numbers),
         on_grid=np.array([name in grid for name in numbers]),
         chevron_apex=np.array([name in apexes for name in numbers]),
+        leaning_nodes=_leaning_nodes(config, numbers, coordinates),
         coordinates=coordinates,
         held=_held(config, numbers, dofs),
         springs=_springs(config, numbers, dofs, units),
@@ -236,6 +252,22 @@ def build_geometry(config: StructureConfig, units: UnitSystem) -> Geometry:
     return geometry
 
 
+def _leaning_nodes(config: StructureConfig, numbers: dict[str, int], coordinates: Floats) -> Ints:
+    names: list[str] = []
+    for position, case in enumerate(config.load_cases):
+        with under("load_cases", position, "leaning"):
+            if case.leaning is not None and coordinates.shape[1] != 2:
+                raise InputError("is for a plane structure")
+            if case.leaning is not None and config.building:
+                names = floor_joints(config.building)
+            elif isinstance(case.leaning, dict):
+                names += case.leaning
+                for name in set(names) - numbers.keys():
+                    raise unknown("node", name, numbers)
+    nodes = np.array([numbers[name] for name in dict.fromkeys(names)], dtype=np.intp)
+    return nodes[np.argsort(coordinates[nodes, -1], kind="stable")]
+
+
 def _hinges(member: Member) -> Bools:
     hinges = np.full((len(member.nodes) - 1, 2), bool(member.tension_only))
     hinges[0, 0] |= member.hinges in ("start", "both")
@@ -244,6 +276,12 @@ def _hinges(member: Member) -> Bools:
 
 
 def _refuse_misshapen(geometry: Geometry) -> None:
+    for node in geometry.leaning_nodes[geometry.leaning_heights <= 1e-3 * geometry.extent]:
+        raise InputError(
+            f"the leaning load at node {geometry.nodes[node]} is level with another one or with "
+            "the base; give one node for each floor",
+            "load_cases",
+        )
     for member in geometry.member_of[geometry.lengths <= 1e-9 * geometry.extent].tolist():
         name = geometry.members[member]
         raise InputError(f"member {name} has no length; move or merge its nodes", "members", member)
@@ -280,6 +318,8 @@ def _coordinates(config: StructureConfig, units: UnitSystem, dimension: int) -> 
     rows = []
     for name, position in config.listed_nodes.items():
         with under("nodes", name):
+            if config.structure == "frame" and len(position) == 3:
+                raise InputError("msls has no space frames: a frame needs 2 coordinates, not 3")
             if len(position) != dimension:
                 raise InputError(f"needs {dimension} coordinates here, not {len(position)}")
             rows.append([units.convert(value, "length") for value in position])

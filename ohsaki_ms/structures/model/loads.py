@@ -8,7 +8,7 @@ from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.config.loads import LoadCase, MemberLoad
 from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.errors import InputError, under, unknown
-from ohsaki_ms.structures.model.building import lateral_forces
+from ohsaki_ms.structures.model.building import floor_forces
 from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.model.units import UnitSystem
 
@@ -33,12 +33,13 @@ class Loads:
     point: Floats  # (points, axes, cases)
     self_weight: Floats  # (cases,), its factor
     tilt: Floats  # (level axes, cases), sideways force per downward force at each node
+    leaning: Floats  # (leaning nodes, cases), downward
     # (directions across, elements, cases): the slope that an imperfection gives each element
     bow: Floats | None = None
 
     def mixed(self, names: list[str], factors: Floats) -> "Loads":
         """New cases, one for each column of `factors`."""
-        linear = ("nodal", "settlement", "line", "point", "self_weight", "tilt")
+        linear = ("nodal", "settlement", "line", "point", "self_weight", "tilt", "leaning")
         mixed = {key: getattr(self, key) @ factors for key in linear}
         return replace(self, names=names, bow=None, **mixed)
 
@@ -56,13 +57,14 @@ class Loads:
         return self.mixed(names, factor * np.eye(len(self.names))[:, columns])
 
     def resultants(self, geometry: Geometry) -> Floats:
-        """The sum of the forces, self-weight apart, of shape (axes, cases)."""
+        """The sum of the forces, with leaning loads but no self-weight: (axes, cases)."""
         loaded = geometry.lengths[self.line_element] * np.diff(self.line_between).ravel()
         total: Floats = (
             self.nodal[:, : geometry.dimension].sum(axis=0)
             + self.point.sum(axis=0)
             + np.tensordot(loaded, self.line.mean(axis=1), 1)
         )
+        total[-1] -= self.leaning.sum(axis=0)
         return total
 
 
@@ -70,14 +72,14 @@ def build_loads(
     config: StructureConfig, geometry: Geometry, units: UnitSystem, has_density: bool
 ) -> Loads:
     """The load cases, followed by the combinations."""
-    count = len(config.load_cases) + len(config.combinations)
+    count = len(config.load_cases) + len(config.listed_combinations)
     if count > MAX_CASES:
         raise InputError(f"{count} cases and combinations; the limit is {MAX_CASES}", "load_cases")
     names = [case.name or str(i + 1) for i, case in enumerate(config.load_cases)]
     reader = _Reader(config, geometry, units)
     for position, case in enumerate(config.load_cases):
         with under("load_cases", position):
-            if names[position] in (*names[:position], *config.combinations):
+            if names[position] in (*names[:position], *config.listed_combinations):
                 raise InputError(f"the name {names[position]!r} is used twice", "name")
             if case.self_weight and not has_density:
                 raise InputError("needs the material's density", "self_weight")
@@ -95,14 +97,15 @@ def build_loads(
         point=np.array(list(reader.points.values())).reshape(-1, axes, len(names)),
         self_weight=np.array([float(case.self_weight) for case in config.load_cases]),
         tilt=np.zeros((axes - 1, len(names))),
+        leaning=reader.leaning[geometry.leaning_nodes],
     )
     factors = np.eye(len(names), count)
-    for column, (name, parts) in enumerate(config.combinations.items(), start=len(names)):
+    for column, (name, parts) in enumerate(config.listed_combinations.items(), start=len(names)):
         for part, factor in parts.items():
             if part not in names:
                 raise unknown("load case", part, names, "combinations", name, part)
             factors[names.index(part), column] = factor
-    return cases.mixed([*names, *config.combinations], factors)
+    return cases.mixed([*names, *config.listed_combinations], factors)
 
 
 class _Reader:
@@ -111,11 +114,12 @@ class _Reader:
         self._cases = len(config.load_cases)
         self.nodal = np.zeros((*geometry.held.shape, self._cases))
         self.settlement = np.zeros_like(self.nodal)
+        self.leaning = np.zeros((len(geometry.nodes), self._cases))
         self.lines: dict[tuple[int, float, float], Floats] = {}
         self.points: dict[tuple[int, float], Floats] = {}
 
     def read(self, case: LoadCase, number: int) -> None:
-        others = case.given("joints", "lateral", "settlements")
+        others = case.given("joints", "lateral", "leaning", "settlements")
         if not (case.nodes or case.members or case.self_weight or others):
             raise InputError("this case has no load; give nodes, members or self_weight")
         geometry = self._geometry
@@ -130,8 +134,16 @@ class _Reader:
                     self._on_node(node, case.joints, number)
         if self._building:
             with under("lateral"):
-                for name, force in lateral_forces(case, self._building):
+                for name, force in floor_forces(case.lateral, self._building):
                     self._on_node(geometry.node(name), [force, 0], number)
+        by_node = case.leaning if isinstance(case.leaning, dict) else {}
+        with under("leaning"):
+            for name, force in (
+                floor_forces(case.leaning, self._building) if self._building else by_node.items()
+            ):
+                if (amount := self._units.convert(force, "force")) < 0:
+                    raise InputError(f"is the downward load as a positive number, not {force}")
+                self.leaning[geometry.node(name), number] += amount
         for name, movement in (case.settlements or {}).items():
             with under("settlements", name):
                 self._settle(geometry.node(name), movement, number)
@@ -162,8 +174,11 @@ class _Reader:
 
     def _on_members(self, load: MemberLoad, case: int) -> None:
         geometry = self._geometry
-        if not geometry.element_type.bends:
-            raise InputError("a truss is loaded at its nodes; use a frame with hinges instead")
+        if not geometry.element_type.bends and (load.width is None or geometry.dimension == 3):
+            raise InputError(
+                "a truss is loaded at its nodes. A plane one also takes a pressure and a width, "
+                "which go to its nodes. For a load that bends a bar, use a frame with hinges"
+            )
         amounts = self._amounts(load)
         for member in geometry.select(load, geometry.is_beam, directed=load.directed).tolist():
             if geometry.tension_only[geometry.elements_of[member]].any():
@@ -213,6 +228,11 @@ class _Reader:
         inside = np.clip(places, 0, 1)
         if inside[1] - inside[0] > SAME_PLACE:
             shares = (inside - places[0]) / (places[1] - places[0])
+            if not self._geometry.element_type.bends:  # Purlins at the nodes take it there.
+                whole = vectors[0] * (inside[1] - inside[0]) * self._geometry.lengths[element]
+                lever = np.outer([1 - inside.mean(), inside.mean()], whole)
+                self.nodal[self._geometry.ends[element], :, case] += lever
+                return
             key = element, float(inside[0]), float(inside[1])
             line = self.lines.setdefault(key, np.zeros((2, 2, self._cases)))
             line[..., case] += vectors[0] + np.outer(shares, vectors[1] - vectors[0])

@@ -1,4 +1,4 @@
-"""Doubts about how a model is joined, and about values that are implausible for their unit."""
+"""Warnings about how a model is joined, and about values that are implausible for their unit."""
 
 import unicodedata
 from collections import defaultdict
@@ -7,7 +7,6 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.model.structure import Model
@@ -28,13 +27,24 @@ def review(model: Model) -> Iterator[ModelWarning]:
     yield from _implausible(model)
     yield from _opposed_loads(model)
     yield from _lost_materials(model)
+    if model.loads.leaning.any() and not model.config.second_order:
+        text = (
+            "Leaning loads have no effect in a first-order analysis; write analysis: second-order."
+        )
+        yield ModelWarning("leaning", "", text)
 
 
 def _twins(geometry: Geometry) -> Iterator[ModelWarning]:
     joined = set(map(frozenset, geometry.ends.tolist()))
-    for pair in sorted(
-        KDTree(geometry.coordinates).query_pairs(NEAR * np.median(geometry.lengths))
-    ):
+    near, places = NEAR * np.median(geometry.lengths), geometry.coordinates
+    close = (
+        (one, one + 1 + other)
+        for one in range(len(places))
+        for other in np.flatnonzero(
+            ((places[one + 1 :] - places[one]) ** 2).sum(axis=1) <= near**2
+        ).tolist()
+    )
+    for pair in close:
         if frozenset(pair) not in joined:
             one, other = (geometry.nodes[node] for node in pair)
             yield ModelWarning(

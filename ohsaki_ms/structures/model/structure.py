@@ -7,6 +7,7 @@ import numpy as np
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.errors import InputError, under
+from ohsaki_ms.structures.model import combinations
 from ohsaki_ms.structures.model.building import written_out
 from ohsaki_ms.structures.model.geometry import Geometry, build_geometry
 from ohsaki_ms.structures.model.loads import Loads, build_loads
@@ -29,6 +30,7 @@ class Model:
     restraints: StatedRestraints
     restrained: list[Restrained]
     loads: Loads
+    origin: combinations.Origin | None = None  # of the generated combinations
 
     @property
     def cases(self) -> list[str]:
@@ -49,7 +51,7 @@ class Model:
 
 def build_model(config: StructureConfig) -> Model:
     units = UnitSystem(config.units)
-    config = written_out(config, units)
+    config, origin = combinations.written_out(written_out(config, units))
     with under("material"):
         common = read_material(config.material, units)
     geometry = build_geometry(config, units)
@@ -64,7 +66,9 @@ def build_model(config: StructureConfig) -> Model:
     members = PhysicalMembers(geometry)
     stated = StatedRestraints(config.restraints or [], members, units)
     restrained = restrain(members, stated)
-    return Model(config, units, geometry, materials, drawn, members, stated, restrained, loads)
+    return Model(
+        config, units, geometry, materials, drawn, members, stated, restrained, loads, origin
+    )
 
 
 def _material(config: StructureConfig, group: str, units: UnitSystem, common: Material) -> Material:

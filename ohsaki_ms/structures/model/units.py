@@ -1,12 +1,11 @@
 """Quantities with units, converted into a model's own units."""
 
-import functools
 import re
-from typing import Any
 
 from ohsaki_ms.config.structure import Units
 from ohsaki_ms.config.text import NUMBER
 from ohsaki_ms.errors import InputError, under
+from ohsaki_ms.structures.model.unit_names import GRAVITY, Unit, parse_unit, plain_characters
 
 # kind -> powers of length, force and mass
 DIMENSIONS = {
@@ -23,17 +22,23 @@ DIMENSIONS = {
     "angle": (0, 0, 0),
     "mass": (0, 0, 1),
     "density": (-3, 0, 1),
-    "force per mass": (0, 1, -1),
 }
-_DEFINITIONS = (
-    "klf = kip/ft",
-    "plf = lbf/ft",
-    "pcf = lb/ft**3",
-    "psf = lbf/ft**2",
-    "ksf = kip/ft**2",
-    "kNm = kN*m",
-    "MNm = MN*m",
-)
+_EXAMPLES = {
+    "length": "m or ft",
+    "area": "cm2 or in2",
+    "section modulus": "cm3 or in3",
+    "second moment of area": "cm4 or in4",
+    "warping constant": "cm6 or in6",
+    "force": "kN or kip",
+    "moment": "kNm or kip-ft",
+    "force per length": "kN/m or plf",
+    "stress": "MPa or ksi",
+    "moment per radian": "kNm/rad",
+    "angle": "rad",
+    "mass": "kg, t or lb",
+    "density": "kg/m3 or pcf",
+}
+LARGEST = 1e100
 # Units that are easily meant as another one, with how they are read.
 AMBIGUOUS = {
     "ton": "a US ton of 2,000 lb; write t for 1,000 kg",
@@ -51,34 +56,18 @@ _PRIMES = str.maketrans(
     "\N{PRIME}\N{RIGHT SINGLE QUOTATION MARK}\N{DOUBLE PRIME}\N{RIGHT DOUBLE QUOTATION MARK}",
     "''\"\"",
 )
-_SUPERSCRIPTS = str.maketrans("²³⁴⁶·", "2346*")
 _QUANTITY = re.compile(rf"({NUMBER})\s*([^\W\d].*)")
-_FACTOR = r"[^\W\d]+(?:\*\*\d)?"
 
 
-@functools.cache
-def _registry() -> Any:
-    import pint
-
-    registry: Any = pint.UnitRegistry()
-    for definition in _DEFINITIONS:
-        registry.define(definition)
-    return registry
-
-
-def _parse_unit(text: str, kind: str) -> Any:
-    spelled = re.sub(r"(?<=[^\W\d])\^?(\d)", r"**\1", text.strip().translate(_SUPERSCRIPTS))
-    spelled = re.sub(r"\bNm\b", "N*m", spelled)
-    if DIMENSIONS[kind][1]:
-        spelled = re.sub(r"\blbs?\b", "lbf", spelled)  # A pound in a load is a force.
-        spelled = re.sub(r"\b[kK]\b", "kip", spelled)
-    failure = InputError(f"{text!r} is not a known unit; write it like kN/m, MPa, cm2 or kg/m3")
-    if not re.fullmatch(rf"{_FACTOR}(?: *[*/ -] *{_FACTOR}){{0,5}}", spelled):
-        raise failure
-    try:
-        return _registry().parse_units(spelled.replace("-", "*"))
-    except (AttributeError, ValueError) as error:
-        raise failure from error
+def _unit(text: str, kind: str) -> Unit:
+    unit = parse_unit(text, DIMENSIONS[kind])
+    if unit and unit.powers == DIMENSIONS[kind] and 1e-40 < unit.size < 1e40:
+        return unit
+    known = f"a unit of {kind}" if unit else "a known unit"
+    cure = f"use one like {_EXAMPLES[kind]}"
+    if unit and unit.powers[2] and DIMENSIONS[kind][1]:
+        cure += ", or write tf or kgf for the weight of a mass"
+    raise InputError(f"{text!r:.60} is not {known}; {cure}")
 
 
 def unit_of(quantity: float | str) -> str | None:
@@ -89,26 +78,23 @@ def unit_of(quantity: float | str) -> str | None:
 class UnitSystem:
     def __init__(self, units: Units) -> None:
         self.length, self.force, self.mass = units.length, units.force, units.mass
-        self._base = []
+        self._base: list[Unit] = []
         self._factors: dict[tuple[str, str], float] = {}
         self.ambiguous: set[str] = set()  # those of AMBIGUOUS that have been read
-        for kind, example in (("length", "m"), ("force", "kN"), ("mass", "kg")):
+        for kind in ("length", "force", "mass"):
             with under("units", kind):
-                unit = self._parse(getattr(units, kind), kind)
-                if not unit.is_compatible_with(example):
-                    raise InputError(f"must be a unit of {kind}, such as {example}")
-            self._base.append(unit)
+                self._base.append(self._parse(getattr(units, kind), kind))
 
-    def _parse(self, text: str, kind: str) -> Any:
+    def _parse(self, text: str, kind: str) -> Unit:
         self.ambiguous |= AMBIGUOUS.keys() & {
             w.removesuffix("s") for w in re.split(r"[\W\d]", text)
         }
-        return _parse_unit(text, kind)
+        return _unit(text, kind)
 
     @property
     def gravity(self) -> float:
         """The weight of a unit of mass, as a force."""
-        return self.factor("lbf/pound", "force per mass")
+        return float(GRAVITY * self._base[2].size / self._base[1].size)
 
     def factor(self, unit: str, kind: str) -> float:
         """How many of the model's units make one `unit`."""
@@ -118,21 +104,31 @@ class UnitSystem:
 
     def _factor(self, unit: str, kind: str) -> float:
         length, force, mass = map(pow, self._base, DIMENSIONS[kind])
-        given, wanted = self._parse(unit, kind), length * force * mass
-        if not given.is_compatible_with(wanted):
-            raise InputError(f"{unit!r} is not a unit of {kind}; use one like {wanted:~C}")
-        return float((1.0 * given).to(wanted).magnitude)
+        return float(self._parse(unit, kind).size / (length * force * mass).size)
 
     def convert(self, quantity: float | str, kind: str) -> float:
         if not isinstance(quantity, str):
+            if abs(quantity) > LARGEST:
+                raise InputError(f"{quantity:g} is too large; the limit is {LARGEST:g}")
             return quantity
-        imperial = _FEET_AND_INCHES.fullmatch(quantity.translate(_PRIMES))
-        if imperial and kind == "length" and re.search(r"""['"/]|ft.*in""", imperial[0]):
+        quantity = plain_characters(quantity[:200].translate(_PRIMES))
+        imperial = _FEET_AND_INCHES.fullmatch(quantity[:60])
+        if (
+            imperial
+            and len(quantity) <= 60
+            and kind == "length"
+            and re.search(r"""['"/]|ft.*in""", imperial[0])
+        ):
             feet, inches, numerator = (float(part or 0) for part in imperial.group(2, 3, 4))
             inches += 12 * feet + numerator / float(imperial[5] or 1)
             return (-inches if imperial[1] else inches) * self.factor("in", kind)
-        match = _QUANTITY.fullmatch(quantity.replace("\N{MINUS SIGN}", "-"))
-        if not match or abs(float(match[1])) > 1e100:
+        if mixed := re.fullmatch(
+            r"(-?)(?:(\d{1,9})[ -])?(\d{1,9})/([1-9]\d{0,8}) ?([^\W\d].*)", quantity
+        ):
+            amount = int(mixed[2] or 0) + int(mixed[3]) / int(mixed[4])
+            return (-amount if mixed[1] else amount) * self.factor(mixed[5], kind)
+        match = _QUANTITY.fullmatch(quantity)
+        if not match or abs(float(match[1])) > LARGEST:
             raise InputError(f"must be a number, with or without a unit, not {quantity!r:.60}")
         return float(match[1]) * self.factor(match[2], kind)
 

@@ -12,6 +12,7 @@ KINDS = (
     "direction",
     "duplicate",
     "held",
+    "leaning",
     "loose",
     "material",
     "modulus",
@@ -23,9 +24,11 @@ KINDS = (
     "unfactored",
     "unit",
     "unpropped",
+    "unread",
     "unstable",
     "unused",
     "weak-axis",
+    "wind",
     "yield",
 )
 MOST_OF_A_KIND = 5
@@ -58,9 +61,9 @@ def not_accepted(warnings: Iterable[ModelWarning], accepted: Sequence[str]) -> l
         found = list(alike)
         texts += map(str, found[:MOST_OF_A_KIND])
         if rest := found[MOST_OF_A_KIND:]:
+            named = some_of([warning.item for warning in rest], 200 if kind == "unread" else 5)
             texts.append(
-                f"The same goes for {some_of([warning.item for warning in rest])}. "
-                f'If all are meant, list "{kind}" under problem.accept.'
+                f'The same goes for {named}. If all are meant, list "{kind}" under problem.accept.'
             )
     return texts
 

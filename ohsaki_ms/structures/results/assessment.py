@@ -23,6 +23,7 @@ class Storey:
     drift: float
     member: str
     case: str
+    allowed: float | None  # if a limit applies to it
 
 
 class Assessment:
@@ -144,7 +145,7 @@ class Assessment:
         drifts = [
             (m.limit.check, m.forces, m.cases) for m in self.measured if m.limit.kind == "drift"
         ]
-        forces = self.results[limits.solvers[0]]
+        forces, limited = self.results[limits.solvers[0]], bool(drifts)
         plain = not (limits.code and limits.code.case_names.keys() & forces.solver.loads.names)
         if not drifts and plain and geometry.element_type.bends and geometry.is_column.any():
             stable = np.flatnonzero(~forces.unstable[:, 0]).tolist()
@@ -160,7 +161,9 @@ class Assessment:
                     if known is None or angles[item, case] > known.drift:
                         member = geometry.members[check.members[item]]
                         angle, name = float(angles[item, case]), forces.solver.loads.names[case]
-                        worst[bottom, top] = Storey(bottom, top, angle, member, name)
+                        worst[bottom, top] = Storey(
+                            bottom, top, angle, member, name, check.allowed if limited else None
+                        )
         return [worst[levels] for levels in sorted(worst)]
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ohsaki_ms.structures.checks.limits import SERVICEABILITY
+from ohsaki_ms.structures.model.combinations import SERVICEABILITY
 from ohsaki_ms.structures.model.warnings import some_of
 from ohsaki_ms.structures.sizing.problem import StructureProblem
 
@@ -15,10 +15,19 @@ def assumptions(problem: StructureProblem) -> list[str]:
     if code:
         found += [f"Members are checked to {code.code.title}.", *code.code.assumptions(model)]
     if code or model.config.limits.buckling:
-        held = (
-            "at their ends, and as restraints says" if model.config.restraints else "at their ends"
+        stated = ", and where the restraints say" if model.config.restraints else ""
+        found.append(
+            "Members are held sideways and against twist at their ends, at supports and at "
+            f"floors{stated}."
         )
-        found.append(f"Members are taken as held sideways and against twist {held}.")
+    if model.origin:
+        changed = ", ".join(f"{name} = {value:g}" for name, value in model.origin.changed.items())
+        changed = f", with {changed}" * bool(changed)
+        found.append(f"The load combinations follow {model.origin.standard}{changed}.")
+    if model.loads.leaning.any():
+        found.append("The leaning loads rest on pin-ended columns that are tied to each floor.")
+    if not model.geometry.element_type.bends and any(c.members for c in model.config.load_cases):
+        found.append("Roof pressure reaches the truss at its nodes, and bends no bar.")
     if not model.loads.self_weight.any():
         found.append("No load case includes the structure's own weight.")
     return found + problem.notes()
@@ -42,6 +51,15 @@ def not_checked(problem: StructureProblem) -> list[str]:
         found += lacking("The strength", "stress") + lacking("The buckling", "buckling")
     if not any(limit.kind in SERVICEABILITY for limit in listed):
         found.append("Deflection, drift and sway.")
+    kinds = [case.kind for case in problem.model.config.load_cases]
+    if "live" in kinds or "roof" in kinds:
+        found.append("Pattern loading: live load is not patterned span by span.")
+    if problem.model.origin and {"wind", "snow"} & {*kinds}:
+        found.append(
+            "Wind from other directions, and drifted snow, beyond the cases that are given."
+        )
+    if problem.model.loads.leaning.any():
+        found.append("The leaning columns themselves, and the floors that tie them to the frame.")
     if geometry.dimension == 2:
         found.append("Loads out of the plane, and the bracing that holds the structure in it.")
     return [

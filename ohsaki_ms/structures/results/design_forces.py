@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -15,11 +15,12 @@ from ohsaki_ms.structures.analysis.polynomials import Polynomial
 from ohsaki_ms.structures.results.assessment import Assessment
 
 Record = dict[str, Any]
+State = Literal["strength", "serviceability"]
 
 SIGNS = (
     "Reactions act on the structure. They and the displacements follow the global axes, with "
-    "anticlockwise positive. N is positive in tension. M is positive when it sags a member that "
-    "is seen with its start on the left, and V = dM/dx."
+    "anticlockwise positive. N is positive in tension. In tables, M is positive when it stretches "
+    "the right-hand side of a member as you go from its start to its end, and V = dM/dx."
 )
 # Below this share of the largest of its kind, a number is rounding noise.
 NOISE = 1e-12
@@ -33,7 +34,11 @@ class Case:
     forces: Forces
     column: int
     scale: float  # undoes a code's factor on the loads
-    enveloped: bool
+    states: frozenset[State] = frozenset()  # the limit states whose envelopes it belongs to
+
+    @property
+    def enveloped(self) -> bool:
+        return bool(self.states)
 
     def pick(self, values: Floats) -> Floats:
         """From an array that ends in the axes (cases, 1)."""
@@ -53,21 +58,30 @@ class DesignForces:
         model, limits = design.model, design.problem.limits
         self.segments = limits.context.segments
         self.symbols = self.geometry.element_type.forces
-        self._combinations = list(model.config.combinations) or model.cases
+        self._combinations = list(model.config.listed_combinations) or model.cases
 
     @cached_property
     def _analysed(self) -> list[Case]:
         design, loads, limits = self.design, self.design.model.loads, self.design.problem.limits
         plain = limits.plain_solver(loads).analyse(design.sizes)
         cases = [
-            Case(name, plain, column, 1.0, name in self._combinations or name in limits.used_cases)
+            Case(name, plain, column, 1.0, self.states_of(name))
             for column, name in enumerate(loads.names)
         ]
         if limits.code and limits.code.case_names:
             forces, scale = design.results[limits.code_solver], 1 / limits.code.load_factor
             names = enumerate(forces.solver.loads.names)
-            cases += [Case(name, forces, column, scale, True) for column, name in names]
+            cases += [
+                Case(name, forces, column, scale, frozenset(["strength"])) for column, name in names
+            ]
         return cases
+
+    def states_of(self, name: str) -> frozenset[State]:
+        config, limits = self.design.model.config, self.design.problem.limits
+        service = name in limits.service_cases or name in (config.serviceability or ())
+        strength = name in limits.strength_cases or (name in self._combinations and not service)
+        wanted: dict[State, bool] = {"strength": strength, "serviceability": service}
+        return frozenset(state for state in wanted if wanted[state])
 
     @property
     def cases(self) -> list[Case]:
@@ -118,9 +132,9 @@ class DesignForces:
             ]
         return records
 
-    def envelope(self, records: list[Record]) -> Iterator[Record]:
-        """Over the combinations, and the cases that a limit names."""
-        enveloped = {case.name for case in self.cases if case.enveloped}
+    def envelope(self, records: list[Record], state: State | None = None) -> Iterator[Record]:
+        """Over the combinations and the cases that a limit names: all, or those of one state."""
+        enveloped = {c.name for c in self.cases if (state in c.states if state else c.enveloped)}
         count = len(records) // max(1, len(self.cases))
         for alike in (records[position::count] for position in range(count)):
             kind, item = next(iter(alike[0].items()))

@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from ohsaki_ms.structures.checks.findings import Measured
+from ohsaki_ms.structures.checks.findings import Finding, Measured
 from ohsaki_ms.structures.checks.members import CodeCheck
 from ohsaki_ms.structures.codes.working import Term, given, let
 from ohsaki_ms.structures.results.assessment import Assessment
@@ -19,6 +19,7 @@ class Working:
     place: str
     case: str
     checks: dict[str, Term]  # by clause
+    finding: Finding | None = None  # for a limit that is no clause of a code
 
 
 @dataclass(frozen=True)
@@ -29,23 +30,19 @@ class CalculationSheet:
 
 
 def sheets(design: Assessment) -> Iterator[CalculationSheet]:
-    """For each group its most utilised member, and also the one that the code finds worst."""
+    """For each group: the member that the code finds worst, and its worst for each other limit."""
     geometry = design.model.geometry
-    by_code = [each for each in design.measured if isinstance(each.limit.check, CodeCheck)]
+
     for group in range(len(geometry.groups)):
         own = np.flatnonzero(geometry.member_group == group)
-        members = [int(own[design.utilisation[own].round(10).argmax()])]
-        for each, items in design.on_members:
-            if each in by_code:
-                members.append(int(items[each.worst(np.flatnonzero(np.isin(items, own)))[0]]))
-        for member in dict.fromkeys(members):
-            workings = [
-                working
-                for each, items in design.on_members
-                if member in items
-                for working in _workings(each, np.flatnonzero(items == member).tolist())
-            ]
-            yield CalculationSheet(group, member, workings)
+        member, workings = int(own[design.utilisation[own].round(10).argmax()]), list[Working]()
+        for each, members in design.on_members:
+            items = np.flatnonzero(np.isin(members, own))
+            if len(items) and isinstance(each.limit.check, CodeCheck):
+                member = int(members[each.worst(items)[0]])
+                items = np.flatnonzero(members == member)
+            workings += _workings(each, items.tolist()) if len(items) else []
+        yield CalculationSheet(group, member, workings)
 
 
 def _workings(measured: Measured, items: list[int]) -> Iterator[Working]:
@@ -53,7 +50,7 @@ def _workings(measured: Measured, items: list[int]) -> Iterator[Working]:
         found = measured.finding(np.array(items))
         demand = given(found.limit, found.demand, found.unit, "from the analysis")
         ratio = cast(Term, let("ratio", demand / given("limit", found.allowed, found.unit)))
-        yield Working(found.where, found.case, {found.limit: ratio})
+        yield Working(found.where, found.case, {found.limit: ratio}, found)
         return
     working = measured.limit.check.sheet(measured.forces)
     worst: dict[str, tuple[Term, int, int]] = {}

@@ -1,36 +1,42 @@
 """A user's table of sections."""
 
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from math import isclose, isnan, nan
 from pathlib import Path
 
+from ohsaki_ms.config.table_files import MAX_ROWS
 from ohsaki_ms.config.tables import Sheet, heading, read_sheet
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.structures.model.units import UnitSystem
-from ohsaki_ms.structures.model.warnings import ModelWarning, some_of
+from ohsaki_ms.structures.model.warnings import ModelWarning
 from ohsaki_ms.structures.sections import profiles
 from ohsaki_ms.structures.sections.headings import MODULI, STRICT, Column, columns_of
+from ohsaki_ms.structures.sections.review import review_catalogue
 from ohsaki_ms.structures.sections.section import Section
-from ohsaki_ms.structures.sections.shapes import namesake
 
 _QUANTITIES = ("length", "area", "section modulus", "second moment of area", "", "warping constant")
-_SCALED = re.compile(r"[x\N{MULTIPLICATION SIGN}*]?\s*(?:10\^|1e)(\d{1,2})\s*\*?\s*(.+)")
+LEAST, GREATEST = 1e-30, 1e30  # of a cell
 # Steel's weight per length over its area: lb/ft by in2, and kg/m by cm2, mm2 and m2.
 _WEIGHT_PER_AREA = (3.4, 0.785, 0.00785, 7850)
 
 Values = dict[str, list[float]]  # of one row, by the kind of column
 
 
-def read_catalogue(
-    path: Path, units: UnitSystem, *, bends: bool = True
-) -> tuple[list[Section], list[ModelWarning]]:
-    """The sections, and warnings about them. Only where members bend does a modulus matter."""
-    sheet = read_sheet(
+def catalogue_sheet(path: Path) -> Sheet:
+    return read_sheet(
         path, _fit, "an area column; it needs one like 'name,A [cm2],I [cm4],Z [cm3]'"
     )
+
+
+def read_catalogue(
+    path: Path, units: UnitSystem, *, bends: bool = True, most: int = MAX_ROWS
+) -> tuple[list[Section], list[ModelWarning]]:
+    """The sections, and warnings about them. Only where members bend does a modulus matter."""
+    sheet = catalogue_sheet(path)
+    if len(sheet.rows) > most:
+        raise InputError(f"{len(sheet.rows):,} sections, and the limit is {most:,}")
     if not sheet.rows:
         raise InputError(f"{sheet.name} has no sections below its header")
     columns = columns_of(sheet.header, sheet.units)
@@ -38,6 +44,7 @@ def read_catalogue(
     areas = [column.position for column in columns if column.kind == "area"]
     if not areas:
         raise InputError(f"{sheet.name}, row {sheet.header_line}: the area needs a unit of area")
+    sheet.refuse_unsaved([*names[:1], *(column.position for column in columns)])
     sections = []
     for (_, cells), values in zip(sheet.rows, _values(sheet, columns, units), strict=True):
         sections.append(
@@ -45,7 +52,8 @@ def read_catalogue(
         )
     kinds = {column.kind for column in columns}
     sure = not bends or "elastic" in kinds or len(kinds & {"S", "Z", "Zx"}) > 1
-    return sections, list(_warnings(sheet, sections, units, sure_of_modulus=sure))
+    warnings = review_catalogue(sheet, columns, sections, units, sure_of_modulus=sure)
+    return sections, list(warnings)
 
 
 def _fit(cells: list[str]) -> int:
@@ -63,6 +71,10 @@ def _values(sheet: Sheet, columns: list[Column], units: UnitSystem) -> list[Valu
             value = None
             with suppress(*([] if column.kind in STRICT else [InputError])):
                 value = number(row, column.position)
+            if value and value > 0 and not LEAST < value < GREATEST:
+                raise InputError(
+                    f"{sheet.place(row[0], column.position)}: no section has {value:g}"
+                )
             if column.kind in STRICT and (value is None or value <= 0):
                 raise InputError(
                     f"{sheet.place(row[0], column.position)}: must be a number greater than 0, "
@@ -79,7 +91,7 @@ def _values(sheet: Sheet, columns: list[Column], units: UnitSystem) -> list[Valu
                 raise InputError("give a unit for every column, as in 'A [cm2]', or for none")
             factor = _factor(column, units)
         except InputError as error:
-            if column.kind not in STRICT:
+            if column.kind not in (*STRICT, "principal"):
                 continue
             raise InputError(f"{sheet.name}, row {sheet.header_line}: {error}") from error
         for values, cell in zip(rows, cells, strict=True):
@@ -97,14 +109,12 @@ def _is_weight(sheet: Sheet, column: Column, cells: list[float], areas: list[flo
 
 def _factor(column: Column, units: UnitSystem) -> float:
     kind, unit = _QUANTITIES[column.power - 1], column.unit
-    if scaled := _SCALED.fullmatch(unit):
-        return float(10 ** int(scaled[1])) * units.factor(scaled[2].casefold(), kind)
     return units.factor(unit.casefold(), kind) if unit else 1.0
 
 
 def _section(name: str, values: Values, bends: bool) -> Section:
     """The axes have other letters in each country, so the larger value is the strong axis's."""
-    inertias = values.get("inertia", [nan])
+    inertias = values.get("inertia") or values.get("principal", [nan])
     depth, width = (values.get("depth") or values.get("d", [nan]))[0], values.get("width", [nan])[0]
     moduli = {kind: max(values[kind]) for kind in MODULI if kind in values}
     if moduli.keys() & {"elastic", "W"}:
@@ -116,7 +126,13 @@ def _section(name: str, values: Values, bends: bool) -> Section:
     if bends and modulus > 1.04 * (most := 2 * max(inertias) / depth):
         modulus = most
     section = Section(name, values["area"][0], max(inertias), modulus, min(inertias))
-    section = replace(section, depth=depth, width=width, weak_is_assumed=len(inertias) == 1)
+    # An angle buckles about an inclined axis, which a table may give by its radius of gyration.
+    by_radius = (section.area * radius**2 for radius in values.get("radius", []))
+    lower = [each for each in by_radius if 1 / 80 < each / section.weak_inertia < 0.9]
+    weak = min([section.weak_inertia, *values.get("principal", [])])
+    weak = min([weak, *(each for each in lower if each < 0.9 * weak)])
+    assumed = len(inertias) == 1 and not weak < section.inertia and "principal" not in values
+    section = replace(section, weak_inertia=weak, depth=depth, width=width, weak_is_assumed=assumed)
     series = re.match(r"(?i)\s*(?:W|HE\s*[ABM]?|U[BC])\s*(\d+)", name)
     section = replace(section, nominal_depth=float(series[1]) if series else depth)
     return _with_profile(section, values)
@@ -165,33 +181,3 @@ def _with_profile(section: Section, values: Values) -> Section:
 
 def _if_near(given: list[float], computed: float) -> float:
     return next((value for value in given if isclose(value, computed, rel_tol=0.2)), computed)
-
-
-def _warnings(
-    sheet: Sheet, sections: list[Section], units: UnitSystem, *, sure_of_modulus: bool
-) -> Iterator[ModelWarning]:
-    rows = [(f"row {row[0]} ({s.name})", s) for row, s in zip(sheet.rows, sections, strict=True)]
-    if odd := [row for row, section in rows if section.implausible()]:
-        named = "A and I" if isnan(sections[0].modulus) else "A, I and Z"
-        text = f"{sheet.name}, {some_of(odd)}: {named} cannot belong together; check the units."
-        yield ModelWarning("unit", sheet.name, text)
-    cm2 = units.factor("cm2", "area")
-    for row, section in rows:
-        usual, area = namesake(section.name, units), section.area
-        if not (0.5 < area / usual.area < 2 if usual else 1e-3 < area / cm2 < 3e4):
-            yield ModelWarning(
-                "unit",
-                sheet.name,
-                f"{sheet.name}, {row}: A is read as {area:g} {units.length}2, which is "
-                f"{area / cm2:.4g} cm2; give the units in the headings, as in 'A [cm2]'.",
-            )
-            break
-    # 1 is an ideal sandwich, whose two moduli are the same.
-    plastic = [row for row, section in rows if 0.895 < section.gyration_to_fibre < 0.995]
-    if plastic and not sure_of_modulus:
-        yield ModelWarning(
-            "modulus",
-            sheet.name,
-            f"{sheet.name}, {some_of(plastic)}: the modulus is as large as a plastic one, which "
-            "would understate stresses; give the elastic one, under the heading Wel.",
-        )

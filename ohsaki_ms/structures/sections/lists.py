@@ -7,15 +7,17 @@ from pathlib import Path
 
 from ohsaki_ms.config.fields import evenly_spaced
 from ohsaki_ms.config.structure import AreaRange, Sections
+from ohsaki_ms.config.table_files import MAX_ROWS
 from ohsaki_ms.errors import InputError, Key, under
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.model.units import UnitSystem
 from ohsaki_ms.structures.model.warnings import ModelWarning, some_of
 from ohsaki_ms.structures.sections.catalogue import read_catalogue
+from ohsaki_ms.structures.sections.review import review_scale
 from ohsaki_ms.structures.sections.section import Section, area_name
 from ohsaki_ms.structures.sections.shapes import standard_shapes
 
-MAX_SECTIONS = 10_000
+MAX_SECTIONS, MAX_IN_ALL = 10_000, 1_000_000  # of one group, and of all together
 
 
 def sections_by_group(model: Model) -> tuple[list[list[Section]], list[ModelWarning]]:
@@ -44,27 +46,36 @@ def sections_by_group(model: Model) -> tuple[list[list[Section]], list[ModelWarn
                 lists[identity] = _checked(_listed(source, model, warnings), model)
             warnings += _twins(lists[identity], group)
         chosen.append(lists[identity])
+        if sum(map(len, chosen)) > MAX_IN_ALL:
+            raise InputError(
+                f"the groups have more than {MAX_IN_ALL:,} sections in all, the limit", *key
+            )
     return chosen, warnings
 
 
 def _listed(source: Sections, model: Model, warnings: list[ModelWarning]) -> list[Section]:
     units, cold = model.units, source.finish == "cold"
-    if source.catalogue is not None:
-        with under("catalogue"):
-            sections, found = read_catalogue(
-                Path(source.catalogue), units, bends=model.geometry.element_type.bends
-            )
-        warnings += found
-        return _within([replace(each, cold_formed=cold) for each in sections], source, units)
-    if source.shapes is not None:
+    if source.areas is None:
+        sections: list[Section] = []
+        for path in map(Path, source.catalogues):
+            most = MAX_ROWS if source.given("depth", "width") else MAX_SECTIONS
+            with under("catalogue"):
+                own, found = read_catalogue(
+                    path, units, bends=model.geometry.element_type.bends, most=most
+                )
+            plausible = not any(warning.kind == "unit" for warning in found)
+            warnings += [*found, *(review_scale(path.name, own, model) if plausible else ())]
+            earlier = set(map(repr, sections))
+            own = [replace(each, cold_formed=cold) for each in own]
+            sections += [each for each in own if repr(each) not in earlier]
         shapes: dict[str, Section] = {}
-        for request in source.shapes:
+        for request in source.shapes or ():
             with under("shapes"):
-                sections = standard_shapes(request, units, cold=cold)
+                own = standard_shapes(request, units, cold=cold)
             if ".." in request and not source.depth:
-                warnings += _too_deep(request, sections, units)
-            shapes |= {section.name: section for section in sections}
-        return _within(list(shapes.values()), source, units)
+                warnings += _too_deep(request, own, units)
+            shapes |= {section.name: section for section in own}
+        return _within([*sections, *shapes.values()], source, units)
     with under("areas"):
         areas = _areas(source.areas or [], units)
     if source.sandwich is not None:
@@ -114,12 +125,11 @@ def _too_deep(request: str, sections: list[Section], units: UnitSystem) -> list[
 def _areas(areas: AreaRange | list[float | str], units: UnitSystem) -> list[float]:
     if isinstance(areas, list):
         return [units.positive(area, "area", i) for i, area in enumerate(areas)]
-    return evenly_spaced(
-        units.positive(areas.lower, "area", "lower"),
-        units.positive(areas.upper, "area", "upper"),
-        areas.intervals,
-        None if areas.step is None else units.positive(areas.step, "area", "step"),
-    )
+    lower, upper = (units.positive(getattr(areas, end), "area", end) for end in ("lower", "upper"))
+    step = None if areas.step is None else units.positive(areas.step, "area", "step")
+    if (count := areas.intervals or (upper - lower) / (step or math.inf)) + 0.5 > MAX_SECTIONS:
+        raise InputError(f"{count + 1:,.0f} sections, and the limit is {MAX_SECTIONS:,}")
+    return evenly_spaced(lower, upper, areas.intervals, step)
 
 
 def _checked(sections: list[Section], model: Model) -> list[Section]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,19 +11,16 @@ from ohsaki_ms.arrays import Ints
 from ohsaki_ms.config.text import parse_number
 from ohsaki_ms.errors import InputError, unknown
 from ohsaki_ms.structures.model.warnings import some_of
-from ohsaki_ms.structures.sections.section import area_name
-from ohsaki_ms.structures.sections.shapes import usual_spelling
+from ohsaki_ms.structures.sections.names import section_key
+from ohsaki_ms.structures.sections.section import Section, area_name
 from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 
 def parse_design(problem: StructureProblem, design: Iterable[Any] | Mapping[str, Any]) -> Ints:
-    """A design from indices, counted from 1, or section names, one for each group."""
+    """A design from section names, or from indices counted from 1, one for each group."""
     groups = problem.model.geometry.groups
     if isinstance(design, str):
-        separator = r"\s*[,;\n]\s*" if re.search(r"[,;]|\S\s*\n\s*\S", design) else r"\s+"
-        design = [design] if len(groups) == 1 else re.split(separator, design.strip(" \n,;"))
-        if len(design) != len(groups) and all(re.fullmatch(r"[\d\s]+", part) for part in design):
-            design = " ".join(design).split()
+        design = _split(design, len(groups))
     elif isinstance(design, Mapping):
         by_group = {str(group): section for group, section in design.items()}
         for group in by_group.keys() - set(groups):
@@ -36,28 +34,72 @@ def parse_design(problem: StructureProblem, design: Iterable[Any] | Mapping[str,
             f"the design needs {len(groups)} entries, for the groups {some_of(groups, 30)}; "
             f"it has {len(entries)}"
         )
-    indices = all(entry.isdecimal() for entry in entries)
-    point = []
-    for entry, group, sections in zip(entries, groups, problem.sections, strict=True):
-        names = [_comparable(section.name) for section in sections]
-        if not indices and _comparable(entry) in names:
-            exact = [i for i, section in enumerate(sections) if section.name == entry]
-            if len({repr(sections[i]) for i in exact}) > 1:
-                raise InputError(
-                    f"several sections of group {group} are called {entry}; use indices"
-                )
-            point.append(exact[0] if exact else names.index(_comparable(entry)))
-        elif not entry.isdecimal():
-            raise unknown(f"section of group {group}:", entry, [s.name for s in sections])
-        elif not indices and isinstance(names[0], float):
-            raise InputError(f"group {group} has no area {entry}; give all areas or all indices")
-        elif 1 <= int(entry) <= len(sections):
-            point.append(int(entry) - 1)
-        else:
-            raise InputError(f"group {group} has the sections 1 to {len(sections)}, not {entry}")
-    return np.array(point)
+    lists = list(zip(entries, groups, problem.sections, strict=True))
+    indices = _are_indices(entries, problem)
+    return np.array([_place(*each, as_index=indices) for each in lists])
+
+
+def _split(text: str, count: int) -> list[str]:
+    """At the first kind of separator that gives `count` entries. A comma may be a decimal one."""
+    text = text.strip(" \n,;")
+    if count == 1:
+        return [text]
+    decimal_comma = r"(?<=\d),(?=\d{1,3}(?:\s*[xX×*,;]|\s*$))"
+    ways = [
+        re.split(r"\s*[;\n]\s*", text),
+        re.split(r"\s*[,;\n]\s*", text),
+        re.split(
+            r"\s*[,;\n]\s*", re.sub(decimal_comma, ".", text) if re.search("(?i)x", text) else text
+        ),
+        re.split(r"[\s,;]+", text),
+    ]
+    return next((way for way in ways if len(way) == count), ways[1 if len(ways[1]) > 1 else -1])
+
+
+def _are_indices(entries: list[str], problem: StructureProblem) -> bool:
+    """Whole numbers are indices, unless they name sections of a catalogue or fit as areas alone."""
+    if not all(_is_whole(entry) for entry in entries):
+        return False
+    pairs = list(zip(entries, problem.sections, problem.space.variables, strict=True))
+    named = [
+        _comparable(entry) in map(_comparable, (s.name for s in own)) for entry, own, _ in pairs
+    ]
+    if any(
+        is_name and variable.labels for is_name, (_, _, variable) in zip(named, pairs, strict=True)
+    ):
+        return False
+    return not all(named) or all(1 <= int(entry) <= len(own) for entry, own, _ in pairs)
+
+
+def _is_whole(entry: str) -> bool:
+    return bool(re.fullmatch(r"[0-9]{1,9}", entry))
+
+
+def _place(entry: str, group: str, sections: list[Section], *, as_index: bool) -> int:
+    names, wanted = [_comparable(section.name) for section in sections], _comparable(entry)
+    if not as_index and wanted in names:
+        alike = [i for i, name in enumerate(names) if name == wanted]
+        places = [i for i in alike if sections[i].name == entry] or alike
+        if len({repr(replace(sections[i], name="")) for i in places}) > 1:
+            raise InputError(
+                f"several sections of group {group} are called {entry}; give its index, as in "
+                f"#{places[0] + 1}"
+            )
+        return places[0]
+    numbered = any(isinstance(name, float) for name in names)
+    index = entry.removeprefix("#")
+    if not _is_whole(index):
+        raise unknown(f"section of group {group}:", entry, [section.name for section in sections])
+    if numbered and not (as_index or entry.startswith("#")):
+        raise InputError(
+            f"group {group} has no section called {entry}; give all areas or all indices, or "
+            f"write an index as #{entry}"
+        )
+    if not 1 <= int(index) <= len(sections):
+        raise InputError(f"group {group} has the sections 1 to {len(sections)}, not {index}")
+    return int(index) - 1
 
 
 def _comparable(name: str) -> float | str:
-    area = parse_number(name)
-    return float(area_name(area)) if area else usual_spelling(name)
+    area = None if "/" in name else parse_number(name)
+    return float(area_name(area)) if area else section_key(name)

@@ -1,5 +1,6 @@
 """A structure as a problem: weight is cheap, and the analysis is the expensive constraint."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -25,7 +26,7 @@ from ohsaki_ms.structures.checks.review import review_limits
 from ohsaki_ms.structures.checks.screen import Screen
 from ohsaki_ms.structures.model.review import review
 from ohsaki_ms.structures.model.structure import build_model
-from ohsaki_ms.structures.model.warnings import not_accepted
+from ohsaki_ms.structures.model.warnings import ModelWarning, not_accepted
 from ohsaki_ms.structures.sections.lists import sections_by_group
 from ohsaki_ms.structures.sections.section import Section, area_name
 from ohsaki_ms.structures.sections.table import SectionTable
@@ -33,13 +34,13 @@ from ohsaki_ms.structures.sizing import selection
 from ohsaki_ms.structures.sizing.guidance import Guidance, Options
 from ohsaki_ms.structures.sizing.review import DesignReview
 
-PROOF_WORK = 40_000_000  # segments times load cases times designs, in first order
+PROOF_WORK = 60_000_000  # segments times load cases times designs, in first order
 
 
 class StructureProblem(Problem):
     constrained = True
 
-    def __init__(self, config: StructureConfig) -> None:
+    def __init__(self, config: StructureConfig, unread: Sequence[ModelWarning] = ()) -> None:
         self.model = model = build_model(config)
         geometry, units = model.geometry, model.units
         self.sections, warnings = sections_by_group(model)
@@ -48,7 +49,7 @@ class StructureProblem(Problem):
         self.order = precedences(model, section_table)
         extremes = section_table.extreme(np.minimum), section_table.extreme(np.maximum)
         self.accuracy = Accuracy(self.limits.linear_solver, *extremes)
-        warnings += [*review(model), *review_limits(self.limits)]
+        warnings += [*unread, *review(model), *review_limits(self.limits)]
         self._warnings = not_accepted(warnings, config.accept or []) + self._unused_cases()
 
         variables = [
@@ -83,7 +84,7 @@ class StructureProblem(Problem):
         self.proof_reach, self.proof_trials = self._proof_reach(), (1,)
 
     def _unused_cases(self) -> list[str]:
-        checked, combinations = self.limits.used_cases, self.model.config.combinations
+        checked, combinations = self.limits.used_cases, self.model.config.listed_combinations
         used = {*checked, *(case for name in checked for case in combinations.get(name, ()))}
         return [
             f"No limit is checked under load case {n}." for n in self.model.cases if n not in used

@@ -54,7 +54,36 @@ class Mesh:
         self.coordinates: Floats = np.vstack([geometry.coordinates, places[~outer[:, 1]]])
         self.is_bar: Bools = geometry.is_bar[self.parent]
         self.tension_only: Bools = geometry.tension_only[self.parent]
-        self._number_dofs(outer & geometry.hinges[self.parent])
+        hinged = outer & geometry.hinges[self.parent]
+        self._leaning_nodes = self._add_leaning_column()
+        self.is_leaning: Bools = np.arange(len(self.ends)) >= len(hinged)
+        self._number_dofs(np.pad(hinged, ((0, self.is_leaning.sum()), (0, 0))))
+        self.free[self._leaning_nodes[:1, None] * self.dimension + np.arange(self.dimension)] = (
+            False
+        )
+
+    def _add_leaning_column(self) -> Ints:
+        """Real bars beside the frame, with a tie to each floor. Returns its nodes, base first."""
+        geometry = self._model.geometry
+        tied, heights = geometry.leaning_nodes, geometry.leaning_heights
+        if not len(tied):
+            return tied
+        tops = geometry.coordinates[tied, 1]
+        x = np.full(len(tied) + 1, geometry.coordinates[:, 0].min() - 10 * geometry.extent)
+        nodes = len(self.coordinates) + np.arange(len(x))
+        self.coordinates = np.vstack(
+            [self.coordinates, np.transpose([x, [tops[0] - heights[0], *tops]])]
+        )
+        self.ends = np.vstack(
+            [self.ends, np.transpose([nodes[:-1], nodes[1:]]), np.transpose([nodes[1:], tied])]
+        )
+        added = 0, 2 * len(tied)
+        self.parent, self.tension_only = (
+            np.pad(self.parent, added),
+            np.pad(self.tension_only, added),
+        )
+        self.is_bar = np.pad(self.is_bar, added, constant_values=True)
+        return nodes
 
     def _number_dofs(self, hinged: Bools) -> None:
         geometry, translations = self._model.geometry, self.coordinates.size
@@ -97,6 +126,7 @@ class Mesh:
         loads, column = model.loads, model.loads.names.index(case)
         forces, settlements = np.zeros((2, len(self.free)))
         forces[self._node_dofs] = loads.nodal[..., column]
+        forces[self._leaning_nodes[1:] * self.dimension + 1] = -loads.leaning[:, column]
         settlements[self._node_dofs] = loads.settlement[..., column]
         own = np.zeros((len(geometry.ends), 2, self.dimension))
         own[..., -1] = -(loads.self_weight[column] * weights[geometry.group_of])[:, None]

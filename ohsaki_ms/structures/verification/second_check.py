@@ -116,6 +116,7 @@ class Verifier:
         unit = mesh.loads(case, sizes.by_group("weight")[:, 0])
         loads = MeshLoads(*(self._load_factor * each for each in vars(unit).values()))
         ea, ei = (elasticity * self._of(sizes, name) for name in ("area", "stiffness_inertia"))
+        ea = np.where(mesh.is_leaning, 1000 * ea.max(), ea)
         perfect = Corotational(mesh, ea, ei)
         if mesh.tension_only.any():
             perfect = Corotational(mesh, self._with_slack_braces(perfect, loads), ei)
@@ -149,11 +150,12 @@ class Verifier:
         for group, row in enumerate(sizes.rows[:, 0]):
             own = self._groups == group
             ratios[own] = _interaction(self._shapes[row], n[own], m[own], web[own])
-        return ratios
+        return np.where(self.mesh.is_leaning, 0, ratios)
 
     def _bars_carry(self, sizes: SectionBatch, state: ElementState) -> float:
         """The share of the load at which a pin-ended bar reaches its Euler load, or else 1."""
         geometry, unheld = self._model.geometry, self.mesh.is_bar & ~self.mesh.tension_only
+        unheld &= ~self.mesh.is_leaning
         for held in self._model.restrained if unheld.any() else ():
             if held.strong.stated or held.weak.stated:
                 unheld[np.isin(self.mesh.parent, held.span.elements)] = False

@@ -1,14 +1,19 @@
 """Nodes and members from CSV or Excel tables."""
 
 import re
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ohsaki_ms.config.structure import Member, StructureConfig
+from ohsaki_ms.config.table_files import file_and_sheet, sheets_with_data
 from ohsaki_ms.config.tables import Sheet, heading, read_sheet
 from ohsaki_ms.errors import InputError, under
 from ohsaki_ms.structures.model.units import UnitSystem
+from ohsaki_ms.structures.model.warnings import ModelWarning
+from ohsaki_ms.structures.sections.catalogue import catalogue_sheet
 
 # For each column, the headings that it may have, the most telling first.
 NODE_COLUMNS = {
@@ -25,20 +30,73 @@ MEMBER_COLUMNS = {
     "tension_only": ("tensiononly",),
 }
 _NOTHING = ("", "-", "none", "no", "n/a", "false", "0")
-# Columns that would change the structure, and so cannot be passed over.
+# Columns that surely would change the structure, and so get a refusal in place of a warning.
 _STRUCTURAL = re.compile(r"support|restrain|fixity|load|hinge|release|pinned|^[fm][xyz]$")
 
 Columns = Mapping[str, tuple[str, ...]]
+# By config key: the columns of its table, and those that it must have.
+TABLES = {
+    "nodes": (NODE_COLUMNS, ("name", "x", "y")),
+    "members": (MEMBER_COLUMNS, ("from", "to", "group")),
+}
 
 
-def read_tables(config: StructureConfig, folder: Path) -> None:
-    """Put the tables' content in place of their names, so that a stored run holds its model."""
-    if isinstance(config.nodes, str):
-        with under("nodes"):
-            config.nodes = _nodes(folder / Path(config.nodes).expanduser(), config)
-    if isinstance(config.members, str):
-        with under("members"):
-            config.members = _members(folder / Path(config.members).expanduser())
+def read_tables(config: StructureConfig, find: Callable[[str], Path]) -> list[ModelWarning]:
+    """Put the tables' content in place of their names, so that a stored run holds its model.
+
+    `find` turns a name into a path. The warnings name all that was not read.
+    """
+    warnings: list[ModelWarning] = []
+    read: dict[Path, set[str]] = defaultdict(set)  # the sheets of each workbook
+    for key, (columns, required) in TABLES.items():
+        if isinstance(name := getattr(config, key), str):
+            with under(key):
+                sheet, positions = _read(find(name), columns, required)
+                warnings += _unread_columns(sheet, positions, columns, config.accept or [])
+                content = (
+                    _nodes(sheet, positions, config)
+                    if key == "nodes"
+                    else _members(sheet, positions)
+                )
+            setattr(config, key, content)
+            if sheet.title:
+                read[file_and_sheet(find(name))[0]].add(sheet.title)
+    return warnings + [each for file in read for each in _unread_sheets(file, read[file], config)]
+
+
+def _unread_columns(
+    sheet: Sheet, positions: dict[str, int], columns: Columns, accepted: list[str]
+) -> Iterator[ModelWarning]:
+    names = [heading(cell)[0].casefold() for cell in sheet.header]
+    for i in sorted(set(range(len(names))) - set(positions.values())):
+        if not any(cells[i] for _, cells in sheet.rows):
+            continue
+        label = " ".join(sheet.header[i].split()) or f"column {i + 1}"
+        advice = f"Supports and loads go in the config, and this table takes {', '.join(columns)}"
+        twice = any(names[used] == names[i] for used in positions.values())
+        if (twice or _STRUCTURAL.search(names[i])) and not {"unread", f"unread {label}"} & {
+            *accepted
+        }:
+            raise InputError(
+                f"{sheet.place(sheet.header_line, i)} would not be read. {advice}. Remove the "
+                f'column, or list "unread {label}" under problem.accept'
+            )
+        what = f"The column {label!r}" if sheet.header[i] else f"Column {i + 1}, with no heading,"
+        yield ModelWarning("unread", label, f"{what} of {sheet.name} is not read. {advice}.")
+
+
+def _unread_sheets(file: Path, read: set[str], config: StructureConfig) -> Iterator[ModelWarning]:
+    for name in (each for source in config.section_lists for each in source.catalogues):
+        if file_and_sheet(Path(name))[0] == file:
+            with suppress(InputError):  # It is reported where the sections are read.
+                read = read | {catalogue_sheet(Path(name)).title or ""}
+    for title in (title for title in sheets_with_data(file) if title not in read):
+        yield ModelWarning(
+            "unread",
+            title,
+            f"The sheet {title!r} of {file.name} holds data, and is not read. To take a table from "
+            f"it, write {file.name}#{title}.",
+        )
 
 
 def _positions(header: list[str], columns: Columns) -> dict[str, int]:
@@ -54,14 +112,7 @@ def _read(path: Path, columns: Columns, required: tuple[str, ...]) -> tuple[Shee
 
     sheet = read_sheet(path, fit, f"the columns {', '.join(required)}")
     positions = _positions(sheet.header, columns)
-    names = [heading(cell)[0].casefold() for cell in sheet.header]
-    for i, name in enumerate(names):
-        twice = any(names[used] == name for used in positions.values())
-        if i not in positions.values() and (twice or _STRUCTURAL.search(name)):
-            raise InputError(
-                f"{sheet.place(sheet.header_line, i)} would not be read; remove it. Supports and "
-                f"loads go in the config, and this table takes {', '.join(columns)}"
-            )
+    sheet.refuse_unsaved(positions.values())
     if not sheet.rows:
         raise InputError(f"{sheet.name} has nothing below its header")
     for line, cells in sheet.rows:
@@ -70,8 +121,9 @@ def _read(path: Path, columns: Columns, required: tuple[str, ...]) -> tuple[Shee
     return sheet, positions
 
 
-def _nodes(path: Path, config: StructureConfig) -> dict[str, list[float | str]]:
-    sheet, positions = _read(path, NODE_COLUMNS, ("name", "x", "y"))
+def _nodes(
+    sheet: Sheet, positions: dict[str, int], config: StructureConfig
+) -> dict[str, list[float | str]]:
     axes = [positions[axis] for axis in "xyz" if axis in positions]
     axes = [i for i in axes if any(cells[i] for _, cells in sheet.rows)]
     units, number = UnitSystem(config.units), sheet.number_reader(axes)
@@ -96,8 +148,7 @@ def _nodes(path: Path, config: StructureConfig) -> dict[str, list[float | str]]:
     return {name: list(place[:2] if flat else place) for name, place in nodes.items()}
 
 
-def _members(path: Path) -> list[Member]:
-    sheet, positions = _read(path, MEMBER_COLUMNS, ("from", "to", "group"))
+def _members(sheet: Sheet, positions: dict[str, int]) -> list[Member]:
     members = []
     for line, cells in sheet.rows:
         given: dict[str, Any] = {key: cells[i] for key, i in positions.items() if cells[i]}

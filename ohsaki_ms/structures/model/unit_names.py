@@ -1,0 +1,139 @@
+"""The one parser of units, in the spellings that engineers type and that steel tables print."""
+
+import functools
+import re
+import unicodedata
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+Powers = tuple[int, int, int]  # of length, force and mass
+
+
+@dataclass(frozen=True)
+class Unit:
+    size: Fraction  # in metres, newtons and kilograms
+    powers: Powers
+
+    def __mul__(self, other: "Unit") -> "Unit":
+        length, force, mass = map(sum, zip(self.powers, other.powers, strict=True))
+        return Unit(self.size * other.size, (length, force, mass))
+
+    def __pow__(self, power: int) -> "Unit":
+        length, force, mass = (each * power for each in self.powers)
+        return Unit(self.size**power, (length, force, mass))
+
+
+GRAVITY = Fraction("9.80665")
+_INCH, _POUND = Fraction("0.0254"), Fraction("0.45359237")
+_FOOT, _LBF = 12 * _INCH, _POUND * GRAVITY
+# Pint knows any other unit, but takes half a second to load.
+_USUAL_SIZES: dict[Powers, dict[str, Fraction | int]] = {
+    (0, 0, 0): {"rad": 1},
+    (1, 0, 0): {"m": 1, "cm": Fraction(1, 100), "mm": Fraction(1, 1000), "in": _INCH, "ft": _FOOT},
+    (0, 1, 0): {
+        "N": 1,
+        "daN": 10,
+        "kN": 10**3,
+        "MN": 10**6,
+        "kgf": GRAVITY,
+        "tf": 1000 * GRAVITY,
+        "lbf": _LBF,
+        "kip": 1000 * _LBF,
+        "kips": 1000 * _LBF,
+    },
+    (0, 0, 1): {"kg": 1, "t": 1000, "lb": _POUND, "lbs": _POUND},
+    (1, 1, 0): {"Nm": 1, "kNm": 10**3, "MNm": 10**6, "Nmm": Fraction(1, 1000), "kNcm": 10},
+    (-1, 1, 0): {"plf": _LBF / _FOOT, "klf": 1000 * _LBF / _FOOT},
+    (-2, 1, 0): {
+        "Pa": 1,
+        "kPa": 10**3,
+        "MPa": 10**6,
+        "GPa": 10**9,
+        "psi": _LBF / _INCH**2,
+        "ksi": 1000 * _LBF / _INCH**2,
+        "psf": _LBF / _FOOT**2,
+        "ksf": 1000 * _LBF / _FOOT**2,
+    },
+    (-3, 0, 1): {"pcf": _POUND / _FOOT**3},
+}
+USUAL = {
+    name: Unit(Fraction(size), powers)
+    for powers, sizes in _USUAL_SIZES.items()
+    for name, size in sizes.items()
+}
+# In any other case of letters, each has one meaning that is plausible in a structure.
+_IN_ANY_CASE = {name.casefold(): name for name in USUAL if name not in ("MN", "MNm")}
+_AS_FORCES = {"lb": "lbf", "lbs": "lbf", "k": "kip"}
+_NEVER_MEANT = ("mt", "MT", "Mt")  # a metric ton to a person, but a kilogram or a megatonne to pint
+
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_SCALE = r"[x*]?\s*(?:10\s*\^\s*|1[eE]\+?)(-?\d{1,2})"
+_FACTOR = r"([^\W\d]+)(?:\^(-?[1-9]))?"
+
+
+def plain_characters(text: str) -> str:
+    """With powers as ^n, fractions as n/d, and one kind each of space, minus and times."""
+    text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda raised: "^" + raised[0].translate(_RAISED), text)
+    text = unicodedata.normalize("NFKC", re.sub("(?<=\\d)([¼-¾⅐-⅞])", r" \1", text))
+    for odd, usual in (("\N{FRACTION SLASH}", "/"), ("−\N{EN DASH}", "-"), ("×·⋅", "*")):
+        text = re.sub(f"[{odd}]", usual, text)
+    return " ".join(text.split())
+
+
+def parse_unit(text: str, wanted: Powers) -> Unit | None:
+    """The reading of `text` that has the wanted powers, or else any reading, or None."""
+    text, scale = plain_characters(text[:100]).replace("**", "^"), Fraction(1)
+    if match := re.match(rf"{_SCALE}[\s*]*", text) or re.search(rf"\s*{_SCALE}$", text):
+        text, scale = text[: match.start()] + text[match.end() :], Fraction(10) ** int(match[1])
+    text = re.sub(r"(?i)\bsq\.? ?([a-z]+)", r"\g<1>2", text)
+    text = re.sub(r"(?<=[^\W\d])\.?\^?(?=\d)", "^", text)  # cm2, and in.2
+    text = re.sub(r"\.(?![^\W\d])", "", text)  # in. and kip-in.
+    if not re.fullmatch(rf"{_FACTOR}(?: *[*/ .-] *{_FACTOR}){{0,5}}", text):
+        return None
+    factors = [
+        (word, int(power or 1) * (-1 if "/" in sign else 1))
+        for sign, word, power in re.findall(rf"(\W*){_FACTOR}", text)
+    ]
+    found = None
+    for any_case in (False, True):
+        unit: Unit | None = Unit(scale, (0, 0, 0))
+        for word, power in factors:
+            part = _word(word, as_force=bool(wanted[1]), any_case=any_case)
+            unit = unit and part and unit * part**power
+        if unit and unit.powers == wanted:
+            return unit
+        found = unit or found
+    return found
+
+
+def _word(word: str, *, as_force: bool, any_case: bool) -> Unit | None:
+    folded = word.casefold()
+    if as_force and folded in _AS_FORCES:  # A pound in a load is a force.
+        return USUAL[_AS_FORCES[folded]]
+    if word in USUAL or (any_case and folded in _IN_ANY_CASE):
+        return USUAL.get(word) or USUAL[_IN_ANY_CASE[folded]]
+    return (
+        None if word in _NEVER_MEANT else _by_pint(folded if any_case and len(word) > 3 else word)
+    )
+
+
+@functools.cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+@functools.cache
+def _by_pint(word: str) -> Unit | None:
+    try:
+        base = _registry().Quantity(1.0, _registry().parse_units(word)).to_base_units()
+        size, powers = Fraction(float(base.magnitude)), dict(base.dimensionality)
+    except (AttributeError, ValueError, TypeError, OverflowError):
+        return None
+    length, mass, time = (powers.pop(f"[{name}]", 0) for name in ("length", "mass", "time"))
+    if powers or time % 2 or length % 1 or mass % 1 or size <= 0:
+        return None
+    force = int(-time // 2)
+    return Unit(size, (int(length) - force, force, int(mass) - force))

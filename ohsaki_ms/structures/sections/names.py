@@ -1,0 +1,36 @@
+"""The one parser of section names: two spellings of one section get the same key."""
+
+import re
+from decimal import ROUND_HALF_UP, Decimal
+
+from ohsaki_ms.structures.model.unit_names import plain_characters
+
+_SIZE = r"\d{1,6}(?:\.\d{1,9})?"
+
+
+def _size(number: Decimal | str) -> str:
+    """To three decimals, as tables print a sixteenth of an inch."""
+    return f"{Decimal(number).quantize(Decimal('0.001'), ROUND_HALF_UP).normalize():f}"
+
+
+def section_key(name: str) -> str:
+    """Such as HEB200 for `HE 200 B`, and HSS6X6X0.25 for both `HSS6x6x1/4` and `HSS6x6x.250`."""
+    text = plain_characters(name[:200]).upper().replace("*", "X")
+    text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    text = re.sub(
+        r"(?<![\d.])(?:(\d{1,6})[ -])?(\d{1,3})/([1-9]\d{0,2})(?!\d)",
+        lambda mixed: _size(int(mixed[1] or 0) + Decimal(mixed[2]) / int(mixed[3])),
+        text,
+    )
+    text = re.sub(r"[\s-]", "", text).replace("UKB", "UB").replace("UKC", "UC")
+    text = re.sub(r"^HE(\d+)([ABM])$", r"HE\2\1", text)
+    text = re.sub(r"^(\d+X\d+)(U[BC])(\d+)$", r"\2\1X\3", text)  # 457x191 UB 67
+    text = re.sub(r"^([\d.X]+)(U[BC]|[SRC]HS)$", r"\2\1", text)  # 457x191x67 UB
+    if not re.match(r"(HSS|PIPE|W|U[BC]|[SRC]HS)[\d.]", text):
+        return text
+    text = re.sub(r"(?<!\d)\.(?=\d)", "0.", text)
+    text = re.sub(rf"(?<![\d.]){_SIZE}(?![\d.])", lambda size: _size(size[0]), text)
+    square = re.fullmatch(rf"SHS({_SIZE})X({_SIZE})", text)
+    if square and square[1] != square[2]:  # SHS100X100 is a family, and SHS100X5 one of its tubes.
+        return f"SHS{square[1]}X{square[1]}X{square[2]}"
+    return text
