@@ -16,11 +16,12 @@ from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 ROOT = Path(__file__).parents[1]
 MSLS = [sys.executable, "-m", "ohsaki_ms"]
-# The lightest designs known of the four jobs.
+# The lightest designs known of the bundled jobs.
 JOBS = {
     "portal": "IPE400,IPE400",
     "pratt": "SHS150X150X5,SHS120X120X5,SHS160X160X5,SHS70X70X3.2,SHS60X60X3.2,SHS70X70X3.2",
-    "us-office": "W24X55,W21X48,W21X44,W16X31,W12X72,W14X109,W12X53,W14X68,W12X40,W14X34",
+    "us-office": "W24X55,W21X48,W21X44,W16X31,W12X72,W14X109,W12X53,W14X68,W12X45,W14X34",
+    "uk-portal": "UC203x203x46,UB457x152x52,UB406x140x46",
     "braced": "IPE400,IPE450,IPE360,CHS114.3X6.3,CHS88.9X4,HEA220,HEA300,HEA160,HEA220",
 }
 

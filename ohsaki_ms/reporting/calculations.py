@@ -3,6 +3,7 @@
 import datetime
 import importlib.metadata
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ohsaki_ms.config.schema import TitleBlock
@@ -17,6 +18,7 @@ from ohsaki_ms.reporting.formulas import Typesetter, symbol_markup
 from ohsaki_ms.reporting.load_tables import combinations_table, loads_table
 from ohsaki_ms.reporting.pages import Picture, page
 from ohsaki_ms.reporting.quantities import SHOWN_UNITS, UsualUnits, kind_of, ratio_cell, rounded
+from ohsaki_ms.reporting.simplifying import last_formula, needed_steps
 from ohsaki_ms.reporting.table import Table
 from ohsaki_ms.structures.checks.base import HOLDS_UP_TO
 from ohsaki_ms.structures.codes.working import Step, Term
@@ -33,6 +35,14 @@ class _Check:
     clause: str
     term: Term
     working: Working
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        return needed_steps(self.term)
+
+    @property
+    def line(self) -> Step:
+        return last_formula(self.term)
 
     @property
     def holds(self) -> bool:
@@ -52,7 +62,7 @@ def sheets_page(title: str, block: TitleBlock, design_forces: DesignForces, *, f
         listing("Reactions of each load case, unfactored", unfactored, design_forces),
         envelope_table("reactions", design_forces.reactions, design_forces, "strength"),
     ]
-    reactions[0].note(SIGNS)
+
     for shown in (table.readable for table in reactions if table.readable):
         _drop_zeros(shown)
     return page(
@@ -65,7 +75,10 @@ def sheets_page(title: str, block: TitleBlock, design_forces: DesignForces, *, f
         feasible=design.feasible,
         verdict=design_tables.verdict_text(design),
         cautions=design.warnings,
-        summary=[design_tables.schedule_table(design), design_tables.limits_table(design)],
+        summary=[
+            design_tables.schedule_table(design).without("at"),
+            design_tables.limits_table(design),
+        ],
         assumed=assumptions(problem),
         unchecked=not_checked(problem),
         pictures=_pictures(design_forces),
@@ -74,6 +87,8 @@ def sheets_page(title: str, block: TitleBlock, design_forces: DesignForces, *, f
         reactions=[table for table in reactions if table.rows],
         sheets=[_laid_out(design_forces, sheet, full=full) for sheet in sheets(design)],
         full=full,
+        signs=SIGNS.partition(" N is")[0],
+        paper="letter" if UsualUnits(design.model.units).american else "A4",
         typeset=Typesetter(SHOWN_UNITS[code.length] if code else {}),
         symbol=symbol_markup,
     )
@@ -89,16 +104,19 @@ def _pictures(design_forces: DesignForces) -> dict[str, Picture]:
     design = design_forces.design
     with styled():
         figures = {
-            "design": (designs_figure([design]), "Each group's section and utilisation."),
+            "design": (designs_figure([design], 4.2), "Each group's section and utilisation."),
             "restraints": (
                 restraints_figure(design.model),
                 "The model, with its supports and restraints.",
             ),
-            "loads": (model_figure(design.model, groups=False), "The load cases, unfactored."),
+            "loads": (
+                model_figure(design.model, groups=False, tallest=4.2),
+                "The load cases, unfactored.",
+            ),
         }
         if design_forces.cases:
             caption = "Moments are drawn on the side that is in tension."
-            figures["forces"] = diagrams_figure(design_forces, signs=False), caption
+            figures["forces"] = diagrams_figure(design_forces, signs=False, tallest=5.5), caption
         return {key: Picture(rendered(f, "svg"), text) for key, (f, text) in figures.items()}
 
 
@@ -128,7 +146,7 @@ def _laid_out(
     coded = [c for c in coded if full or c is worst or not c.term.value < NEGLIGIBLE]
     worked = coded if full else [worst] if worst else []
     order = [each.symbol for each in code.code.section_record.quantities()] if code else []
-    given = {s for c in worked for s in c.term.steps if s.symbol in order and not s.formula}
+    given = {s for c in worked for s in c.steps if s.symbol in order and not s.formula}
     shown, usual = set(given), UsualUnits(design.model.units)
     section = f"{design.sections[sheet.group].name} {design.model.materials[sheet.group].grade}"
     length = f"{geometry.member_lengths[sheet.member]:.4g} {design.model.units.length}"
@@ -155,17 +173,25 @@ def _forces(design_forces: DesignForces, sheet: CalculationSheet, cases: list[st
         f"Forces in case {', '.join(cases)}",
         ["", "at the start", "at the end", "least", "greatest"],
     )
-    count = len(design_forces.geometry.members)
+    geometry = design_forces.geometry
+    count, bends = len(geometry.members), geometry.element_type.bends
+    sagging = geometry.outward[geometry.elements_of[sheet.member][0]] if bends else 1
     for record in design_forces.member_forces[sheet.member :: count]:
         for symbol in design_forces.symbols if record["case"] in cases else ():
-            cells = (usual.cell(record[f"{symbol}_{at}"], kind_of(symbol)) for at in places)
+            values = [record[f"{symbol}_{at}"] * (sagging if symbol == "M" else 1) for at in places]
+            cells = (
+                usual.cell(each, kind_of(symbol)) for each in (*values[:2], *sorted(values[2:]))
+            )
             table.rows.append([f"{symbol} [{usual.unit(kind_of(symbol))}]", *cells])
+    table.note(
+        "N is positive in tension" + ", and M where it stretches the bottom or inner face." * bends
+    )
     return table
 
 
 def _in_full(check: _Check, shown: set[Step]) -> dict[str, Any]:
     """A step that has been printed for this member is not printed again."""
-    new = [step for step in dict.fromkeys(check.term.steps[:-1]) if step not in shown]
+    new = [step for step in check.steps[:-1] if step not in shown]
     shown.update(new)
     acting, steps = [step for step in new if not step.formula], [s for s in new if s.formula]
-    return {"check": check, "acting": acting, "steps": [*steps, check.term.steps[-1]]}
+    return {"check": check, "acting": acting, "steps": [*steps, check.steps[-1]]}

@@ -76,7 +76,8 @@ class Typesetter:
             return markup if own >= binding else _bracketed(markup)
 
         if sign == "sqrt":
-            return f"<msqrt>{parts[0][0]}</msqrt>", _POWER
+            # Without a font for mathematics, which many systems lack, <msqrt> has no radical sign.
+            return f'<mrow><mtext>√</mtext><mrow class="root">{parts[0][0]}</mrow></mrow>', _POWER
         if sign in ("min", "max"):
             listed = "<mo>;</mo>".join(markup for markup, _ in parts)
             return f"<mrow><mi>{sign}</mi>{_bracketed(listed)}</mrow>", _POWER

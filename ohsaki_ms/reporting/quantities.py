@@ -83,10 +83,10 @@ class UsualUnits:
     def __init__(self, units: UnitSystem) -> None:
         self._units = units
         inches = 1 / units.factor("in", "length")
-        self._american = any(math.isclose(inches, each) for each in (1, 12, 36))
+        self.american = any(math.isclose(inches, each) for each in (1, 12, 36))
 
     def unit(self, kind: str) -> str:
-        return _USUAL[kind][1 + self._american]
+        return _USUAL[kind][1 + self.american]
 
     def value(self, value: float, kind: str) -> float:
         return value / self._units.factor(self.unit(kind), _USUAL[kind][0])

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ohsaki_ms.experiment.staleness import notices
+from ohsaki_ms.experiment.staleness import notices, rebuilt_plan
 from ohsaki_ms.reporting.answer import (
     best_designs,
     best_table,

@@ -196,7 +196,7 @@ def test_the_callback_sees_every_trial():
 
 @pytest.mark.parametrize("budget", [1, 60, 300])
 def test_a_budget_of_evaluations_counts_whole_trials_only(budget):
-    result = minimize(waves, GRID, max_evaluations=budget)
+    result = minimize(waves, GRID, search="descent", max_evaluations=budget)
     cached, affordable = functools.cache(lambda point: waves(np.array(point))), []
     for path in plain.paths(cached, (30, 30), 1, 1000):
         if cached.cache_info().currsize > budget:

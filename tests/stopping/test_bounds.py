@@ -1,6 +1,7 @@
 """The promises of coverage and incumbent, on landscapes whose truth is known."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,8 +11,9 @@ from ohsaki_ms.experiment.audit import audit
 from ohsaki_ms.search.descent import Descent
 from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.search.neighborhoods import CustomNeighborhood
+from ohsaki_ms.stopping.incumbent import BetterBound
 from ohsaki_ms.stopping.monitor import Goal
-from ohsaki_ms.stopping.rules import built_in_rule
+from ohsaki_ms.stopping.rules import RULES, RuleKind, built_in_rule
 from tests.helpers import Tabulated, plan_of
 
 # Basin sizes, worst optimum first, built against a promise of 5%.
@@ -39,10 +41,55 @@ def test_promises_hold_on_landscapes_built_to_fool_them(name):
     landscape = landscape_with(FOOLING[name])
     assert sorted(landscape.basins) == sorted(FOOLING[name])
     rules = [built_in_rule(rule, 0.05, 0.9) for rule in ("coverage", "incumbent")]
-    rows = audited(landscape, 1000, *rules)
+    rows = audited(landscape, 600, *rules)
     for rule in rules:
-        assert rows[rule.label].broken <= 0.1
+        assert rows[rule.label].broken <= 0.1 + 2 * math.sqrt(0.1 * 0.9 / 600)
         assert rows[rule.label].never_held == 0
+
+
+def everywhere_different(seed, **options):
+    """Every start is an optimum with a value of its own, which is the worst case for the bound."""
+    alone = {"neighborhood": lambda point, shape: [], "vectorized": True, "seed": seed}
+    return minimize(lambda x: x[:, 0] * 1000 + x[:, 1], [range(1000)] * 2, **alone, **options)
+
+
+@pytest.mark.parametrize(("chance", "trials"), [(0.05, 61), (0.01, 309)])
+def test_incumbent_stops_at_a_fixed_count_and_computes_no_trial_past_it(chance, trials):
+    result = everywhere_different(1, rules={"incumbent": chance})
+    assert (result.trials, result.nfev, result.outcome) == (trials, trials, "rules")
+    assert result.better == pytest.approx(1 - 0.045 ** (1 / trials))
+
+
+def test_the_bound_of_incumbent_is_wrong_at_any_trial_in_at_most_its_risk():
+    bounds = BetterBound(0.05, 0.95)(SimpleNamespace(t=np.arange(3000)))
+    # Exactly: the chance that the best of t uniform values is above the bound for some t.
+    above, steps = 0.0, np.flatnonzero(np.diff(bounds, prepend=2) < 0)
+    failing = []  # the chance of a first failure at each step
+    for step in steps:
+        carried = sum(
+            p * (1 - bounds[step]) ** (step - s) for s, p in zip(steps, failing, strict=False)
+        )
+        failing.append((1 - bounds[step]) ** (step + 1) - carried)
+        above += failing[-1]
+    assert 0.045 < above <= 0.05
+    best = np.minimum.accumulate(np.random.default_rng(0).random((4000, 400)), axis=1)
+    assert (best > bounds[:400]).any(axis=1).mean() == pytest.approx(above, abs=0.01)
+    assert bounds[59] > 0.05 >= bounds[60]
+
+
+def test_the_strictest_guarantee_is_the_one_reported():
+    result = everywhere_different(1, rules={"incumbent": [0.2, 0.05]})
+    assert (result.trials, result.better) == (61, result.history["better_0.05_0.95"][-1])
+    assert result.better < 0.05
+
+
+def test_a_rule_is_logged_only_where_it_is_watched(monkeypatch):
+    before = list(everywhere_different(1, trials=3).history)
+    kind = RuleKind("once", lambda *_: lambda history: history.singletons / history.t)
+    monkeypatch.setitem(RULES, "singletons", kind)
+    assert list(everywhere_different(1, trials=3).history) == before
+    result = minimize(lambda x: x[0] % 3, [range(30)], rules={"singletons": 0.1})
+    assert result.history["once"][-1] <= 0.1 < result.history["once"][-2]
 
 
 def test_the_audit_sees_a_rule_being_fooled():

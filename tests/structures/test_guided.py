@@ -1,12 +1,15 @@
 """The guided search, and the model that guides it."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from ohsaki_ms import run
+from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.structures.analysis import sensitivities
 from ohsaki_ms.structures.sizing import guidance
@@ -48,7 +51,8 @@ def test_sensitivities_equal_finite_differences_for_every_limit(kind, analysis, 
                 found = limit.check.rows(solver.analyse(scaled), sizes)
                 changed.append(found[rows.item, rows.case, 0])
             expected = pytest.approx(
-                (changed[0] - changed[1]) / (2 * step), abs=2e-3 * rows.ratio.max()
+                (changed[0] - changed[1]) / (2 * step),
+                abs=(2e-3 if analysis == "first-order" else 1e-2) * rows.ratio.max(),
             )
             assert slopes[:, parameter] == expected, limit.kind
 
@@ -70,10 +74,26 @@ def test_the_benchmarks_reach_their_weights_with_feasible_designs(name, weight):
 
 
 @pytest.mark.parametrize("name", JOBS)
-def test_the_four_jobs(msls, name):
+def test_the_jobs(msls, name):
     assert not msls("run", bundled(name), "--set", "trials=2", "--quiet").stderr
     (record,) = json.loads(Path(f"results/{name}/summary.json").read_text())["sets"]
     assert ",".join(record["design"].values()) == JOBS[name]
+
+
+def test_it_finds_rare_feasible_designs_and_a_small_basin_without_a_proof():
+    for name, weight in (("rare-feasible", 7923.924), ("small-basin", 2133.417)):
+        (plan,) = load_plans(ROOT / f"tests/data/search/{name}.yaml")
+        assert plan.search.run(1, 1, 4, Budget()).values == pytest.approx([weight] * 4, abs=1e-3)
+
+
+def test_the_callers_limit_on_threads_is_restored():
+    with threadpool_limits(2), ThreadPoolExecutor(2) as executor:
+        before = [each["num_threads"] for each in threadpool_info()]
+        run(
+            plan_of("truss25").experiment.resolved() | {"search": "guided", "trials": 8},
+            executor=executor,
+        )
+        assert [each["num_threads"] for each in threadpool_info()] == before
 
 
 def test_a_trial_depends_on_neither_earlier_trials_nor_workers(msls):

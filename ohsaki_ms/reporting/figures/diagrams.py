@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.errors import InputError, unknown
-from ohsaki_ms.reporting.figures.drawing import BACKING, Drawing, arrangement, project
+from ohsaki_ms.reporting.figures.drawing import BACKING, PAGE, Drawing, arrangement, project
 from ohsaki_ms.reporting.figures.style import COLOURS, GREY, literal, new_figure
 from ohsaki_ms.reporting.quantities import UsualUnits, kind_of
 from ohsaki_ms.structures.analysis import polynomials
@@ -22,7 +22,11 @@ NAMES = {"N": "axial force", "V": "shear", "M": "moment"}
 
 
 def diagrams_figure(
-    design_forces: DesignForces, name: str | None = None, *, signs: bool = True
+    design_forces: DesignForces,
+    name: str | None = None,
+    *,
+    signs: bool = True,
+    tallest: float = PAGE[1],
 ) -> Figure:
     """Of one case; or else the envelope for strength, and the greatest deflection in service."""
     if name in design_forces.unstable or not design_forces.cases:
@@ -36,7 +40,7 @@ def diagrams_figure(
         raise unknown("load case", name, [each.name for each in design_forces.cases])
     cases, model = cases or design_forces.cases, design_forces.design.model
     count = len(design_forces.symbols) + 1
-    rows, columns, width, height = arrangement(model, count, MARGIN)
+    rows, columns, width, height = arrangement(model, count, MARGIN, tallest)
     figure = new_figure(max(columns * width, 6.5), rows * height + 0.3 + 1.1 * signs)
     grid = figure.add_gridspec(1 + signs, height_ratios=[rows * height + 0.3, 1.1][: 1 + signs])
     top, usual = figure.add_subfigure(grid[0]), UsualUnits(model.units)

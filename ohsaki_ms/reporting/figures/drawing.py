@@ -39,14 +39,16 @@ def _frame(model: Model, margin: float) -> tuple[Floats, Floats, float]:
     return low - (model.geometry.dimension == 3) * 0.15 * size * np.array([1, 0.4]), high, reach
 
 
-def arrangement(model: Model, count: int, margin: float) -> tuple[int, int, float, float]:
+def arrangement(
+    model: Model, count: int, margin: float, tallest: float = PAGE[1]
+) -> tuple[int, int, float, float]:
     """Rows and columns for so many drawings, and the inches of one: as large as a page allows."""
     low, high, _ = _frame(model, margin)
     width, height = high - low
 
     def scale(columns: int) -> float:
         rows = math.ceil(count / columns)
-        return float(min((PAGE[0] / columns - LABELS) / width, (PAGE[1] / rows - LABELS) / height))
+        return float(min((PAGE[0] / columns - LABELS) / width, (tallest / rows - LABELS) / height))
 
     columns = max(range(1, count + 1), key=scale)
     inches = min(scale(columns), 6.5 / height, (6.5 if height > width / 3 else 9) / width)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ohsaki_ms.arrays import Floats
-from ohsaki_ms.reporting.figures.drawing import BACKING, Drawing, arrangement, project
+from ohsaki_ms.reporting.figures.drawing import BACKING, PAGE, Drawing, arrangement, project
 from ohsaki_ms.reporting.figures.style import COLOURS, GREY, PANEL, literal, new_figure
 from ohsaki_ms.structures.model.structure import Model
 
@@ -18,10 +18,10 @@ MARGIN = 1.7
 _TURNS = "\N{CLOCKWISE OPEN CIRCLE ARROW}\N{ANTICLOCKWISE OPEN CIRCLE ARROW}"
 
 
-def model_figure(model: Model, *, groups: bool = True) -> Figure:
+def model_figure(model: Model, *, groups: bool = True, tallest: float = PAGE[1]) -> Figure:
     """A panel for each load case, after one for the `groups`."""
     cases = model.cases[:MOST_CASES]
-    rows, columns, width, height = arrangement(model, groups + len(cases), MARGIN)
+    rows, columns, width, height = arrangement(model, groups + len(cases), MARGIN, tallest)
     figure = new_figure(max(columns * width, 1.3 * PANEL), rows * height + 0.4)
     if groups:
         draw_groups(figure, Drawing(figure.add_subplot(rows, columns, 1), model, "groups", MARGIN))

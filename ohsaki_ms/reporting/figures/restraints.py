@@ -16,7 +16,7 @@ MARGIN = 0.9
 
 
 def restraints_figure(model: Model) -> Figure:
-    _, _, width, height = arrangement(model, 1, MARGIN)
+    _, _, width, height = arrangement(model, 1, MARGIN, 4)
     figure = new_figure(max(width, 7), height + 0.8)
     drawing = Drawing(figure.add_subplot(), model, "", MARGIN)
     limits = model.config.limits

@@ -23,9 +23,9 @@ BANDS = BoundaryNorm([0, 0.5, 0.7, 0.9, HOLDS_UP_TO, 1.2], 5, clip=True)
 BAND_COLOURS = ListedColormap(["#b8c2cc", "#6baed6", "#2166ac", "#f28e00", "#c00000"])
 
 
-def designs_figure(designs: Sequence[Assessment]) -> Figure:
+def designs_figure(designs: Sequence[Assessment], tallest: float = PAGE[1]) -> Figure:
     problem, model = designs[0].problem, designs[0].model
-    rows, columns, width, height = arrangement(model, len(designs), MARGIN)
+    rows, columns, width, height = arrangement(model, len(designs), MARGIN, tallest)
     storeyed = len(designs[0].storeys) > 1 and all(design.storeys for design in designs)
     if storeyed:  # Each design stands above its drifts.
         rows, columns = 1, len(designs)
@@ -43,7 +43,8 @@ def designs_figure(designs: Sequence[Assessment]) -> Figure:
         worst, position = design.governing, len(drawings) + 1
         title = f"design {position}: " * (len(designs) > 1)
         title += f"{weights[position - 1]} {literal(problem.unit)}\n"
-        title += f"{worst.limit} {ratio_cell(worst.ratio).text} {'governs' if design.feasible else 'FAILS'}"
+        title += f"{worst.limit} {ratio_cell(worst.ratio).text} "
+        title += "governs" if design.feasible else "FAILS"
         drawings.append(Drawing(axes, model, title, MARGIN))
         members = drawings[-1].members(
             array=design.utilisation[model.geometry.member_of],

@@ -290,5 +290,5 @@ class Aisc360(Code[AiscSection, AiscBar, AiscMember]):
 
     def assumptions(self, model: Model) -> list[str]:
         loads = ", at 1.6 times the loads" if self._asd else ""
-        method = f"Direct analysis{loads}: 0.8 EA, 0.8 tau_b EI, and notional loads of 0.002."
+        method = f"Direct analysis{loads}: 0.8 EA, 0.8 τb EI, and notional loads of 0.002."
         return [method] * model.config.second_order + ["Transverse loads act at the centroid."]

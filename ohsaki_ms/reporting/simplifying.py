@@ -1,0 +1,63 @@
+"""A check's working as a person would write it, without what only a program needs."""
+
+from dataclasses import replace
+
+from ohsaki_ms.structures.codes.working import Expression, Step, Term
+
+
+def _is_number(expression: Expression) -> bool:
+    return not (expression.operation or expression.symbol)
+
+
+def simplified(expression: Expression) -> Expression:
+    """Without a floor of zero that is not reached, and with nested min or max as one."""
+    sign, operands = expression.operation, [simplified(each) for each in expression.operands]
+    if sign in ("min", "max"):
+        operands = [
+            e for each in operands for e in (each.operands if each.operation == sign else [each])
+        ]
+        if expression.value > 0:
+            operands = [each for each in operands if not (_is_number(each) and each.value < 1e-6)]
+        if len(operands) == 1:
+            return operands[0]
+    return replace(expression, operands=tuple(operands))
+
+
+def _symbols(expression: Expression) -> set[tuple[str, float]]:
+    own = {(expression.symbol, expression.value)} if expression.symbol else set()
+    return own.union(*map(_symbols, expression.operands))
+
+
+def _is_guard(condition: Expression) -> bool:
+    """Whether it only asks if a length or a force is there at all."""
+    left, right = condition.operands if len(condition.operands) == 2 else (condition, condition)
+    return bool(left.unit) and _is_number(right) and right.value in (0, 1)
+
+
+def needed_steps(check: Term) -> list[Step]:
+    """In order, ending with the ratio. What leads only to a ratio of zero is left out."""
+    last = check.steps[-1]
+    wanted, kept = {(last.symbol, last.value)}, []
+    for step in reversed(check.steps):
+        if (step.symbol, step.value) not in wanted:
+            continue
+        wanted.discard((step.symbol, step.value))
+        if step.formula is not None:
+            idle = step.value == 0 and step is not last
+            formula = Expression(0) if idle else simplified(step.formula)
+            conditions = (
+                () if idle else tuple(simplified(c) for c in step.conditions if not _is_guard(c))
+            )
+            step = replace(step, formula=formula, conditions=conditions)
+            wanted = wanted.union(*map(_symbols, (formula, *conditions)))
+        kept.append(step)
+    return kept[::-1]
+
+
+def last_formula(check: Term) -> Step:
+    """The step that says most in one line: the last one that does more than repeat a symbol."""
+    steps = needed_steps(check)
+    telling = (
+        s for s in steps[::-1] if s.formula and s.formula.operation and s.value == steps[-1].value
+    )
+    return next(telling, steps[-1])

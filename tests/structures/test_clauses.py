@@ -1,0 +1,269 @@
+"""From a config to each clause's ratio, against the standards' formulas written out by hand."""
+
+from math import pi, sqrt, tan
+
+import numpy as np
+import pytest
+
+from ohsaki_ms import analyze
+from ohsaki_ms.structures.analysis import second_order
+from ohsaki_ms.structures.results.assessment import Assessment
+from ohsaki_ms.structures.results.sheets import sheets
+from tests.helpers import structure
+
+US = {"units": {"length": "in", "force": "kip", "mass": "lb"}, "material": "A992"}
+EU = {"units": {"length": "mm", "force": "N"}, "material": "S355"}
+HELD = {"flanges": "continuous"}
+
+
+def member(shape, length, code, loads, supports=("pinned", "roller"), *, upright=False, **more):
+    """One member from A to B."""
+    ends = zip("AB", supports, strict=False)
+    return (
+        (EU if "ec3" in str(code) else US)
+        | {
+            "structure": "frame",
+            "nodes": {"A": [0, 0], "B": [0, length] if upright else [length, 0]},
+            "members": [["A", "B", "g"]],
+            "supports": dict(ends),
+            "sections": {"shapes": shape},
+            "load_cases": {"name": "u", **loads},
+            "limits": {"code": code},
+        }
+        | more
+    )
+
+
+def clauses(config):
+    """The section, and each clause's ratio by its number. The verdict must rest on the greatest."""
+    design = Assessment(structure(**config), np.zeros(1, int))
+    (sheet,) = sheets(design)
+    found = {}
+    for clause, term in (each for working in sheet.workings for each in working.checks.items()):
+        found[clause] = max(found.get(clause, 0), float(term.value))
+    assert design.governing.ratio == pytest.approx(max(found.values()))
+    assert design.problem.ratios(np.zeros((1, 1), int)).max() == pytest.approx(max(found.values()))
+    return design.sections[0], lambda start: next(v for k, v in found.items() if start in k)
+
+
+def uniform(w):
+    return {"members": {"members": "A-B", "uniform": [0, -w]}}
+
+
+def along(force):
+    return {"nodes": {"B": [force, 0]}}
+
+
+def chi(slenderness, alpha, plateau=0.2, beta=1):
+    phi = (1 + alpha * (slenderness - plateau) + beta * slenderness**2) / 2
+    return min(1, 1 / (phi + sqrt(phi**2 - beta * slenderness**2)))
+
+
+def critical_stress(slenderness):
+    elastic = pi**2 * 29000 / slenderness**2
+    return 0.658 ** (50 / elastic) * 50 if elastic > 50 / 2.25 else 0.877 * elastic
+
+
+def f2(s, length, cb):
+    ho, rts = s.depth - s.flange, (s.weak_inertia * s.warping) ** 0.25 / sqrt(s.modulus)
+    j, plastic = s.torsion / (s.modulus * ho), 50 * s.plastic_modulus
+    lp = 1.76 * sqrt(s.weak_inertia / s.area * 580)
+    lr = 1.95 * rts * 29000 / 35 * sqrt(j + sqrt(j**2 + 6.76 * (35 / 29000) ** 2))
+    if length > lr:
+        return (
+            cb
+            * pi**2
+            * 29000
+            / (length / rts) ** 2
+            * sqrt(1 + 0.078 * j * (length / rts) ** 2)
+            * s.modulus
+        )
+    return min(plastic, cb * (plastic - (plastic - 35 * s.modulus) * (length - lp) / (lr - lp)))
+
+
+@pytest.mark.parametrize(
+    ("method", "yielding", "rupture"), [("lrfd", 0.9, 0.75), ("asd", 1 / 1.67, 0.5)]
+)
+@pytest.mark.parametrize("net", [1, 0.7])
+def test_aisc_tension(method, yielding, rupture, net):
+    s, ratio = clauses(
+        member("W8X31", 100, {"name": f"aisc360-{method}", "net_area": net}, along(200))
+    )
+    assert ratio("D2") == pytest.approx(200 / (s.area * min(yielding * 50, rupture * 65 * net)))
+
+
+@pytest.mark.parametrize("length", [120, 330])
+def test_aisc_compression(length):
+    s, ratio = clauses(member("W8X31", length, "aisc360-lrfd", along(-60)))
+    strength = critical_stress(length / sqrt(s.weak_inertia / s.area)) * s.area
+    assert ratio("E3") == pytest.approx(60 / (0.9 * strength))
+
+
+@pytest.mark.parametrize("length", [130, 300])
+def test_aisc_flexure_and_shear(length):
+    s, ratio = clauses(member("W21X44", length, "aisc360-lrfd", uniform(0.05)))
+    assert ratio("F2") == pytest.approx(
+        0.05 * length**2 / 8 / (0.9 * f2(s, length, 12.5 / 11)), rel=1e-3
+    )
+    assert ratio("G2") == pytest.approx(0.05 * length / 2 / (0.6 * 50 * s.depth * s.web), rel=1e-3)
+
+
+def test_aisc_takes_cb_as_1_on_a_cantilever():
+    s, ratio = clauses(member("W21X44", 130, "aisc360-lrfd", {"nodes": {"B": [0, -15]}}, ["fixed"]))
+    assert ratio("F2") == pytest.approx(15 * 130 / (0.9 * f2(s, 130, 1)), rel=1e-3)
+
+
+def test_aisc_flange_local_buckling():
+    s, ratio = clauses(member("W14X90", 200, "aisc360-asd", uniform(0.5), restraints=HELD))
+    share = (s.width / 2 / s.flange / sqrt(580) - 0.38) / 0.62
+    strength = 50 * s.plastic_modulus * (1 - share) + 35 * s.modulus * share
+    assert ratio("F3") == pytest.approx(0.5 * 200**2 / 8 * 1.67 / strength, rel=1e-3)
+
+
+def test_aisc_tubes():
+    s, ratio = clauses(member("HSS8X8X1/2", 100, "aisc360-lrfd", uniform(0.5)))
+    assert ratio("F7") == pytest.approx(625 / (45 * s.plastic_modulus), rel=1e-3)
+    assert ratio("G4") == pytest.approx(25 / (27 * 2 * (8 - 3 * s.web) * s.web), rel=1e-3)
+    s, ratio = clauses(member("HSS6.625X0.280", 100, "aisc360-lrfd", uniform(0.1)))
+    assert ratio("F8") == pytest.approx(125 / (45 * s.plastic_modulus), rel=1e-3)
+    assert ratio("G5") == pytest.approx(5 / (27 * s.area / 2), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("load", "method"), [(50, "lrfd"), (250, "lrfd"), (450, "lrfd"), (280, "asd")]
+)
+def test_aisc_direct_analysis_and_interaction(load, method):
+    restraints = HELD | {"strong": {"length": 144}}
+    loads = {"nodes": {"B": [3, -load]}}
+    s, ratio = clauses(
+        member(
+            "W14X48",
+            144,
+            f"aisc360-{method}",
+            loads,
+            ["fixed"],
+            upright=True,
+            restraints=restraints,
+        )
+    )
+    alpha, phi = (1, 0.9) if method == "lrfd" else (1.6, 1 / 1.67)
+    used = max(0.5, alpha * load / (50 * s.area))
+    k = sqrt(alpha * load / (0.8 * 4 * used * (1 - used) * 29000 * s.inertia))
+    moment = (3 + 0.002 * load) * tan(k * 144) / k
+    p = load / (phi * critical_stress(144 / sqrt(s.inertia / s.area)) * s.area)
+    m = moment / (phi * 50 * s.plastic_modulus)
+    assert ratio("H1") == pytest.approx(p + 8 / 9 * m if p >= 0.2 else p / 2 + m, rel=2e-3)
+
+
+def test_ec3_tension_and_shear():
+    s, ratio = clauses(member("IPE300", 3000, {"name": "ec3", "net_area": 0.8}, along(9e5)))
+    assert ratio("6.2.3") == pytest.approx(9e5 / (0.9 * 0.8 * s.area * 490 / 1.25))
+    s, ratio = clauses(member("IPE300", 1000, "ec3", uniform(300), restraints=HELD))
+    shear_area = s.area - 2 * s.width * s.flange + (s.web + 2 * s.fillet) * s.flange
+    assert ratio("6.2.6") == pytest.approx(150e3 / (shear_area * 355 / sqrt(3)), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("shape", "finish", "alpha"),
+    [
+        ("SHS100X5", "hot", 0.21),
+        ("SHS100X5", "cold", 0.49),
+        ("CHS114.3X5", "cold", 0.49),
+        ("HEB200", "hot", 0.49),
+        ("IPE200", "hot", 0.34),
+    ],
+)
+def test_ec3_buckling_curves(shape, finish, alpha):
+    code = {"name": "ec3", "gamma_m1": 1.1}
+    s, ratio = clauses(
+        member(shape, 4000, code, along(-1e5), sections={"shapes": shape, "finish": finish})
+    )
+    slenderness = sqrt(s.area * 355 / (pi**2 * 210e3 * s.weak_inertia / 4000**2))
+    assert ratio("6.3.1") == pytest.approx(1.1e5 / (chi(slenderness, alpha) * s.area * 355))
+    assert ratio("6.2.4") == pytest.approx(1e5 / (s.area * 355))
+
+
+@pytest.mark.parametrize("method", ["rolled", "general"])
+@pytest.mark.parametrize(("length", "force"), [(2000, 4e5), (5000, 1e5)])
+def test_ec3_beam_column_under_uniform_moment(method, length, force):
+    loads = {"nodes": {"A": [0, 0, -3e7], "B": [-force, 0, 3e7]}}
+    s, ratio = clauses(
+        member("HEB160", length, {"name": "ec3", "ltb": method}, loads, analysis="first-order")
+    )
+    euler = [pi**2 * 210e3 * inertia / length**2 for inertia in (s.inertia, s.weak_inertia)]
+    critical = euler[1] * sqrt(s.warping / s.weak_inertia + 210e3 / 2.6 * s.torsion / euler[1])
+    slender = sqrt(355 * s.plastic_modulus / critical)
+    reduced = chi(slender, 0.34, 0.4, 0.75) if method == "rolled" else chi(slender, 0.21)
+    m = 3e7 / (reduced * 355 * s.plastic_modulus)
+    y, z = (sqrt(s.area * 355 / each) for each in euler)
+    ny, nz = force / (chi(y, 0.34) * s.area * 355), force / (chi(z, 0.49) * s.area * 355)
+    assert ratio("6.3.2") == pytest.approx(m, rel=2e-3)
+    assert ratio("(6.61)") == pytest.approx(ny + (1 + min(y - 0.2, 0.8) * ny) * m, rel=2e-3)
+    assert ratio("(6.62)") == pytest.approx(nz + (1 - 0.1 * min(z, 1) * nz / 0.75) * m, rel=2e-3)
+
+
+def test_ec3_sway_imperfection_and_section_under_both_forces():
+    restraints, loads = HELD | {"strong": {"length": 3000}}, {"nodes": {"B": [2e4, -9e5]}}
+    s, ratio = clauses(
+        member("HEB200", 3000, "ec3", loads, ["fixed"], upright=True, restraints=restraints)
+    )
+    k = sqrt(9e5 / (210e3 * s.inertia))
+    m = (2e4 + 9e5 / 200) * tan(k * 3000) / k / (355 * s.plastic_modulus)
+    n, a = 9e5 / (355 * s.area), 1 - 2 * s.width * s.flange / s.area
+    reduced = m / ((1 - n) / (1 - a / 2))
+    assert (ratio("6.2.5") > 1) == (reduced > 1)
+    assert (
+        min(reduced, n + m * (1 - a / 2)) * 0.999
+        <= ratio("6.2.5")
+        <= max(reduced, n + m * (1 - a / 2)) * 1.001
+    )
+
+
+def test_a_cantilever_buckles_over_twice_its_length():
+    config = member("W8X31", 100, "", {"nodes": {"B": [0, -100]}}, ["fixed"], upright=True)
+    check = analyze({"problem": config | {"limits": {"buckling": {"axis": "strong"}}}}, "1")
+    assert check.utilisation == pytest.approx(100 / (pi**2 * 29000 * 110 / 200**2))
+
+
+def test_a_propped_strut_buckles_at_2_046_times_eulers_load():
+    config = member("W8X31", 300, "", along(-100), ["fixed", ["y", "rz"]], limits={"stress": 50})
+    config["members"] = [["A", "B", "g", "end"]]
+    factor = analyze({"problem": config}, "1").critical_factors["u"]
+    assert factor == pytest.approx(2.0457 * pi**2 * 29000 * 110 / 300**2 / 100, rel=1e-3)
+
+
+def test_a_spring_passes_its_settlement_on():
+    loads = {"settlements": {"B": [0, -1]}}
+    config = member(
+        "W8X31", 100, "", loads, ["fixed"], springs={"B": {"y": 5}}, limits={"stress": 50}
+    )
+    tip = analyze({"problem": config}, "1").displacements[1]["uy"]
+    assert tip == pytest.approx(-5 / (5 + 3 * 29000 * 110 / 100**3))
+
+
+def slender_portal():
+    building = {"spans": [40], "storeys": [300], "beams": "g", "columns": "g", "base": "pinned"}
+    loads = {"name": "u", "nodes": {"A1": [5, -60], "B1": [0, -60]}}
+    return US | {
+        "structure": "frame",
+        "analysis": "second-order",
+        "building": building,
+        "sections": {"shapes": "W8X31"},
+        "load_cases": loads,
+        "limits": {"stress": 500},
+    }
+
+
+def test_second_order_forces_have_settled(monkeypatch):
+    """Overturning moves axial force from one column to the other, round after round."""
+    sway = analyze({"problem": slender_portal()}, "1").displacements[2]["ux"]
+    monkeypatch.setattr(second_order, "SETTLED", 1e-12)
+    assert sway == pytest.approx(
+        analyze({"problem": slender_portal()}, "1").displacements[2]["ux"], rel=1e-5
+    )
+
+
+def test_an_analysis_that_does_not_settle_never_passes(monkeypatch):
+    assert np.isfinite(structure(**slender_portal()).survey(np.zeros((1, 1), int)))
+    monkeypatch.setattr(second_order, "MAX_ROUNDS", 1)
+    assert np.isinf(structure(**slender_portal()).survey(np.zeros((1, 1), int)))
