@@ -107,6 +107,7 @@ def _dycors(budget: Budget, seed: int) -> None:
     """Regis and Shoemaker's search on a cubic radial-basis surrogate.
 
     soogo refuses a problem of integers alone, so its points are rounded, and repeats are free.
+    It starts afresh after 200 points, as its time grows with the cube of their number.
     """
     size, bounds = len(budget.top), [(-0.49, top + 0.49) for top in budget.top.tolist()]
     for restart in range(REPEATS * budget.calls):
@@ -117,7 +118,7 @@ def _dycors(budget: Budget, seed: int) -> None:
             soogo.dycors(
                 lambda rows: np.array([budget(row) for row in np.atleast_2d(rows)]),
                 bounds,
-                max(budget.calls - len(budget.known), 4 * size),
+                max(min(budget.calls - len(budget.known), 200), 4 * size),
                 surrogateModel=model,
                 seed=1000 * seed + restart,
             )

@@ -78,8 +78,10 @@ class Collector(Observer):
         x, fun, named = (
             (optima[0].x, optima[0].fun, optima[0].named) if optima else (None, math.nan, {})
         )
-        if not (seen or optima) and isinstance(problem, UserProblem):
-            seen = _best_so_far(problem)  # A resumed set was cut off while it was catching up.
+        if isinstance(problem, UserProblem) and (len(summary.sets) == 1 or not (seen or optima)):
+            # It can be better by rounding, or if a resumed set was cut off while it caught up.
+            best = _best_so_far(problem)
+            seen = best if best and not problem.sign * (best.f or 0) >= problem.sign * fun else seen
         if seen:
             point = np.array([seen.point])
             x, named = problem.space.values_at(point)[0], problem.space.named_at(point)[0]

@@ -101,32 +101,39 @@ class _Trial:
         points: Ints = base + moves * changed
         return points
 
-    def _proposals(self) -> Ints:
-        """One for each worker: the model's best points within two steps, by a random search."""
+    def _ranked(self) -> Ints:
+        """New points within two steps of the best, by a random search on the model; best first."""
         merit, best = self._archive.merit(), self._archive.best
-        centres, points, merits = best[None], best[None][:0], np.zeros(0)
         reach = np.where(self._unordered, self._top, np.ceil(2 * self._steps).astype(np.intp))
+        low, high = np.maximum(best - reach, 0), np.minimum(best + reach, self._top)
+        points, merits = best[None][:0], np.zeros(0)
+        centres = best[None]
         for scale in SCALES:
-            near = np.clip(self._around(centres, scale), best - reach, best + reach)
+            near = np.minimum(np.maximum(self._around(centres, scale), low), high)
             if len(new := self._archive.new(near)):
                 points, merits = np.vstack([points, new]), np.append(merits, merit(new))
                 centres = points[np.argsort(merits, kind="stable")[:3]]
-        proposals = self._archive.new(points[np.argsort(merits, kind="stable")])
-        if 1 < self._workers > len(proposals):  # Little is left nearby, so the others look afar.
-            afar = self._rng.integers(self._top + 1, size=(self._workers, len(best)))
-            proposals = self._archive.new(np.vstack([proposals, afar]))
-        return proposals[: self._workers]
+        return points[np.argsort(merits, kind="stable")[:CANDIDATES]]
+
+    def _one_each(self, points: Ints) -> Ints:
+        """The first new ones, one for each worker. If they are too few, the others look afar."""
+        points = self._archive.new(points)
+        if 1 < self._workers > len(points):
+            afar = self._rng.integers(self._top + 1, size=(2 * self._workers, len(self._top)))
+            points = self._archive.new(np.vstack([points, afar]))
+        return points[: self._workers]
 
     def _filled(self, batch: Ints) -> Ints:
         """With proposals for the workers that would be idle."""
         if len(batch) == self._workers:
             return batch
-        return self._archive.new(np.vstack([batch, self._proposals()]))[: self._workers]
+        return self._one_each(np.vstack([batch, self._ranked()]))
 
     def _follow_model(self) -> bool:
-        for _ in range(-(-PATIENCE // self._workers)):
-            proposals = self._proposals()
-            if len(proposals) and self._archive.evaluate(proposals).any():
+        for _ in range(-(-min(PATIENCE, 1 + len(self._top)) // self._workers)):
+            if not len(ranked := self._ranked()):
+                return False
+            if self._archive.evaluate(self._one_each(ranked)).any():
                 return True
         return False
 

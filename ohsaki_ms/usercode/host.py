@@ -84,8 +84,7 @@ class Sandbox(Host):
 
     def warm_up(self, count: int) -> None:
         """Start that many interpreters side by side, or each would hold up a step in its turn."""
-        for _ in range(count):
-            self._spare.append(Child(one_thread=self._settings[2]))
+        self._spare += Child.start(count, one_thread=self._settings[2], preload=__name__)
 
     def start(self) -> Child:
         """This thread's process, once it has shown that it can load the functions."""
@@ -97,7 +96,7 @@ class Sandbox(Host):
             try:
                 child = self._spare.pop()
             except IndexError:
-                child = Child(one_thread=one_thread)
+                (child,) = Child.start(1, one_thread=one_thread, preload=__name__)
             self._children[thread] = child
             try:
                 child.call(_load, packed)

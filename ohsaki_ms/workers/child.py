@@ -4,6 +4,8 @@ It is no `multiprocessing` child, so that a Dask worker can start it, and it can
 """
 
 import gc
+import importlib
+import json
 import os
 import pickle
 import subprocess
@@ -11,16 +13,19 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import cloudpickle
 
+from ohsaki_ms.workers.forked import Forked, fork_all, start_forked
 from ohsaki_ms.workers.processes import kill_tree, one_thread_each, prepare_worker
 
 _MAIN = (
-    "import gc, pickle, sys; gc.disable(); sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from ohsaki_ms.workers.child import serve; serve()"
+    "import gc, json, sys; gc.disable(); sys.path[:] = json.loads(sys.argv.pop(1)); "
+    "from ohsaki_ms.workers.child import main; main()"
 )
+MOST_FORKED = 32  # from one interpreter, which holds three pipes for each
 
 
 class ChildLostError(Exception):
@@ -28,14 +33,25 @@ class ChildLostError(Exception):
 
 
 class Child:
-    def __init__(self, *, one_thread: bool) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _MAIN, str(os.getpid())],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | (one_thread_each() if one_thread else {}),
-        )
-        self._send(sys.path)
+    def __init__(self, process: "subprocess.Popen[bytes] | Forked") -> None:
+        self._process = process
+
+    @classmethod
+    def start(cls, count: int, *, one_thread: bool, preload: str) -> "list[Child]":
+        """They start side by side, and each imports the module `preload`."""
+        paths = json.dumps([path for path in sys.path if isinstance(path, str)])
+        command = [sys.executable, "-P", "-c", _MAIN, paths, str(os.getpid()), preload]
+        environment = os.environ | (one_thread_each() if one_thread else {})
+        if count > 1 and sys.platform == "linux":
+            sizes = (min(MOST_FORKED, count - first) for first in range(0, count, MOST_FORKED))
+            return [
+                cls(each) for size in sizes for each in start_forked(size, command, environment)
+            ]
+        pipe = subprocess.PIPE
+        return [
+            cls(subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment))
+            for _ in range(count)
+        ]
 
     def _send(self, message: Any) -> None:
         assert self._process.stdin
@@ -93,14 +109,25 @@ class Child:
                 pipe.close()
 
 
-def serve() -> None:
-    requests, replies = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
-    sys.stdin = open(os.devnull)  # noqa: PTH123, SIM115
-    if hasattr(os, "register_at_fork"):  # Or the parent would not notice our death.
-        os.register_at_fork(after_in_child=lambda: os.dup2(sys.stdin.fileno(), replies.fileno()))
-    prepare_worker(int(sys.argv.pop()))
+def main() -> None:
+    parent, preload, *descriptors = sys.argv[1:]
+    del sys.argv[1:]
+    importlib.import_module(preload)
     gc.freeze()  # Searching the libraries for garbage is much of the time to start and to exit.
     gc.enable()
+    if descriptors:
+        fork_all(list(map(int, descriptors)), partial(_serve, int(parent)))
+    else:
+        _serve(int(parent))
+
+
+def _serve(parent: int) -> None:
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    sys.stdin = open(os.devnull)  # noqa: PTH123, SIM115
+    os.dup2(sys.stdin.fileno(), 0)
+    if hasattr(os, "register_at_fork"):  # Or the parent would not notice our death.
+        os.register_at_fork(after_in_child=lambda: os.dup2(sys.stdin.fileno(), replies.fileno()))
+    prepare_worker(parent)
     with suppress(EOFError, BrokenPipeError):
         while True:
             function, arguments = pickle.load(requests)

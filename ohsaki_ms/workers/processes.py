@@ -6,6 +6,8 @@ import threading
 import time
 from contextlib import suppress
 
+import psutil
+
 from ohsaki_ms.workers.allocator import keep_freed_memory
 
 THREAD_VARIABLES = (
@@ -29,8 +31,6 @@ def prepare_worker(parent: int) -> None:
 
 
 def kill_tree(pid: int) -> None:
-    import psutil
-
     with suppress(psutil.NoSuchProcess):
         root = psutil.Process(pid)
         descendants = root.children(recursive=True)
@@ -41,8 +41,6 @@ def kill_tree(pid: int) -> None:
 
 
 def _die_with(parent: int) -> None:
-    time.sleep(0.8)  # Workers start side by side, and loading psutil would hold them all up.
-    import psutil
 
     with suppress(psutil.NoSuchProcess):
         process = psutil.Process(parent)

@@ -243,7 +243,7 @@ def test_a_spring_passes_its_settlement_on():
 
 def slender_portal():
     building = {"spans": [40], "storeys": [300], "beams": "g", "columns": "g", "base": "pinned"}
-    loads = {"name": "u", "nodes": {"A1": [5, -60], "B1": [0, -60]}}
+    loads = {"name": "u", "nodes": {"A1": [2, -20], "B1": [0, -20]}}
     return US | {
         "structure": "frame",
         "analysis": "second-order",

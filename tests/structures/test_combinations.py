@@ -157,7 +157,7 @@ def example_c1a(analysis, **more):
             "base": "pinned",
         },
         "groups": {"c": {"shapes": "W12X65"}, "b": {"shapes": "W18X40"}},
-        "load_cases": [loads | {"members": {"members": "beams", "uniform": [0, -2.4]}}],
+        "load_cases": [loads | {"members": {"groups": "b", "uniform": [0, -2.4]}}],
         "limits": {"stress": "50 ksi"},
     } | more
 

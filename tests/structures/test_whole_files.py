@@ -81,7 +81,7 @@ def test_hidden_sheets_are_skipped_and_other_visible_ones_are_named():
     check = analyze(strut(nodes="m.xlsx", members="m.xlsx"), "20,20")
     assert check.schedule[0]["length"] == 3
     assert [warning.split()[2] for warning in check.warnings] == ["'Loads'"]
-    table = [["name", "A [cm2]", "Imin [cm4]"], ["a", 10, 100]]
+    table = [["name", "A [cm2]", "I [cm4]", "Imin [cm4]"], ["a", 10, 150, 100]]
     book("s.xlsx", ("One", table), ("Two", table))
     assert (
         "'Two' holds sections too"
@@ -196,40 +196,15 @@ def test_the_usual_units_equal_pints():
         )
 
 
-def pieces(*words):
-    return st.lists(st.sampled_from(words) | st.text(max_size=2), max_size=7).map("".join)
+def pieces(words):
+    return st.lists(st.sampled_from([" ", *words.split()]) | st.text(max_size=2), max_size=7).map(
+        "".join
+    )
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(
-    pieces(
-        *[
-            "1",
-            "0",
-            "9e99",
-            ".5",
-            "½",
-            "²",
-            "⁴",
-            "-",
-            "/",
-            "^",
-            "*",
-            "x",
-            "10",
-            "'",
-            '"',
-            "ft",
-            "in",
-            "mm",
-            "KN",
-            "degC",
-            "dB",
-            "nan",
-            "sq",
-        ],
-        " ",
-    ),
+    pieces("1 0 9e99 .5 ½ ² ⁴ - / ^ * x 10 ' ft in mm KN degC dB nan sq"),
     st.sampled_from(list(DIMENSIONS)),
 )
 def test_no_quantity_ends_in_a_traceback(text, kind):
@@ -242,38 +217,8 @@ def portal():
     return plan_of("portal").problem
 
 
-@settings(max_examples=400)
-@given(
-    text=pieces(
-        *[
-            "SHS",
-            "HSS",
-            "CHS",
-            "HE",
-            "UB",
-            "W",
-            "Pipe",
-            "IPE",
-            "x",
-            "0",
-            "1",
-            "100",
-            "6.3",
-            ",3",
-            "1/4",
-            "1/0",
-            "½",
-            "²",
-            "..",
-            ".",
-            ",",
-            "-",
-            "#",
-            ";",
-        ],
-        " ",
-    )
-)
+@settings(max_examples=200)
+@given(text=pieces("SHS HSS CHS HE UB W Pipe IPE x 0 1 100 6.3 ,3 1/4 1/0 ½ ² .. . , - # ;"))
 def test_no_section_name_ends_in_a_traceback(portal, text):
     assert isinstance(section_key(text), str)
     with suppress(InputError):

@@ -37,7 +37,7 @@ from ohsaki_ms.structures.sections.section import Shape, twists
 A0, A, B, C, D = 0.13, 0.21, 0.34, 0.49, 0.76  # Table 6.1
 
 
-def curve(symbol: str, alpha: Operand, table: str) -> Value:
+def named_by_curve(symbol: str, alpha: Operand, table: str) -> Value:
     """An imperfection factor. On a sheet, it is named by its buckling curve (Table 6.1)."""
     letters = {0.13: "a0", 0.21: "a", 0.34: "b", 0.49: "c", 0.76: "d"}
     value = alpha.value if isinstance(alpha, Term) else alpha
@@ -60,7 +60,7 @@ def imperfection(s: Ec3Section, axis: str) -> Value:
             alpha = when(s.cold > 0, C, curve((A, A), (A0, A0)))
         case _:
             assert_never(s.shape)
-    return curve(f"α_{axis}", alpha, "Table 6.2")
+    return named_by_curve(f"α_{axis}", alpha, "Table 6.2")
 
 
 def reduction(
@@ -110,8 +110,8 @@ def lateral_reduction(s: Ec3Section, MRk: Value, Mcr: Value, kc: Value, method: 
         return when(s.h > s.b, when(lam <= 0.4, 1, reduction("LT", lam, D)), 1)
     wide = s.h / s.b <= 2 + 1e-9
     if method == "general":
-        return reduction("LT", lam, curve("α_LT", when(wide, A, B), "Table 6.4"))
-    chi = reduction("LT", lam, curve("α_LT", when(wide, B, C), "Table 6.5"), 0.4, 0.75)
+        return reduction("LT", lam, named_by_curve("α_LT", when(wide, A, B), "Table 6.4"))
+    chi = reduction("LT", lam, named_by_curve("α_LT", when(wide, B, C), "Table 6.5"), 0.4, 0.75)
     return let("χ_LT,mod", least(chi / distribution_factor(lam, kc), 1, 1 / lam**2), "", "6.58")
 
 
