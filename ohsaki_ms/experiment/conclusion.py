@@ -56,7 +56,7 @@ class Conclusion:
             self._adopt(findings.proof)
         self._rank()
         if checked and plan.problem.constrained and (candidates := self._candidates()):
-            replaced = None if findings.proof else plan.problem.confirm(np.array(candidates))
+            replaced = plan.problem.confirm(np.array(candidates))
             if replaced:
                 self._adopt(replaced)
                 self._rank()

@@ -63,6 +63,10 @@ def sheets_page(title: str, block: TitleBlock, design_forces: DesignForces, *, f
         envelope_table("reactions", design_forces.reactions, design_forces, "strength"),
     ]
 
+    for name in (name for name in design_forces.unstable if name in design.model.cases):
+        reactions[0].note(
+            f"Load case {name} is left out, as the design is unstable under it alone."
+        )
     for shown in (table.readable for table in reactions if table.readable):
         _drop_zeros(shown)
     return page(
@@ -90,6 +94,7 @@ def sheets_page(title: str, block: TitleBlock, design_forces: DesignForces, *, f
         signs=SIGNS.partition(" N is")[0],
         paper="letter" if UsualUnits(design.model.units).american else "A4",
         typeset=Typesetter(SHOWN_UNITS[code.length] if code else {}),
+        inline=Typesetter(SHOWN_UNITS[code.length] if code else {}, stacked=False),
         symbol=symbol_markup,
     )
 

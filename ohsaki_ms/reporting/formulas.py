@@ -27,9 +27,12 @@ def _bracketed(markup: str) -> str:
 
 
 class Typesetter:
-    def __init__(self, units: Mapping[str, tuple[str, float]]) -> None:
-        """`units` maps a formula's unit to the one that is shown, and to the size of that."""
-        self._units = units
+    def __init__(self, units: Mapping[str, tuple[str, float]], *, stacked: bool = True) -> None:
+        """`units` maps a formula's unit to the one that is shown, and to the size of that.
+
+        A fraction is `stacked`, or else written on one line.
+        """
+        self._units, self._stacked = units, stacked
 
     def amount(self, value: float, unit: str) -> tuple[str, str]:
         """The number and its unit, as text."""
@@ -81,6 +84,10 @@ class Typesetter:
         if sign in ("min", "max"):
             listed = "<mo>;</mo>".join(markup for markup, _ in parts)
             return f"<mrow><mi>{sign}</mi>{_bracketed(listed)}</mrow>", _POWER
+        if sign == "/" and not self._stacked:
+            simple = not expression.operands[1].operation
+            below = parts[1][0] if simple else operand(1, _POWER)
+            return f"<mrow>{operand(0, _PRODUCT)}<mo>/</mo>{below}</mrow>", _PRODUCT
         if sign == "/":
             return f"<mfrac>{parts[0][0]}{parts[1][0]}</mfrac>", _POWER
         if sign == "^":

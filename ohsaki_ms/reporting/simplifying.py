@@ -10,7 +10,7 @@ def _is_number(expression: Expression) -> bool:
 
 
 def simplified(expression: Expression) -> Expression:
-    """Without a floor of zero that is not reached, and with nested min or max as one."""
+    """Without factors of 1 and floors of 0 that are not reached, and with nested min as one."""
     sign, operands = expression.operation, [simplified(each) for each in expression.operands]
     if sign in ("min", "max"):
         operands = [
@@ -20,6 +20,8 @@ def simplified(expression: Expression) -> Expression:
             operands = [each for each in operands if not (_is_number(each) and each.value < 1e-6)]
         if len(operands) == 1:
             return operands[0]
+    if sign == "*" and (ones := [_is_number(e) and e.value == 1 for e in operands]) and any(ones):
+        return operands[ones.index(True) - 1]
     return replace(expression, operands=tuple(operands))
 
 
@@ -41,7 +43,6 @@ def needed_steps(check: Term) -> list[Step]:
     for step in reversed(check.steps):
         if (step.symbol, step.value) not in wanted:
             continue
-        wanted.discard((step.symbol, step.value))
         if step.formula is not None:
             idle = step.value == 0 and step is not last
             formula = Expression(0) if idle else simplified(step.formula)
@@ -51,7 +52,7 @@ def needed_steps(check: Term) -> list[Step]:
             step = replace(step, formula=formula, conditions=conditions)
             wanted = wanted.union(*map(_symbols, (formula, *conditions)))
         kept.append(step)
-    return kept[::-1]
+    return [*{(step.symbol, step.value): step for step in kept[:0:-1]}.values(), kept[0]]
 
 
 def last_formula(check: Term) -> Step:

@@ -55,7 +55,7 @@ def test_a_terminal_shows_trials_optima_and_each_rule():
             while chunk := os.read(ours, 4096):
                 shown += chunk
     os.close(ours)
-    for words in (b"trials, 32 optima", b"rule3 0.02", b"held at trial"):
+    for words in (b"trials, 32 optima", b"rule3 0.02", b"met at trial"):
         assert words in shown
 
 

@@ -11,7 +11,6 @@ import pytest
 
 from ohsaki_ms import InputError, minimize
 from ohsaki_ms.experiment import sets
-from ohsaki_ms.store import folder
 from tests.helpers import MSLS, bundled, read_csv, result_bytes, wait_for, write
 
 
@@ -147,6 +146,6 @@ def test_a_file_that_excel_holds_open_does_not_end_the_run(msls, monkeypatch):
 
 
 def test_names_get_a_byte_order_mark_on_windows(monkeypatch):
-    monkeypatch.setattr(folder, "WINDOWS", True)
+    monkeypatch.setattr("ohsaki_ms.store.writing.WINDOWS", True)
     minimize(sum, {"Größe": [1, 2]}, folder="run")
     assert Path("run/seed-1/optima.csv").read_text("utf-8").startswith("\N{BYTE ORDER MARK}opt")

@@ -47,7 +47,7 @@ def test_the_result_is_that_of_the_plain_algorithm():
     assert result.success
     assert result.fun == waves(result.x) == min(optimum.fun for optimum in result.optima)
     assert result.unseen <= 0.01
-    for words in ("stopped after", "at most 1% (95% confidence)", "Eq. 4", "Chao1", "may remain"):
+    for words in ("The best point found has", "Stopped after", "coverage 0.01", "all 900 points"):
         assert words in result.message
 
 

@@ -1,4 +1,4 @@
-"""Folders that commit 399576b wrote, with the configs and the model behind them."""
+"""Folders that 399576b and bdcc7a8 wrote, with the configs and the models behind them."""
 
 import runpy
 import shutil
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from ohsaki_ms import minimize
+from ohsaki_ms import analyze, minimize, run
 from tests.helpers import ROOT, read_csv
 
 
@@ -28,3 +28,38 @@ def test_they_open_report_and_resume_to_the_same_rows(msls, kind, state):
         assert ("Already finished" in said) == (state == "finished")
     for file, rows in zip(files, expected, strict=True):
         assert [{key: row[key] for key in rows[0]} for row in read_csv(folder / file)] == rows
+
+
+def test_a_guided_run_keeps_its_trials_and_no_bound_mixes_two_searches(msls):
+    shutil.unpack_archive(ROOT / "tests/data/bdcc7a8.zip")
+    for folder, added in (("finished", 0), ("part-way", 61)):
+        before = read_csv(f"{folder}/seed-1/trials.csv")
+        (result,) = run("truss25.yaml", folder=folder)
+        after = read_csv(f"{folder}/seed-1/trials.csv")
+        assert [row["start"] for row in after[: len(before)]] == [row["start"] for row in before]
+        assert (result.trials, result.success) == (len(before) + added, True)
+        assert not msls("table", folder).stderr
+
+
+def test_a_stored_design_that_a_corrected_check_rejects_says_so(msls):
+    shutil.unpack_archive(ROOT / "tests/data/bdcc7a8.zip")
+    for command in (["table"], ["report"], ["run", "midload.yaml", "--out"]):
+        assert "no longer passes" in msls(*command, "unsafe").stderr
+    (result,) = run("midload.yaml", folder="unsafe")
+    assert "no longer passes" in result.message
+    assert analyze("midload.yaml", result).feasible
+
+
+@pytest.mark.parametrize("search", [None, "pattern"])
+def test_a_function_under_a_budget_keeps_its_trials_and_pays_nothing_again(search):
+    shutil.unpack_archive(ROOT / "tests/data/bdcc7a8.zip")
+    cost, folder = runpy.run_path("model.py")["cost"], search or "default"
+    before = [row["start"] for row in read_csv(f"{folder}/seed-1/trials.csv")]
+    for budget in (150, 250):
+        result = minimize(
+            cost, [range(40)] * 2, search=search, max_evaluations=budget, folder=folder
+        )
+        after = [row["start"] for row in read_csv(f"{folder}/seed-1/trials.csv")]
+        assert after[: len(before)] == before
+        assert (len(after) > len(before)) == (budget > 150)
+        assert result.nfev <= budget

@@ -60,7 +60,7 @@ def test_a_finished_run_is_left_alone(msls, model):
 
 @pytest.mark.parametrize("smaller", ["trials.max=20", "seeds=1", "max_evaluations=200"])
 def test_a_raised_budget_extends_a_run_and_repeats_no_call(msls, model, smaller):
-    msls("run", model, "--set", smaller, "--out", "extended")
+    msls("run", model, "--set", smaller, "--set", "search=descent", "--out", "extended")
     msls("run", model, "--out", "extended", "--set", "recheck=0")
     assert len(calls()) - len(set(map(tuple, calls()))) <= 2  # Each run may test for noise.
     msls("run", model, "--out", "whole")
@@ -105,7 +105,7 @@ def test_a_changed_catalogue_is_refused(msls, refusal):
 
 def test_a_file_of_the_users_is_never_overwritten(refusal):
     config = write("config.yaml", "problem: {function: m0}")
-    assert "not written by msls" in refusal("run", config, "--out", ".", "--overwrite")
+    assert "would destroy" in refusal("run", config, "--out", ".", "--overwrite")
 
 
 @pytest.mark.parametrize("damage", ["seed-1/trials.csv", "seed-2/optima.csv", "summary.json"])
@@ -142,7 +142,7 @@ def test_a_newer_format_is_refused_by_name(msls, refusal):
 
 def test_results_of_format_1_open_and_extend(msls):
     shutil.copytree(ROOT / "tests/data/format1", "stored")
-    assert "rule3" in msls("table", "stored").stdout
+    assert "Rule 3" in msls("table", "stored").stdout
     for folder in ("stored", "fresh"):
         msls("run", "stored/config.yaml", "--set", "trials.max=40", "--out", folder)
     assert result_bytes("stored") == result_bytes("fresh")

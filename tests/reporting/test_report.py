@@ -38,7 +38,7 @@ def test_the_page_loads_offline_fits_a_phone_and_keeps_text_as_text(msls, browse
     assert HOSTILE in page.locator("h3").all_inner_texts()
     assert page.locator("h2").all_inner_texts()[0] == "Answer"
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-    assert len(widths) == 19
+    assert len(widths) == 16
     assert min(widths) > 0
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import math
+import re
 from pathlib import Path
 
 import pytest
@@ -108,3 +109,22 @@ def test_a_name_stays_text_and_inside_the_results_folder(msls, name):
     assert "<b>" not in msls("table", "--format", "markdown").stdout
     escaped = {"a_b%": r"a\_b\%", "[red]": "{[}red{]}", "<b>x</b>": r"\textless{}b"}.get(name, name)
     assert escaped in msls("table", "--format", "latex").stdout
+
+
+def test_people_get_the_papers_layout_and_programs_the_released_one(msls):
+    msls("run", bundled("test2n"), "--seeds", 2)
+    text = " ".join(msls("table").stdout.split())
+    assert re.search(r" \d+\.\d\(\d+\.\d\) ", text)
+    for words in ("w(t): w distinct optima", "add --compare", "configs/frame.yaml"):
+        assert words in text
+    assert "diff/SD" in msls("table", "--compare").stdout
+    third = json.loads(msls("table", "--format", "json").stdout)["tables"][2]
+    assert (third["columns"][2], [row[1] for row in third["rows"]]) == ("rule1 0.95", ["w", "t"])
+
+
+def test_a_guided_run_is_in_the_papers_tables_only_on_request(msls):
+    msls("run", bundled("truss25"), "--set", "search=guided", "--set", "trials=3")
+    assert "Table 5" not in msls("table").stdout
+    assert "the best designs" in msls("table").stdout
+    assert "Table 5" in msls("table", "--paper-tables").stdout
+    assert "Table 5" in msls("table", "--format", "json").stdout

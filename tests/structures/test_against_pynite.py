@@ -126,7 +126,7 @@ def test_trusses(dimension, seed):
     [
         ("portal", "snow and wind"),
         ("pratt", "snow"),
-        ("us-office", "wind"),
+        ("us-office", "1.2D + W + L + 0.5S"),
         ("braced", "wind left"),
     ],
 )

@@ -50,9 +50,10 @@ def test_sensitivities_equal_finite_differences_for_every_limit(kind, analysis, 
                 scaled = sizes.repeated(dict(zip(names, scales.reshape(-1, 3, 1), strict=True)))
                 found = limit.check.rows(solver.analyse(scaled), sizes)
                 changed.append(found[rows.item, rows.case, 0])
+            # Under a code, the slopes leave the moment factors as they are.
             expected = pytest.approx(
                 (changed[0] - changed[1]) / (2 * step),
-                abs=(2e-3 if analysis == "first-order" else 1e-2) * rows.ratio.max(),
+                abs=(2e-2 if code else 2e-3) * rows.ratio.max(),
             )
             assert slopes[:, parameter] == expected, limit.kind
 

@@ -60,7 +60,7 @@ def test_quantities_with_units_equal_bare_numbers(analysis):
         ("  limits", "  groups: {spare: {areas: 1}}\n  limits", ["'spare' has no members"]),
         ("1e3: [6, 0]", "1e3: [6, 0], lost: [9, 9]", ["no member meets node lost"]),
         ("2.05e8", "205 kN", ["line 4", "material.E", "not a unit of stress"]),
-        ("2.05e8", "205 GPA", ["line 4", "'GPA'"]),
+        ("2.05e8", "205 GPax", ["line 4", "'GPax'"]),
         ("2.05e8", "-1", ["greater than 0"]),
         ("sandwich: 0.25, ", "", ["needs I and Z"]),
         ("{stress: 235000}", "{}", ["at least one of"]),

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 CHUNK = 512
+STALE = "It was found by an earlier version of msls, and no longer passes the checks."
 MOST_SECOND_CHECKS = 200
 # By these factors the cutoff grows in search of runners-up, and sections grow to mend a design.
 WIDENINGS = 1.01, 1.02, 1.04, 1.08, 1.16, 1.3, 1.6, 2, 4, 100
@@ -69,8 +70,6 @@ def prove(
 
 
 def _objection(problem: "StructureProblem", point: Ints) -> str:
-    if not problem.meet_limits(point[None], Budget())[0]:
-        return "It was found by an earlier version of msls, and no longer passes the checks."
     rejection = problem.review.rejection(point)
     return rejection.sentence(problem.model) if rejection else ""
 
@@ -106,18 +105,14 @@ def _enlarged(problem: "StructureProblem", point: Ints) -> Iterator[Ints]:
 
 
 def confirm(problem: "StructureProblem", candidates: Ints) -> Ranking | None:
-    if not (objection := _objection(problem, candidates[0])):
-        return None
-    others = np.unique([*candidates[1:], *_enlarged(problem, candidates[0])], axis=0)
-    others = others[(others != candidates[0]).any(axis=1)]
-    passing = problem.satisfies(others, Budget())
-    stale = [
-        (point, objection)
-        for point in candidates[1:]
-        if not problem.satisfies(point[None], Budget())[0]
-    ]
-    others = others[passing][
-        np.argsort(problem.objective_at(others[passing], Budget()), kind="stable")
-    ]
-    found = _first_that_stands(problem, others, 0)
-    return Ranking(found.points, rejected=[(candidates[0], objection), *found.rejected, *stale])
+    """The first candidate that stands, or else the lightest enlargement of the first that does."""
+    passing = problem.satisfies(candidates, Budget())
+    stale = [(point, STALE) for point in candidates[~passing]]
+    if passing[0] and not _objection(problem, candidates[0]):
+        return Ranking([], rejected=stale) if stale else None
+    others = np.unique([*candidates, *_enlarged(problem, candidates[0])], axis=0)
+    others = others[problem.satisfies(others, Budget())]
+    found = _first_that_stands(
+        problem, others[np.argsort(problem.objective_at(others, Budget()), kind="stable")], 0
+    )
+    return Ranking(found.points, rejected=[*stale, *found.rejected])
