@@ -1,7 +1,7 @@
 import sys
 from collections.abc import Callable, Iterator
 
-from benchmarks import frames, functions, guided, long_runs, peers, search, table2
+from benchmarks import frames, functions, guided, long_runs, peers, search, small_structures, table2
 from benchmarks.measure import Finding
 
 BENCHMARKS: dict[str, Callable[[], Iterator[Finding]]] = {
@@ -21,6 +21,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Finding]]] = {
     "evolution": guided.against_evolution,
     "jobs": guided.jobs_to_a_code,
     "guided-workers": guided.two_workers,
+    "small": small_structures.shares_at_the_optimum,
     "second-order": frames.second_order,
 }
 

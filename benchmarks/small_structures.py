@@ -1,6 +1,10 @@
-"""Seeded structures of three to five groups, small enough for their optima to be enumerated."""
+"""Seeded structures of four groups, small enough for their optima to be enumerated."""
 
 import numpy as np
+
+from benchmarks.measure import Finding
+from ohsaki_ms.experiment.planner import load_plans
+from ohsaki_ms.problems.budget import Budget
 
 SHAPES = [f"IPE{d}" for d in (160, 180, 200, 220, 240, 270, 300, 330, 360, 400, 450, 500, 550, 600)]
 SHAPES += [f"HEA{d}" for d in range(120, 361, 20)]
@@ -63,3 +67,18 @@ def small_structure(seed):
         "limits": ({"code": "ec3"} if coded else {"stress": "300 MPa"})
         | {"drift": {"max": "h/200", "cases": "W"}},
     }
+
+
+def shares_at_the_optimum():
+    """How often a trial of the guided search ends at the optimum that a proof finds."""
+    shares = []
+    for seed in range(100, 160):
+        (plan,) = load_plans({"problem": small_structure(seed), "search": "guided"})
+        proof = plan.problem.prove(np.inf, 10**6, Budget(), lambda count: None)
+        if proof.points:
+            best = plan.problem.objective_at(np.array(proof.points[:1]), Budget())[0]
+            shares.append(np.mean(plan.search.run(1, 1, 20, Budget()).values <= best * (1 + 1e-9)))
+    yield Finding(
+        f"share of trials at the optimum, on {len(shares)} structures", f"{np.mean(shares):.1%}"
+    )
+    yield Finding("structures on which none of 20 trials reaches it", str(shares.count(0)))

@@ -1,7 +1,12 @@
 """The JSON Schema of a config, for editors."""
 
+import ast
+import inspect
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
+from ohsaki_ms.config.fields import Block
 from ohsaki_ms.config.schema import Experiment
 from ohsaki_ms.problems.functions import FUNCTIONS
 from ohsaki_ms.search.neighborhoods import NAMED
@@ -11,9 +16,28 @@ from ohsaki_ms.stopping.rules import RULES
 _USERS_FUNCTION = {"type": "string", "pattern": r"^.+:\w+$"}
 
 
+def _with_subclasses(block: type[Block]) -> Iterator[type[Block]]:
+    for child in block.__subclasses__():
+        yield child
+        yield from _with_subclasses(child)
+
+
+def _field_docstrings(block: type) -> Iterator[tuple[str, str]]:
+    """Pydantic can read them too, but would do so at the start of every command."""
+    (definition,) = ast.parse(inspect.getsource(block)).body
+    for field, following in pairwise(getattr(definition, "body", ())):
+        if isinstance(field, ast.AnnAssign) and isinstance(following, ast.Expr):
+            yield ast.unparse(field.target), inspect.cleandoc(ast.literal_eval(following.value))
+
+
 def config_schema() -> dict[str, Any]:
     """The schema of `Experiment`, with the names that are registered further down the line."""
     schema = Experiment.model_json_schema()
+    for block in _with_subclasses(Block):
+        own = schema if block is Experiment else schema["$defs"].get(block.__name__)
+        for parent in block.__mro__[: block.__mro__.index(Block)] if own else ():
+            for name, text in _field_docstrings(parent):
+                own["properties"][block.model_fields[name].alias or name]["description"] = text
     schema["$defs"]["FunctionConfig"]["properties"]["function"]["enum"] = list(FUNCTIONS)
     schema["properties"]["search"]["anyOf"][:1] = [{"enum": list(SEARCHES)}, _USERS_FUNCTION]
     neighborhood = schema["properties"]["neighborhood"]["anyOf"][0]

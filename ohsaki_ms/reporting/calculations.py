@@ -181,8 +181,9 @@ def _forces(design_forces: DesignForces, sheet: CalculationSheet, cases: list[st
     geometry = design_forces.geometry
     count, bends = len(geometry.members), geometry.element_type.bends
     sagging = geometry.outward[geometry.elements_of[sheet.member][0]] if bends else 1
-    for record in design_forces.member_forces[sheet.member :: count]:
-        for symbol in design_forces.symbols if record["case"] in cases else ():
+    chosen = [case for case in design_forces.cases if case.name in cases]
+    for record in design_forces.member_forces_in(chosen)[sheet.member :: count]:
+        for symbol in design_forces.symbols:
             values = [record[f"{symbol}_{at}"] * (sagging if symbol == "M" else 1) for at in places]
             cells = (
                 usual.cell(each, kind_of(symbol)) for each in (*values[:2], *sorted(values[2:]))

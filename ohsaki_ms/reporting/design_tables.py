@@ -123,13 +123,13 @@ def overview_table(design: Assessment) -> Table:
         ["governed by", str(design.governing)],
     ]
     table.notes = [f"Warning: {each}" for each in design.warnings]
-    table.notes += filter(None, [design.second_check, *design.problem.notes()])
+    table.notes += filter(None, [design.second_check, *design.notes])
     rows: list[list[Cell]] = [
         [design.problem.label, weight_of(design)],
         table.rows[-2],
         ["governed by", _governing(design)],
     ]
-    table.readable = Table("", "Design", table.columns, rows, notes=[*design.problem.notes()])
+    table.readable = Table("", "Design", table.columns, rows, notes=[*design.notes])
     return table
 
 

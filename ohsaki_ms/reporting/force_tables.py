@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from ohsaki_ms.errors import InputError
 from ohsaki_ms.reporting.quantities import UsualUnits, kind_of, rounded
 from ohsaki_ms.reporting.table import NumberCell, Table, number
 from ohsaki_ms.structures.model.units import UnitSystem
 from ohsaki_ms.structures.results.design_forces import SIGNS, DesignForces, Record, State
 
+MAX_CELLS = 3_000_000
 BOTH_STATES: tuple[State, ...] = ("strength", "serviceability")
 
 
@@ -72,6 +74,18 @@ def stability_table(design_forces: DesignForces) -> Table:
 
 def force_tables(design_forces: DesignForces, states: Sequence[State | None]) -> list[Table]:
     """With the envelopes of each of `states`. None stands for both together."""
+    geometry, model = design_forces.geometry, design_forces.design.model
+    cases = len(model.loads.names) + len(
+        getattr(design_forces.design.problem.limits.code, "case_names", ())
+    )
+    cells = cases * (
+        len(geometry.members) * (4 + 4 * len(design_forces.symbols)) + 5 * geometry.listed_nodes
+    )
+    if cells > MAX_CELLS:
+        raise InputError(
+            f"the tables of forces would have {cells:,} cells, and the limit is {MAX_CELLS:,}; "
+            "use --brief, or fewer combinations"
+        )
     forces, symbols = design_forces.member_forces, design_forces.symbols
     quantities = {
         "reactions": design_forces.reactions,

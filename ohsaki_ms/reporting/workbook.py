@@ -8,7 +8,6 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
-from ohsaki_ms.errors import InputError
 from ohsaki_ms.reporting import design_tables
 from ohsaki_ms.reporting.force_tables import BOTH_STATES, force_tables, stability_table
 from ohsaki_ms.reporting.formats import printable
@@ -19,7 +18,6 @@ from ohsaki_ms.structures.results.assessment import Assessment
 from ohsaki_ms.structures.results.assumptions import assumptions, not_checked
 from ohsaki_ms.structures.results.design_forces import SIGNS, DesignForces
 
-MAX_CELLS = 3_000_000
 WIDEST = 90  # characters
 
 
@@ -59,8 +57,7 @@ def workbook(design_forces: DesignForces, alternatives: Sequence[Assessment]) ->
         if strength.rows:
             service.title = f"SLS e{service.title[1:]}"
             strength.note("For the strength combinations.")
-    if (cells := sum(len(table.rows) * len(table.columns) for table in tables)) > MAX_CELLS:
-        raise InputError(f"the workbook would have {cells:,} cells, and the limit is {MAX_CELLS:,}")
+
     book, file = Workbook(), io.BytesIO()
     book.remove(book.worksheets[0])
     for table in (table for table in tables if table.rows):

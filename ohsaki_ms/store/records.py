@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ohsaki_ms.errors import InputError
 
@@ -15,7 +15,11 @@ UNFINISHED = "unfinished"
 NO_FEASIBLE_START = "no_feasible_start"
 
 
-class TrialSnapshot(BaseModel):
+class _Record(BaseModel):
+    model_config = ConfigDict(defer_build=True)  # Most commands need few of them.
+
+
+class TrialSnapshot(_Record):
     """The state of a set after one trial."""
 
     t: int
@@ -26,7 +30,7 @@ class TrialSnapshot(BaseModel):
     ratio3: float | None
 
 
-class RuleRecord(BaseModel):
+class RuleRecord(_Record):
     label: str
     rule: str
     threshold: float
@@ -35,12 +39,12 @@ class RuleRecord(BaseModel):
     held: TrialSnapshot | None = None
 
 
-class Bound(BaseModel):
+class Bound(_Record):
     chance: float
     confidence: float
 
 
-class Seen(BaseModel):
+class Seen(_Record):
     """A point that is better than every optimum of its set, though no trial ended there."""
 
     origin: str  # "unfinished", "known", or "x0" for the end of the search from a user's start
@@ -54,7 +58,7 @@ class Seen(BaseModel):
         return [int(index) - 1 for index in self.J.split()]
 
 
-class SetRecord(BaseModel):
+class SetRecord(_Record):
     seed: int
     outcome: str = UNFINISHED
     message: str = "Not started."
@@ -88,7 +92,7 @@ class SetRecord(BaseModel):
         return self.outcome in ("rules", "target") and self.repeatable is not False
 
 
-class ProblemRecord(BaseModel):
+class ProblemRecord(_Record):
     kind: str  # function, objective or structure
     variables: list[str]
     label: str
@@ -121,7 +125,7 @@ class ProblemRecord(BaseModel):
         return f"{self.label} = {value:.{digits}g} {self.unit}".strip()
 
 
-class InputFile(BaseModel):
+class InputFile(_Record):
     """A file that a run has read."""
 
     role: str  # config, table, catalogue, code or known
@@ -130,7 +134,7 @@ class InputFile(BaseModel):
     digest: str
 
 
-class Summary(BaseModel):
+class Summary(_Record):
     format: int = FORMAT
     name: str
     swept: dict[str, str]

@@ -76,7 +76,7 @@ def _stretched_by_sway(solver: SecondOrder, sizes: SectionBatch, axial: Floats) 
 
 def _bisected(solver: SecondOrder, sizes: SectionBatch, axial: Floats, taut: Bools) -> Floats:
     low, high = np.full(axial.shape[1:], 1e-9), np.full(axial.shape[1:], 1e6)
-    for _ in range(30):
+    while (high > low * (1 + 1e-5)).any():
         middle = np.sqrt(low * high)
         stable = solver.factorize(solver.terms(sizes, axial, taut, middle))[1]
         low, high = np.where(stable, middle, low), np.where(stable, high, middle)

@@ -2,31 +2,29 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats
 from ohsaki_ms.structures.analysis import polynomials
+from ohsaki_ms.structures.analysis.loading import Loading
 from ohsaki_ms.structures.analysis.polynomials import Polynomial
-from ohsaki_ms.structures.analysis.stiffness import Factor
+from ohsaki_ms.structures.analysis.stiffness import Factor, Refactored
 from ohsaki_ms.structures.sections.table import SectionBatch
-
-if TYPE_CHECKING:
-    from ohsaki_ms.structures.analysis.solver import Solver
 
 
 @dataclass
 class Forces:
     """Arrays end in the axes (cases, designs). Each is computed when first asked for."""
 
-    solver: "Solver"
+    solver: Loading
     sizes: SectionBatch
     displacements: Floats  # (nodal dofs, ...)
     # For each mode of deformation its force: N, then a frame's anticlockwise end moments, and in
     # second order the forces across the element. Each has the shape (elements, ...).
     basic: list[Floats]
-    factor: Factor | None = None  # of the stiffness that gave these displacements
+    factor: Factor | Refactored | None = None  # of the stiffness that gave these displacements
     derived: dict[object, Any] = field(
         default_factory=dict
     )  # what checks have worked out from them

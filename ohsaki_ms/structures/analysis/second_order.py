@@ -15,7 +15,7 @@ from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.polynomials import Polynomial
 from ohsaki_ms.structures.analysis.segments import Segments
 from ohsaki_ms.structures.analysis.solver import Solver
-from ohsaki_ms.structures.analysis.stiffness import Factor, Stiffness
+from ohsaki_ms.structures.analysis.stiffness import Factor, Refactored, Stiffness
 from ohsaki_ms.structures.model.loads import Loads
 from ohsaki_ms.structures.sections.table import SectionBatch
 
@@ -171,12 +171,17 @@ class SecondOrder(Solver):
         values += [rigidity * k for k in beam_column.end_stiffness(usable, geometry.hinges)]
         return Terms([*values, axial / lengths], rigidity * lengths, usable, -rho / limit, leaning)
 
-    def factorize(self, terms: Terms) -> tuple[Factor, Bools]:
+    def factorize(self, terms: Terms) -> tuple[Factor | Refactored, Bools]:
         """The factors, and for each case and design whether the state is stable."""
         flat = np.concatenate(terms.values).reshape(self.stiffness.basis.shape[1], -1)
-        bands = self.stiffness.assemble(self.stiffness.basis, flat)
-        self.stiffness.leaning.soften(bands, terms.leaning)
-        factor = self.stiffness.factorize(bands)
+        leaning = terms.leaning.reshape(len(terms.leaning), flat.shape[1])
+
+        def bands_of(systems: slice) -> Floats:
+            bands = self.stiffness.assemble(self.stiffness.basis, flat[:, systems])
+            self.stiffness.leaning.soften(bands, leaning[:, systems])
+            return bands
+
+        factor = self.stiffness.factorize_many(flat.shape[1], bands_of)
         definite = factor.definite.reshape(terms.rho.shape[1:])
         return factor, definite & (terms.own_buckling.max(axis=0) < 1)
 
@@ -219,7 +224,7 @@ class SecondOrder(Solver):
             deformations[-len(self._bow) :] += self._bow * self.lengths
         return deformations
 
-    def solve(self, factor: Factor, loads: Floats) -> Floats:
+    def solve(self, factor: Factor | Refactored, loads: Floats) -> Floats:
         return self.stiffness.solve(factor, loads.reshape(len(loads), 1, -1)).reshape(loads.shape)
 
     def analyse(self, sizes: SectionBatch, *, roughly: bool = False) -> SecondOrderForces:
@@ -254,7 +259,7 @@ class SecondOrder(Solver):
 
     def _round(
         self, sizes: SectionBatch, state: State, last: Floats | None, tolerance: float
-    ) -> tuple[Factor, Floats, Bools]:
+    ) -> tuple[Factor | Refactored, Floats, Bools]:
         """Solve in `state`, and update it. The last array marks the systems that changed.
 
         Given the `last` displacements, a slack brace may still catch a system that gives way.

@@ -11,6 +11,7 @@ import numpy as np
 
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.loading import Loading
 from ohsaki_ms.structures.analysis.solver import Solver
 
 STEP = 1e-5
@@ -28,14 +29,14 @@ class Tangents:
     solves: int
 
 
-def parameters(solver: Solver) -> list[str]:
+def parameters(solver: Loading) -> list[str]:
     """The properties on which the forces depend. Each is a parameter for every group."""
     return [*solver.geometry.element_type.properties, *["weight"] * solver.has_weight]
 
 
-def tangents(base: Forces) -> Iterator[Tangents]:
+def tangents(solver: Solver, base: Forces) -> Iterator[Tangents]:
     """For all parameters in order, as many at a time as fit."""
-    solver = base.solver
+
     names, groups, cases = parameters(solver), len(solver.geometry.groups), len(solver.loads.names)
     count = len(names) * groups
     size = max(1, ENTRIES // (len(solver.segments.element) * cases))

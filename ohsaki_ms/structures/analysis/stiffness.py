@@ -1,5 +1,6 @@
 """Stiffness matrices in band form: assembling and factorising many at once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from ohsaki_ms.structures.analysis.leaning import LeaningColumn
 from ohsaki_ms.structures.model.geometry import Geometry
 
 MAX_BAND_ENTRIES = 5_000_000
+KEPT_ENTRIES = 12_000_000  # of all systems' factors together
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,18 @@ class Factor:
         band = self.bands.reshape(systems * unknowns, -1).T
         displacements = dpbtrs(band, loads.reshape(sides, -1).T, lower=1)[0]
         return displacements.T.reshape(loads.shape)
+
+
+@dataclass(frozen=True)
+class Refactored:
+    """Stands for factors that would take too much memory. Each solve makes them again, in turn."""
+
+    parts: list[slice]  # of the systems
+    factor_of: Callable[[slice], Factor]
+    definite: Bools
+
+    def solve(self, loads: Floats) -> Floats:
+        return np.hstack([self.factor_of(part).solve(loads[:, part]) for part in self.parts])
 
 
 class Stiffness:
@@ -94,7 +108,18 @@ class Stiffness:
             definite[failed], bands[failed], first = False, np.eye(1, self.width), failed + 1
         return Factor(bands, definite)
 
-    def solve(self, factor: Factor, loads: Floats) -> Floats:
+    def factorize_many(
+        self, systems: int, bands_of: Callable[[slice], Floats]
+    ) -> Factor | Refactored:
+        """As `factorize`, in bounded memory. `bands_of` assembles some of the systems."""
+        size = max(1, KEPT_ENTRIES // (self.size * self.width))
+        if systems <= size:
+            return self.factorize(bands_of(slice(None)))
+        parts = [slice(first, first + size) for first in range(0, systems, size)]
+        definite = np.concatenate([self.factorize(bands_of(part)).definite for part in parts])
+        return Refactored(parts, lambda part: self.factorize(bands_of(part)), definite)
+
+    def solve(self, factor: Factor | Refactored, loads: Floats) -> Floats:
         """From loads to displacements, both of shape (nodal dofs, right-hand sides, systems)."""
         moved = np.zeros(loads.shape)
         if len(self.unknowns):

@@ -39,6 +39,10 @@ CHECKS: dict[str, Callable[[Any, CheckContext], Check]] = {
 }
 
 
+MAX_RESULTS = 800_000  # segments times cases, which keeps an analysis under 2 GB
+CASES_AT_ONCE = 20
+
+
 @dataclass(frozen=True)
 class LimitCheck:
     kind: str
@@ -147,6 +151,11 @@ class LimitChecks:
         return self.code.case_names.get(name, name) if self.code else name
 
     def _solver(self, loads: Loads, method: Method | None) -> Solver:
+        if (pieces := len(self.context.segments.element)) * len(loads.names) > MAX_RESULTS:
+            raise InputError(
+                f"{len(loads.names)} analysed cases times {pieces:,} pieces of members between "
+                f"loads and restraints is over the limit of {MAX_RESULTS:,}; use fewer combinations"
+            )
         if method is None:
             return FirstOrder(*self._parts(loads))
         return SecondOrder(
@@ -161,6 +170,11 @@ class LimitChecks:
 
     def critical_factors(self, loads: Loads, sizes: SectionBatch) -> Floats:
         """Of one design: by case, the factor on the loads at which it buckles or snaps through."""
+        if len(names := loads.names) > CASES_AT_ONCE and len(self.context.segments.element) > 500:
+            parts = (names[i : i + CASES_AT_ONCE] for i in range(0, len(names), CASES_AT_ONCE))
+            return np.concatenate(
+                [self.critical_factors(loads.only(each), sizes) for each in parts]
+            )
         forces = SecondOrder(*self._parts(loads), Method(geometric=False)).analyse(sizes)
         solver = SecondOrder(*self._parts(loads), Method(), self._bay_slopes)
         factors = buckling.critical_factors(solver, sizes, forces.basic[0], forces.state.taut)

@@ -20,6 +20,8 @@ class Stability(Check):
 
     def measure(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats | float]:
         assert isinstance(forces, SecondOrderForces)
+        if not forces.unstable.any():  # It is reported only where it is broken.
+            return self.ratios(forces, sizes), 1.0
         state, solver = forces.state, forces.solver
         ratios = 1 / buckling.critical_factors(solver, sizes, state.axial, state.taut)
         ratios *= solver.method.geometric

@@ -37,7 +37,8 @@ class Assessment:
         self.volume = float(problem.group_lengths @ sizes.by_group("area")[:, 0])
         self.group_weights = problem.group_lengths * sizes.by_group("mass")[:, 0]
         self.weight = float(self.group_weights.sum()) if self.model.has_density else None
-        self.results = problem.analyse(point[None])
+        self.notes = problem.notes()  # They need an analysis of their own, which is gone by now.
+        self.results = problem.review.results(point)
         self.measured = measured(problem.limits, self.results)
 
     @cached_property

@@ -114,12 +114,15 @@ class DesignForces:
     @cached_property
     def member_forces(self) -> list[Record]:
         """For each of N, V and M: at the start, at the end, and the least and greatest along."""
+        return self.member_forces_in(self.cases)
+
+    def member_forces_in(self, cases: Sequence[Case]) -> list[Record]:
         members = np.arange(len(self.geometry.members))
         first = self.segments.member.searchsorted(members)
         last = self.segments.member.searchsorted(members, side="right") - 1
         columns = [f"{s}_{at}" for s in self.symbols for at in ("start", "end", "min", "max")]
         records = []
-        for case in self.cases:
+        for case in cases:
             values = []
             for diagram in map(case.diagram, self.symbols):
                 least, greatest = polynomials.extremes(diagram)

@@ -116,7 +116,7 @@ def watched_rows(limit: LimitCheck, forces: Forces, probes: SectionBatch) -> Row
 def slopes(forces: Forces, watched: list[Rows]) -> tuple[Floats, Floats, int]:
     """Each row's change per relative change of each parameter; the determinacy; the solves."""
     columns, determinacy, solves = [], [], 0
-    for each in sensitivities.tangents(forces):
+    for each in sensitivities.tangents(watched[0].limit.solver, forces):
         rows = np.concatenate([own.evaluate(each.forces, forces.sizes) for own in watched])
         columns.append((rows[:, 1:] - rows[:, :1]) / sensitivities.STEP)
         determinacy.append(each.determinacy)

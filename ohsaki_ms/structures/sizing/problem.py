@@ -194,7 +194,9 @@ class StructureProblem(Problem):
         if self.limits.code is None:
             return []
         sturdy = self.section_table.sizes(self.section_table.counts[None] * 2 // 3)
-        return list(self.limits.code.left_out(self.limits.code_solver.analyse(sturdy)))
+        return list(
+            self.limits.code.left_out(self.limits.code_solver.analyse(sturdy, roughly=True))
+        )
 
     def cautions(self) -> list[str]:
         first_order = self.limits.code is not None and not self.model.config.second_order

@@ -39,11 +39,23 @@ class DesignReview:
         self._unstated = UnstatedAssumptions(limits)
         self._second_checks: dict[bytes, SecondCheck | None] = {}
         self._warnings: dict[bytes, list[str]] = {}
+        self._last: tuple[bytes, dict[Solver, Forces]] = b"", {}
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_last": (b"", {})}  # Not worth sending to a worker.
+
+    def results(self, point: Ints) -> dict[Solver, Forces]:
+        """The last design's are kept, so that its report and its review share one analysis."""
+        if self._last[0] != point.tobytes():
+            self._last = b"", {}  # A large model has no room for two.
+            sizes = self._limits.context.section_table.sizes(point[None])
+            self._last = point.tobytes(), self._limits.analyse(sizes)
+        return self._last[1]
 
     def _analysed(self, point: Ints) -> _Analysed:
         limits, by_case = self._limits, dict[str, float]()
         sizes = limits.context.section_table.sizes(point[None])
-        results = limits.analyse(sizes)
+        results = self.results(point)
         for limit in limits.listed:
             ratios = limit.check.ratios(results[limit.solver], sizes).max(axis=0)[:, 0]
             for case in limit.cases:
