@@ -111,7 +111,7 @@ def whole_runs() -> Iterator[Finding]:
 def on_the_papers_frame() -> Iterator[Finding]:
     for plan in load_plans(bundled("frame")):
         problem, config = plan.problem, {"problem": plan.experiment.resolved()["problem"]}
-        results = run(config | {"search": "guided", "seeds": 20})
+        results = run(config | {"search": "guided", "seeds": 20, "proof": 0})
         designs = np.indices(problem.space.shape).reshape(len(problem.space.shape), -1).T
         heaviest = max(result.fun for result in results)
         lighter = designs[problem.objective_at(designs, Budget()) <= heaviest * (1 + 1e-9)]

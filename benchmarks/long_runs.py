@@ -22,6 +22,7 @@ from benchmarks.measure import (
     stored_run,
 )
 from ohsaki_ms import minimize
+from ohsaki_ms.store.journal import FIRST_EDITION
 from tests.helpers import bundled, plan_of
 
 
@@ -73,6 +74,9 @@ def two_workers() -> Iterator[Finding]:
 class _NoJournal:
     def __init__(self, *arguments: Any) -> None:
         pass
+
+    def editions(self, *arguments: Any) -> list[Any]:
+        return [FIRST_EDITION]
 
     def __getattr__(self, name: str) -> Any:
         return lambda *arguments: ()

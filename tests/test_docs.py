@@ -6,6 +6,7 @@ Python block holds lines of its output.
 
 import re
 import shlex
+import shutil
 import socket
 import subprocess
 import sys
@@ -53,6 +54,7 @@ def run_shell(block, msls):
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_the_examples_run_and_print_what_the_page_shows(page, msls, capsys):
     output = None
+    shutil.copytree(ROOT / "configs", "configs")  # as in a clone
     for language, block in BLOCK.findall(page.read_text("utf-8")):
         if file := re.match(r"# (\w+\.\w+)\n", block):
             write(file[1], block)
