@@ -19,6 +19,7 @@ from ohsaki_ms.reporting.table import Cell, NumberCell, Table
 from ohsaki_ms.store.csvfiles import as_text, csv_text
 
 WIDTH = 100
+LONGEST_UNBROKEN = 12  # A table grows past WIDTH sooner than break a word of this length.
 _RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"}
@@ -53,15 +54,25 @@ def paragraph(text: str) -> str:
 
 def _text(table: Table) -> str:
     grid = RichTable(box=_RULED, show_edge=False, pad_edge=False, collapse_padding=True)
-    rows = table.shown_rows()
+    rows, needed = table.shown_rows(), 0
     for i, (column, numeric) in enumerate(zip(table.columns, table.numeric, strict=True)):
         short = numeric and all(len(row[i]) <= 18 for row in rows)
         justify: Literal["right", "left"] = "right" if numeric else "left"
-        grid.add_column(Text(printable(column)), justify=justify, overflow="fold", no_wrap=short)
+        cells = [row[i] for row in rows]
+        whole = [*column.splitlines(), *cells] if short else " ".join([column, *cells]).split()
+        least = min(max(map(len, whole), default=1), 18 if short else LONGEST_UNBROKEN)
+        needed += least + 2
+        grid.add_column(
+            Text(printable(column)),
+            justify=justify,
+            overflow="fold",
+            no_wrap=short,
+            min_width=None if short else least,
+        )
     for row in rows:
         grid.add_row(*(Text(_one_line(cell)) for cell in row))
     buffer = io.StringIO()
-    Console(file=buffer, width=WIDTH, color_system=None).print(grid)
+    Console(file=buffer, width=max(WIDTH, needed), color_system=None).print(grid)
     lines = [line.rstrip() for line in buffer.getvalue().splitlines()]
     return "\n".join([paragraph(table.heading), "", *lines, *map(paragraph, table.notes)])
 

@@ -32,7 +32,7 @@ def combinations_table(problem: StructureProblem) -> Table:
             [" and ".join(used) or "no limit", name if name.endswith(text) else f"{name} = {text}"]
         )
     if model.origin and model.origin.dropped:
-        table.note(f"{model.origin.dropped} more cannot govern, and are left out.")
+        table.note(f"Combinations that cannot govern are left out: {model.origin.dropped} of them.")
     return table
 
 
