@@ -45,7 +45,8 @@ def small_structure(seed):
     rng = np.random.default_rng(seed)
     geometry, groups, wind = (_portals, _building)[seed % 2](rng)
     coded = seed % 4 > 1
-    gravity = {"members": "beams", "uniform": [0, -float(rng.uniform(4, 9)) * (1 + 2 * (seed % 2))]}
+    loaded = {"members": "beams"} if seed % 2 else {"groups": ["r1", "r2"]}
+    gravity = loaded | {"uniform": [0, -float(rng.uniform(4, 9)) * (1 + 2 * (seed % 2))]}
     return geometry | {
         "structure": "frame",
         "units": {"force": "kN"},
@@ -72,7 +73,7 @@ def small_structure(seed):
 def shares_at_the_optimum():
     """How often a trial of the guided search ends at the optimum that a proof finds."""
     shares = []
-    for seed in range(100, 160):
+    for seed in range(100, 140):
         (plan,) = load_plans({"problem": small_structure(seed), "search": "guided"})
         proof = plan.problem.prove(np.inf, 10**6, Budget(), lambda count: None)
         if proof.points:

@@ -8,7 +8,6 @@ import textwrap
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Literal
 
 from rich import box
 from rich.console import Console
@@ -19,7 +18,7 @@ from ohsaki_ms.reporting.table import Cell, NumberCell, Table
 from ohsaki_ms.store.csvfiles import as_text, csv_text
 
 WIDTH = 100
-LONGEST_UNBROKEN = 12  # A table grows past WIDTH sooner than break a word of this length.
+LONGEST_UNBROKEN = 12  # A table is split sooner than a word of this length is broken.
 _RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"}
@@ -52,28 +51,42 @@ def paragraph(text: str) -> str:
     return textwrap.fill(printable(text), min(WIDTH, shutil.get_terminal_size((WIDTH, 0)).columns))
 
 
-def _text(table: Table) -> str:
+def _grid(table: Table, chosen: Sequence[int]) -> list[str] | None:
+    """The lines of the chosen columns. None if they should be spread over more grids."""
     grid = RichTable(box=_RULED, show_edge=False, pad_edge=False, collapse_padding=True)
-    rows, needed = table.shown_rows(), 0
-    for i, (column, numeric) in enumerate(zip(table.columns, table.numeric, strict=True)):
-        short = numeric and all(len(row[i]) <= 18 for row in rows)
-        justify: Literal["right", "left"] = "right" if numeric else "left"
-        cells = [row[i] for row in rows]
+    rows, numeric, needed = table.shown_rows(), table.numeric, -2
+    for i in chosen:
+        column, cells = printable(table.columns[i]), [row[i] for row in rows]
+        short = numeric[i] and all(len(cell) <= 18 for cell in cells)
         whole = [*column.splitlines(), *cells] if short else " ".join([column, *cells]).split()
         least = min(max(map(len, whole), default=1), 18 if short else LONGEST_UNBROKEN)
         needed += least + 2
         grid.add_column(
-            Text(printable(column)),
-            justify=justify,
+            Text(column),
+            justify="right" if numeric[i] else "left",
             overflow="fold",
             no_wrap=short,
             min_width=None if short else least,
         )
+    if needed > WIDTH and len(chosen) > table.labels + 1:
+        return None
     for row in rows:
-        grid.add_row(*(Text(_one_line(cell)) for cell in row))
+        grid.add_row(*(Text(_one_line(row[i])) for i in chosen))
     buffer = io.StringIO()
-    Console(file=buffer, width=max(WIDTH, needed), color_system=None).print(grid)
-    lines = [line.rstrip() for line in buffer.getvalue().splitlines()]
+    Console(file=buffer, width=WIDTH, color_system=None).print(grid)
+    return [line.rstrip() for line in buffer.getvalue().splitlines()]
+
+
+def _grids(table: Table, values: range) -> list[str]:
+    """A table that is too wide is shown in halves, each with the labels of the rows."""
+    half = len(values) // 2
+    if (whole := _grid(table, [*range(table.labels), *values])) is not None:
+        return whole
+    return [*_grids(table, values[:half]), "", *_grids(table, values[half:])]
+
+
+def _text(table: Table) -> str:
+    lines = _grids(table, range(table.labels, len(table.columns)))
     return "\n".join([paragraph(table.heading), "", *lines, *map(paragraph, table.notes)])
 
 

@@ -63,6 +63,7 @@ def test_text_fits_100_columns_with_all_six_tables(msls, paper):
     assert max(map(len, shown.splitlines())) <= 100
     for words in [*(f"Table {n}." for n in range(1, 7)), "diff/SE", "geometry is assumed"]:
         assert words in shown
+    assert re.search(r"^piccioni +ours +22.2\(102.8\)", shown, re.MULTILINE)  # No name is broken.
 
 
 def test_every_format_has_the_same_figure(msls, paper):

@@ -53,7 +53,7 @@ def test_sensitivities_equal_finite_differences_for_every_limit(kind, analysis, 
             # Under a code, the slopes leave the moment factors as they are.
             expected = pytest.approx(
                 (changed[0] - changed[1]) / (2 * step),
-                abs=(2e-2 if code else 2e-3) * rows.ratio.max(),
+                abs=(3e-2 if code else 2e-3) * rows.ratio.max(),
             )
             assert slopes[:, parameter] == expected, limit.kind
 

@@ -55,7 +55,7 @@ def test_one_workbook_holds_both():
         (NODES + "B,1,1", "row 6.*given twice"),
         (NODES.replace("4.5\nC", "\nC"), "row 3.*empty"),
         (NODES.replace("6.25,0", "six,0"), "row 5.*must be a number"),
-        (NODES.replace("y\n", "y,support\n"), "would not be read"),
+        (NODES.replace("y\nA,0,0", "y,support\nA,0,0,fixed"), "would not be read"),
     ],
 )
 def test_faults_are_named(nodes, complaint):
