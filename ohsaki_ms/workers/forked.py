@@ -20,6 +20,8 @@ class Forked:
         self.stdin, self.stdout = os.fdopen(requests, "wb"), os.fdopen(replies, "rb")
         self._status = os.fdopen(status, "rb", buffering=0)  # its id, and later its exit status
         self._pid = 0
+        # On an interrupt, the thread that called a child and the one that kills it both wait.
+        self._reading = threading.RLock()
         self.returncode: int | None = None
 
     def _next_number(self) -> int:
@@ -27,17 +29,20 @@ class Forked:
 
     @property
     def pid(self) -> int:
-        self._pid = self._pid or self._next_number()
+        if not self._pid and self.returncode is None:
+            with self._reading:
+                self._pid = self._pid or self._next_number()
         return self._pid
 
     def poll(self, seconds: float | None = 0) -> int | None:
-        if self.returncode is None:
-            waiting = select.poll()
-            waiting.register(self._status)
-            if not self.pid or waiting.poll(None if seconds is None else 1000 * seconds):
-                self.returncode = self._next_number()
-                self._status.close()
-        return self.returncode
+        with self._reading:
+            if self.returncode is None:
+                waiting = select.poll()
+                waiting.register(self._status)
+                if not self.pid or waiting.poll(None if seconds is None else 1000 * seconds):
+                    self.returncode = self._next_number()
+                    self._status.close()
+            return self.returncode
 
     def wait(self, timeout: float | None = None) -> int:
         if (status := self.poll(timeout)) is None:

@@ -8,6 +8,7 @@ import signal
 import socket
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -15,6 +16,7 @@ import psutil
 import pytest
 from distributed import LocalCluster
 
+from ohsaki_ms.workers.child import Child
 from tests.helpers import MSLS, bundled, result_bytes, wait_for, write
 
 BRIEFLY = "--set", "trials=100", "--set", "sweep={}"
@@ -199,3 +201,14 @@ def test_an_unreachable_scheduler(msls):
         address = f"tcp://127.0.0.1:{unheard.getsockname()[1]}"
         message = msls("run", bundled("m0"), "--scheduler", address, status=1).stderr
     assert f"cannot reach a Dask scheduler at {address}" in message
+
+
+def test_several_threads_can_close_one_worker_at_once():
+    """An interrupt does so: the thread that kills a worker, and the one that was calling it."""
+    children = Child.start(8, one_thread=True, preload="json")
+    with ThreadPoolExecutor(4) as threads:
+        for child in children:
+            pid = child.call(os.getpid)
+            for closing in [threads.submit(child.close, grace) for grace in (1, 1, 1, 0)]:
+                closing.result(timeout=20)
+            assert not psutil.pid_exists(pid)
