@@ -42,9 +42,22 @@ def columns_of(
     return columns | found
 
 
+def _in_our_case(
+    columns: Mapping[str, Sequence[Any]], wanted: list[str]
+) -> dict[str, Sequence[Any]]:
+    """A spreadsheet's `Width` serves for `width`, unless the table has that too."""
+    missing = {name.casefold(): name for name in wanted if name not in columns}
+    renamed = {}
+    for name, column in columns.items():
+        ours = PART + name[len(PART) :] if name.casefold().startswith(PART) else name
+        renamed[name if name in wanted else missing.get(name.casefold(), ours)] = column
+    return renamed
+
+
 def read_columns(space: Space, columns: Mapping[str, Sequence[Any]]) -> dict[bytes, Evaluation]:
     """The rows whose points lie in the space, by the points' keys."""
     spare = {f"x_{name}" for name in space.names} - set(space.names)
+    columns = _in_our_case(columns, [*space.names, *sorted(spare), "f", "violation"])
     names = [f"x_{n}" if f"x_{n}" in spare & columns.keys() else n for n in space.names]
     for name in (*names, "f"):
         if name not in columns:

@@ -74,7 +74,7 @@ class UserProblem(Problem):
     def hand_in(self, columns: Mapping[str, Sequence[Any]]) -> None:
         """Earlier evaluations. They are used from `use_handed_in` on."""
         self._handed_in = read_columns(self.space, columns)
-        if len(columns["f"]) and not self._handed_in:
+        if any(map(len, columns.values())) and not self._handed_in:
             self.cautions.append("No point of known lies in the lists of values, so none was used.")
         unjudged = all(math.isnan(row.violation) for row in self._handed_in.values())
         if self._handed_in and unjudged and self._functions["objective"].with_constraints:

@@ -118,6 +118,8 @@ def test_known_values_save_calls_and_change_no_trial(form):
 def test_known_values_are_checked_and_count_for_the_result():
     known = {"x1": [7, 99], "f": [-5.0, -9.0]}
     assert minimize(lambda x: x[0], [range(50)], known=known, max_evaluations=3).fun == -5
+    capitals = {"X1": [7], "F": [-5.0]}
+    assert minimize(lambda x: x[0], [range(50)], known=capitals, max_evaluations=3).fun == -5
     with pytest.raises(InputError, match="no column 'x1'"):
         minimize(bowl, [range(50)], known={"a": [1], "f": [1]})
     with pytest.raises(InputError, match="keep one of those rows"):

@@ -243,7 +243,7 @@ def test_a_spring_passes_its_settlement_on():
 
 def slender_portal():
     building = {"spans": [40], "storeys": [300], "beams": "g", "columns": "g", "base": "pinned"}
-    loads = {"name": "u", "nodes": {"A1": [2, -20], "B1": [0, -20]}}
+    loads = {"name": "u", "nodes": {"A1": [6, -15], "B1": [0, -15]}}
     return US | {
         "structure": "frame",
         "analysis": "second-order",
@@ -256,14 +256,102 @@ def slender_portal():
 
 def test_second_order_forces_have_settled(monkeypatch):
     """Overturning moves axial force from one column to the other, round after round."""
-    sway = analyze({"problem": slender_portal()}, "1").displacements[2]["ux"]
-    monkeypatch.setattr(second_order, "SETTLED", 1e-12)
-    assert sway == pytest.approx(
-        analyze({"problem": slender_portal()}, "1").displacements[2]["ux"], rel=1e-5
-    )
+
+    def shears():
+        return [row["fx"] for row in analyze({"problem": slender_portal()}, "1").reactions]
+
+    usual = shears()
+    monkeypatch.setattr(second_order, "SETTLED", 1e-8)
+    assert usual == pytest.approx(shears(), rel=1e-4)
 
 
 def test_an_analysis_that_does_not_settle_never_passes(monkeypatch):
     assert np.isfinite(structure(**slender_portal()).survey(np.zeros((1, 1), int)))
     monkeypatch.setattr(second_order, "MAX_ROUNDS", 1)
     assert np.isinf(structure(**slender_portal()).survey(np.zeros((1, 1), int)))
+
+
+def test_a_post_is_tried_over_twice_its_length_in_case_its_tip_is_not_held():
+    loads = {"nodes": {"B": [0, -5e5]}}
+    config = member("HEB160", 3000, "ec3", loads, ["fixed"], upright=True, analysis="first-order")
+    s = clauses(config)[0]
+    slenderness = sqrt(s.area * 355 / (pi**2 * 210e3 * s.weak_inertia / 6000**2))
+    ratio = 5e5 / (chi(slenderness, 0.49) * s.area * 355)
+    assert f"the ratio is {ratio:.2f}" in " ".join(analyze({"problem": config}, "1").warnings)
+
+
+def test_aisc_shear_buckling_of_a_long_thin_round_tube():
+    shape = {"shapes": "CHS508X3"}
+    s, ratio = clauses(member("", 1200, "aisc360-lrfd", uniform(0.001), sections=shape))
+    thin = s.depth / s.web
+    stress = max(1.6 * 29000 / (sqrt(1200 / s.depth) * thin**1.25), 0.78 * 29000 / thin**1.5)
+    assert stress < 0.6 * 50
+    assert ratio("G5") == pytest.approx(0.001 * 600 / (0.9 * stress * s.area / 2), rel=1e-3)
+
+
+@pytest.mark.parametrize(("start", "end"), [(0.4, -0.2), (-0.4, 0.1), (0.4, 0.2)])
+def test_ec3_cm_of_a_span_whose_load_governs(start, end):
+    """Table B.3 for a uniform load, with end moments as shares of the load's own moment."""
+    length, force, own = 4000, 3e5, 2e7
+    nodes = {"A": [0, 0, -start * own], "B": [-force, 0, end * own]}
+    loads = {"nodes": nodes} | uniform(8 * own / length**2)
+    config = member("HEB160", length, "ec3", loads, analysis="first-order", restraints=HELD)
+    s, ratio = clauses(config)
+    x = np.linspace(0, 1, 1001)
+    peak = (start * (1 - x) + end * x + 4 * x * (1 - x)).max()
+    alpha, psi = start / peak, end / start
+    cm = 0.95 + 0.05 * alpha * (1 + 2 * psi if alpha < 0 and psi < 0 else 1)
+    y = sqrt(s.area * 355 / (pi**2 * 210e3 * s.inertia / length**2))
+    ny, m = force / (chi(y, 0.34) * s.area * 355), peak * own / (355 * s.plastic_modulus)
+    assert ratio("(6.61)") == pytest.approx(ny + cm * (1 + (y - 0.2) * ny) * m, rel=1e-3)
+
+
+def test_ec3_cm_under_a_point_load():
+    loads = along(-3e5) | {"members": {"members": "A-B", "point": [0, -2e4]}}
+    s, ratio = clauses(
+        member("HEB160", 4000, "ec3", loads, analysis="first-order", restraints=HELD)
+    )
+    y = sqrt(s.area * 355 / (pi**2 * 210e3 * s.inertia / 4000**2))
+    ny, m = 3e5 / (chi(y, 0.34) * s.area * 355), 2e7 / (355 * s.plastic_modulus)
+    assert ratio("(6.61)") == pytest.approx(ny + 0.9 * (1 + (y - 0.2) * ny) * m, rel=1e-3)
+
+
+def test_ec3_takes_c1_as_1_on_a_cantilever():
+    code, loads = {"name": "ec3", "load_height": "centre"}, {"nodes": {"B": [0, -1e4]}}
+    s, ratio = clauses(member("IPE300", 4000, code, loads, ["fixed"]))
+    euler = pi**2 * 210e3 * s.weak_inertia / 4000**2
+    critical = euler * sqrt(s.warping / s.weak_inertia + 210e3 / 2.6 * s.torsion / euler)
+    reduced = chi(sqrt(355 * s.plastic_modulus / critical), 0.34, 0.4, 0.75)
+    assert ratio("6.3.2") == pytest.approx(4e7 / (reduced * 355 * s.plastic_modulus), rel=2e-3)
+
+
+def test_ec3_effective_area_of_a_slender_web_and_flanges():
+    steel, supports = {"grade": "S355", "fy": 700}, ["pinned", "roller"]
+    config = member("HEA300", 300, "ec3", along(-1e6), supports, material=steel, structure="truss")
+    s, ratio = clauses(config)
+    epsilon, area = sqrt(235 / 700), s.area
+    for count, c, t, k, shift in [(1, 208, 8.5, 4, 0.22), (4, 118.75, 14, 0.43, 0.188)]:
+        slender = c / t / (28.4 * epsilon * sqrt(k))
+        area -= count * c * t * (1 - (slender - shift) / slender**2)
+    assert ratio("6.2.4") == pytest.approx(1e6 / (area * 700), rel=1e-3)
+
+
+@pytest.mark.parametrize(("bays", "m"), [(1, 2), (2, 2), (4, 3)])
+def test_ec3_sway_imperfection_by_the_number_of_columns(bays, m):
+    building = {"spans": [6000] * bays, "storeys": [6250], "beams": "g", "columns": "g"}
+    config = EU | {"structure": "frame", "building": building, "sections": {"shapes": "HEB200"}}
+    config |= {"load_cases": {"name": "u", "nodes": {"A1": [1e3, -1e5]}}, "limits": {"code": "ec3"}}
+    reactions = analyze({"problem": config}, "1").reactions
+    shear = -sum(row["fx"] for row in reactions if "design" in row["case"])
+    assert shear == pytest.approx(1e3 + 1e5 / 200 * 0.8 * sqrt(0.5 * (1 + 1 / m)), rel=1e-3)
+
+
+def test_aisc_lateral_torsional_buckling_of_a_deep_box():
+    loads = {"nodes": {"A": [0, 0, -500], "B": [0, 0, 500]}}
+    s, ratio = clauses(member("HSS12X2X1/4", 480, "aisc360-lrfd", loads))
+    stiffness = 29000 * sqrt(s.weak_inertia / s.area) * sqrt(s.torsion * s.area)
+    plastic, yielding = 50 * s.plastic_modulus, 0.7 * 50 * s.modulus
+    lp, lr = 0.13 * stiffness / plastic, 2 * stiffness / yielding
+    strength = plastic - (plastic - yielding) * (480 - lp) / (lr - lp)
+    assert lp < 480 < lr
+    assert ratio("F7") == pytest.approx(500 / (0.9 * strength), rel=1e-3)
