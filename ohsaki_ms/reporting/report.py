@@ -1,6 +1,8 @@
 """One HTML file that needs nothing else."""
 
+import os
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from ohsaki_ms.experiment.staleness import notices, rebuilt_plan
@@ -33,6 +35,9 @@ from ohsaki_ms.store.records import SUMMARY, Summary
 from ohsaki_ms.store.writing import write_output
 from ohsaki_ms.structures.results.assessment import Assessment
 from ohsaki_ms.structures.results.assumptions import assumptions, not_checked
+from ohsaki_ms.workers.choice import open_pool
+
+RUNS_FOR_A_WORKER = 4  # Starting one takes about as long as drawing the figures of one run.
 
 
 @dataclass(frozen=True)
@@ -61,21 +66,26 @@ class _Section:
 
 
 class _Pictures:
-    """Embeds figures, and saves them singly if there is a folder for that."""
+    """Embeds figures. Given a format, it also keeps each of them as the content of a file."""
 
-    def __init__(self, folder: Path | None, file_format: str, inputs: list[Path]) -> None:
-        self._folder, self._format, self._inputs = folder, file_format, inputs
-        self._names: set[str] = set()
+    def __init__(self, file_format: str | None) -> None:
+        self._format = file_format
+        self.files: list[tuple[str, bytes]] = []
 
     def add(self, exhibit: Exhibit, prefix: str = "") -> Picture:
         svg = rendered(exhibit.figure, "svg")
-        if self._folder:
-            name = f"{prefix}{exhibit.name}"
-            name += f"-{len(self._names)}" if name in self._names else ""
-            self._names.add(name)
+        if self._format:
             content = svg if self._format == "svg" else rendered(exhibit.figure, self._format)
-            write_output(self._folder / f"{name}.{self._format}", lambda: content, self._inputs)
+            self.files.append((f"{prefix}{exhibit.name}", content))
         return Picture(svg, exhibit.caption, exhibit.figure.get_figwidth() > 1.2 * PANEL)
+
+
+def _save(files: list[tuple[str, bytes]], folder: Path, suffix: str, inputs: list[Path]) -> None:
+    taken: set[str] = set()
+    for stem, content in files:
+        name = f"{stem}-{len(taken)}" if stem in taken else stem
+        taken.add(name)
+        write_output(folder / f"{name}.{suffix}", partial(bytes, content), inputs)
 
 
 def _described(design: Assessment) -> _Design:
@@ -118,6 +128,14 @@ def _section(run: StoredRun, pictures: _Pictures, paper_tables: bool) -> _Sectio
     )
 
 
+def _drawn(
+    run: StoredRun, file_format: str | None, paper_tables: bool
+) -> tuple[_Section, list[tuple[str, bytes]]]:
+    pictures = _Pictures(file_format)
+    with styled():
+        return _section(run, pictures, paper_tables), pictures.files
+
+
 def write_report(
     path: Path, out: Path, figures: Path | None, figure_format: str, *, paper_tables: bool
 ) -> list[str]:
@@ -129,9 +147,14 @@ def write_report(
         *(run.path / name for run in runs for name in (CONFIG, SUMMARY)),
     ]
     refuse_to_replace([out], inputs)
-    pictures = _Pictures(figures, figure_format, inputs)
+    file_format = figure_format if figures else None
+    pictures, sections = _Pictures(file_format), []
+    with open_pool(max(1, min(len(runs) // RUNS_FOR_A_WORKER, os.cpu_count() or 1))) as pool:
+        for task in [pool.submit(_drawn, run, file_format, paper_tables) for run in runs]:
+            section, drawn = pool.result(task)
+            sections.append(section)
+            pictures.files += drawn
     with styled():
-        sections = [_section(run, pictures, paper_tables) for run in runs]
         tabled = [run for run in runs if paper_tables or not is_guided(run)]
         compare = any(paper_key(run.summary) for run in runs)
         tables = readable_tables(tabled, compare=compare, paper_tables=paper_tables)
@@ -139,6 +162,8 @@ def write_report(
         if any(len(run.summary.problem.variables) == 2 for run in tabled):
             caption = "The three named neighbourhoods of a point (square), for two variables."
             general.append(pictures.add(Exhibit("neighborhoods", caption, neighborhoods_figure())))
+        if figures:
+            _save(pictures.files, figures, figure_format, inputs)
         html = page(
             "report.html",
             title=", ".join(dict.fromkeys(run.summary.name for run in runs)),

@@ -326,7 +326,7 @@ def test_ec3_takes_c1_as_1_on_a_cantilever():
 
 
 def test_ec3_effective_area_of_a_slender_web_and_flanges():
-    steel, supports = {"grade": "S355", "fy": 700}, ["pinned", "roller"]
+    steel, supports = {"grade": "S355", "fy": 700, "fu": 750}, ["pinned", "roller"]
     config = member("HEA300", 300, "ec3", along(-1e6), supports, material=steel, structure="truss")
     s, ratio = clauses(config)
     epsilon, area = sqrt(235 / 700), s.area

@@ -88,6 +88,9 @@ def figure_format(path: Path) -> str:
 
 def rendered(figure: Figure, file_format: str) -> bytes:
     _drop_crowded_labels(figure)
+    if layout := figure.get_layout_engine():  # Otherwise saving draws the figure twice.
+        layout.execute(figure)
+        figure.set_layout_engine(None)
     undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}, "png": {}}
     buffer = io.BytesIO()
     figure.savefig(buffer, format=file_format, metadata=undated[file_format])
