@@ -62,7 +62,7 @@ def drawable(values: Floats) -> Floats:
 
 
 def _drop_crowded_labels(figure: Figure) -> None:
-    """Of labels that would overlap, the first stays."""
+    """Of labels that would overlap, the first stays. So does only one of those that share a gid."""
     labels = [text for axes in figure.axes for text in axes.texts if text.get_label() == OPTIONAL]
     if not labels:
         return
@@ -71,13 +71,17 @@ def _drop_crowded_labels(figure: Figure) -> None:
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
     taken: list[Bbox] = []
+    placed: set[str | None] = set()
     for label in labels:
         label.set_visible(True)
         box = label.get_window_extent().padded(1)
-        if box.count_overlaps(taken) or box.x0 < 0 or box.x1 > figure.bbox.x1:
+        repeated = label.get_gid() is not None and label.get_gid() in placed
+        if repeated or box.count_overlaps(taken) or box.x0 < 0 or box.x1 > figure.bbox.x1:
             label.remove()
         else:
             taken.append(box)
+            placed.add(label.get_gid())
+            label.set_gid(None)
 
 
 def figure_format(path: Path) -> str:

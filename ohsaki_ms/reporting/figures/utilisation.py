@@ -18,6 +18,7 @@ from ohsaki_ms.structures.results.design_forces import Case
 
 MARGIN = 0.9
 MOST_LABELLED = 30  # groups
+PLACES_TRIED = 8  # for the label of each
 # A member near its limit stands out in orange, and one past it in red.
 BANDS = BoundaryNorm([0, 0.5, 0.7, 0.9, HOLDS_UP_TO, 1.2], 5, clip=True)
 BAND_COLOURS = ListedColormap(["#b8c2cc", "#6baed6", "#2166ac", "#f28e00", "#c00000"])
@@ -70,16 +71,16 @@ def designs_figure(designs: Sequence[Assessment], tallest: float = PAGE[1]) -> F
 
 
 def _label_groups(drawing: Drawing, design: Assessment) -> None:
-    """On each group's most utilised member."""
+    """On each group's most utilised member that has room for the label."""
     geometry = design.model.geometry
     for group, worst in enumerate(design.groups if len(design.groups) <= MOST_LABELLED else ()):
         own = np.flatnonzero(geometry.member_group == group)
-        start, end = drawing.nodes[
-            geometry.member_ends[own[design.utilisation[own].round(6).argmax()]]
-        ]
+        ranked = own[np.argsort(-design.utilisation[own].round(6), kind="stable")]
         ratio = ratio_cell(worst.ratio if worst else None).text
         text = f"{literal(design.sections[group].name, 20)}\n{ratio}"
-        drawing.text((start + end) / 2, text, fontsize=6.5, bbox=BACKING)
+        for start, end in drawing.nodes[geometry.member_ends[ranked[:PLACES_TRIED]]]:
+            label = f"{id(drawing)} {group}"
+            drawing.text((start + end) / 2, text, fontsize=6.5, bbox=BACKING, gid=label)
 
 
 def _deflections(drawings: list[Drawing], designs: Sequence[Assessment]) -> str:
