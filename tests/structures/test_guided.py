@@ -12,6 +12,7 @@ from ohsaki_ms import run
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.structures.analysis import sensitivities
+from ohsaki_ms.structures.checks.members import CODES
 from ohsaki_ms.structures.sizing import guidance
 from tests.helpers import JOBS, ROOT, bundled, plan_of, read_csv, result_bytes, structure
 from tests.random_models import random_frame, random_truss
@@ -31,7 +32,14 @@ IN_FRAMES = {"deflection": "L/300", "drift": "h/300"}
         ("truss", "second-order", "aisc360-lrfd"),
     ],
 )
-def test_sensitivities_equal_finite_differences_for_every_limit(kind, analysis, code):
+def test_sensitivities_equal_finite_differences_for_every_limit(kind, analysis, code, monkeypatch):
+    if code:  # The slopes leave the moment factors as they are, so the differences must too.
+        factors = CODES[code].moment_factors
+        monkeypatch.setattr(
+            CODES[code],
+            "moment_factors",
+            lambda *given: {name: 1 + 0 * each for name, each in factors(*given).items()},
+        )
     random = np.random.default_rng(3)
     config = random_frame(random) if kind == "frame" else random_truss(random, 3)
     config["load_cases"][0]["self_weight"] = True
@@ -50,10 +58,9 @@ def test_sensitivities_equal_finite_differences_for_every_limit(kind, analysis, 
                 scaled = sizes.repeated(dict(zip(names, scales.reshape(-1, 3, 1), strict=True)))
                 found = limit.check.rows(solver.analyse(scaled), sizes)
                 changed.append(found[rows.item, rows.case, 0])
-            # Under a code, the slopes leave the moment factors as they are.
             expected = pytest.approx(
                 (changed[0] - changed[1]) / (2 * step),
-                abs=(3e-2 if code else 2e-3) * rows.ratio.max(),
+                abs=2e-3 * rows.ratio.max(),
             )
             assert slopes[:, parameter] == expected, limit.kind
 
