@@ -1,6 +1,5 @@
 """One HTML file that needs nothing else."""
 
-import os
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -35,7 +34,7 @@ from ohsaki_ms.store.records import SUMMARY, Summary
 from ohsaki_ms.store.writing import write_output
 from ohsaki_ms.structures.results.assessment import Assessment
 from ohsaki_ms.structures.results.assumptions import assumptions, not_checked
-from ohsaki_ms.workers.choice import open_pool
+from ohsaki_ms.workers.choice import open_pool, usable_cores
 
 RUNS_FOR_A_WORKER = 4  # Starting one takes about as long as drawing the figures of one run.
 
@@ -149,7 +148,8 @@ def write_report(
     refuse_to_replace([out], inputs)
     file_format = figure_format if figures else None
     pictures, sections = _Pictures(file_format), []
-    with open_pool(max(1, min(len(runs) // RUNS_FOR_A_WORKER, os.cpu_count() or 1))) as pool:
+    wanted = len(runs) // RUNS_FOR_A_WORKER
+    with open_pool(min(wanted, usable_cores()) if wanted > 1 else 1) as pool:
         for task in [pool.submit(_drawn, run, file_format, paper_tables) for run in runs]:
             section, drawn = pool.result(task)
             sections.append(section)

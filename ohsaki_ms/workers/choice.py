@@ -13,6 +13,13 @@ from ohsaki_ms.workers.pool import Pool
 MAX_WORKERS = 1024
 
 
+def usable_cores() -> int:
+    """Those that this process may use, which in a container or a batch job are not all."""
+    import loky
+
+    return int(loky.cpu_count())
+
+
 @contextmanager
 def open_pool(
     workers: int | None = None,
@@ -22,9 +29,7 @@ def open_pool(
 ) -> Iterator[Pool]:
     """The pool that the arguments ask for. Workers that it starts end with the block."""
     if workers == -1:
-        import loky
-
-        workers = loky.cpu_count()
+        workers = usable_cores()
     if workers is not None and not (isinstance(workers, int) and 1 <= workers <= MAX_WORKERS):
         raise InputError(f"workers must be from 1 to {MAX_WORKERS:,}, or -1 for every core")
     if executor is not None:
