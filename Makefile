@@ -18,6 +18,7 @@ reproduce: .venv/plot.installed
 	$(BIN)/msls table results/paper --compare
 
 test: lint
+	sh tests/system-packages.sh
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 # The tests again, with the lowest version of each package that msls itself asks for.

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
@@ -6,6 +8,48 @@ from ohsaki_ms.cli.main import msls as command
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="Fail a test that would be skipped.")
+
+
+def _without_skip(report, config):
+    if report.skipped and config.getoption("--no-skips"):
+        report.outcome = "failed"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    return _without_skip((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return _without_skip((yield), collector.config)
+
+
+@pytest.fixture
+def browser(request):
+    names = ("chromium", "chromium-browser", "google-chrome")
+    program = next(filter(None, map(shutil.which, names)), None)
+    if program is None:
+        pytest.skip(f"{request.node.name} needs Chromium on the PATH: apt-get install chromium")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def opensees(request):
+    try:
+        import openseespy.opensees
+    except (ImportError, RuntimeError):
+        pytest.skip(
+            f"{request.node.name} needs OpenSees with BLAS and LAPACK: pip install openseespy, "
+            "and apt-get install libblas3 liblapack3"
+        )
+    return openseespy.opensees
 
 
 @pytest.fixture(autouse=True)

@@ -1,14 +1,12 @@
 """A structure in OpenSees, with many corotational elements and a given imperfection."""
 
 import numpy as np
-import pytest
 
 PIECES = 10
 
 
-def collapse(problem, point, case, offset=lambda place: 0 * place, steps=20):
+def collapse(ops, problem, point, case, offset=lambda place: 0 * place, steps=20):
     """The share of the load that is carried stably, and each member's greatest |N| and |M|."""
-    ops = pytest.importorskip("openseespy.opensees")
     model, sizes = problem.model, problem.section_table.sizes(np.array([point]))
     geometry, loads, column = model.geometry, model.loads, model.loads.names.index(case)
     frame, dofs = geometry.element_type.bends, len(geometry.dofs)

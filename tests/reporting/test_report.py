@@ -1,22 +1,9 @@
 import json
-import shutil
 from pathlib import Path
-
-import pytest
 
 from tests.helpers import bundled, write
 
 HOSTILE = "<script>document.title='x'</script><b>$\\bad{$</b>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    program = next(filter(None, map(shutil.which, names)), None)
-    if program is None:
-        pytest.skip("needs Chromium on the PATH")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 def test_the_page_loads_offline_fits_a_phone_and_keeps_text_as_text(msls, browser):

@@ -71,14 +71,13 @@ def test_every_line_of_a_sheet_follows_from_its_printed_numbers(name, code, monk
         assert pytest.approx(row["utilisation"], rel=2e-3) in results
 
 
-def test_the_printed_sheets_are_short_and_have_what_a_checker_expects():
+def test_the_printed_sheets_are_short_and_have_what_a_checker_expects(browser):
     config = yaml.safe_load(bundled("uk-portal").read_text())
     config["title_block"] = {"job": "Shed <3>", "prepared_by": "AB", "date": "2026-01-05"}
     analyze(config, JOBS["uk-portal"]).write_sheets("sheets.html")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        page.goto(Path("sheets.html").resolve().as_uri())
-        text, printed = page.inner_text("body"), page.pdf(prefer_css_page_size=True)
+    page = browser.new_page()
+    page.goto(Path("sheets.html").resolve().as_uri())
+    text, printed = page.inner_text("body"), page.pdf(prefer_css_page_size=True)
     assert 5 <= len(re.findall(rb"/Type /Page\b", printed)) <= 11
     for words in ("Shed <3>", "AB", "Checked by", "2026-01-05", "1.35G + 1.5Q", "curve b", "h/15"):
         assert words in text

@@ -1,6 +1,7 @@
 """The independent check: against OpenSees, on designs that deserve to fail, and on sound ones."""
 
 import json
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,9 @@ import yaml
 
 from ohsaki_ms import analyze, run
 from ohsaki_ms.structures.verification.corotational import Corotational, Rigidities
-from tests import irregular, opensees
+from tests import irregular
 from tests.helpers import ROOT, structure, write
+from tests.opensees import collapse
 
 
 def case(name, **changes):
@@ -46,20 +48,20 @@ def ours(problem, point, name, offset):
         ("snap", [30], lambda x: 0 * x),
     ],
 )
-def test_the_forces_agree_with_opensees(name, point, offset):
+def test_the_forces_agree_with_opensees(opensees, name, point, offset):
     problem = structure(**case(name))
     (carried, found), (theirs, expected) = (
-        f(problem, point, "uls", offset) for f in (ours, opensees.collapse)
+        f(problem, point, "uls", offset) for f in (ours, partial(collapse, opensees))
     )
     assert carried == theirs == 1
     assert (np.abs(found - expected) <= 0.04 * expected.max(axis=0)).all()
 
 
 @pytest.mark.parametrize(("name", "point"), [("no-bow", [1]), ("snap", [18]), ("midload", [0, 7])])
-def test_the_collapse_load_agrees_with_opensees(name, point):
+def test_the_collapse_load_agrees_with_opensees(opensees, name, point):
     problem = structure(**case(name))
     carried = ours(problem, point, "uls", lambda x: 0 * x)[0]
-    expected = opensees.collapse(problem, point, "uls", steps=100)[0]
+    expected = collapse(opensees, problem, point, "uls", steps=100)[0]
 
     assert carried == pytest.approx(expected, abs=0.025)
     assert carried < 1
