@@ -111,3 +111,9 @@ class Tabulated(Problem):
     def plain_value(self, point):
         feasible = np.isfinite(self.values[point]) and (self.allowed is None or self.allowed[point])
         return self.values[point] if feasible else None
+
+
+def steel(kind="frame", **keys):
+    """A config in kN and m, of S355 unless `keys` say otherwise."""
+    problem = {"structure": kind, "units": {"force": "kN"}, "material": "S355"}
+    return {"problem": problem | keys}

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ohsaki_ms.search.base import Paths
+from ohsaki_ms.search.coordinate import FirstImprovement
 from ohsaki_ms.search.descent import Descent
 from ohsaki_ms.search.neighborhoods import Stencil
 from ohsaki_ms.stopping.monitor import Goal, Monitor
@@ -131,3 +132,21 @@ def test_the_trials_of_the_last_discovery_and_of_the_last_known_optimum(trials, 
 def test_where_the_end_is_known_in_advance(rules, settings, planned):
     goal = Goal(tuple(built_in_rule(name, 0.05) for name in rules), **settings)
     assert Monitor(SEARCH, goal).planned_trials == planned
+
+
+def test_where_paths_do_not_merge_a_point_counts_for_each_optimum_that_it_has_led_to():
+    monitor = Monitor(FirstImprovement(SEARCH.problem), Goal(()))
+    shared = [(0, 5), (0, 4)]
+    paths = [[*shared, (1, 0)], [*shared, (2, 0)], [*shared, (1, 0)]]
+    columns = monitor.accept(Paths.of(list(map(np.array, paths)), [1.0, 2.0, 1.0]))
+    assert columns["T"].tolist() == [3, 6, 6]
+    assert monitor.optima().s.tolist() == [3, 3]
+
+
+def test_a_promise_must_be_earned_again_after_the_search_has_changed():
+    rules = built_in_rule("incumbent", 0.3), built_in_rule("rule1", 0.99)
+    monitor, _ = watched(straight_paths([(0, 1)] * 12), goal=Goal(rules))
+    assert rules[0].count <= 12
+    monitor.restart_bounds()
+    monitor.accept(Paths.of([np.array([(0, 0)])] * 40, [0.0] * 40))
+    assert monitor.trials == 12 + rules[0].count

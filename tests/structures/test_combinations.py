@@ -317,3 +317,16 @@ def test_analyze_alone_validates_as_run_does(msls, refusal, change, cause):
     said = refusal("analyze", bundled("uk-portal"), "--set", change)
     assert cause in said
     assert said == refusal("run", bundled("uk-portal"), "--set", change)
+
+
+def test_slack_braces_keep_the_combinations_that_are_means_of_others():
+    """With a brace that goes slack, the forces are no longer linear in the loads."""
+
+    def combinations(**brace):
+        config = frame("en1990", ["G", "Q", "W1"], limits={"stress": "200 MPa"})
+        config["load_cases"][2]["reversible"] = True
+        config["building"]["braces"] = {"kind": "x", "group": "all", "bays": 1, **brace}
+        return structure(**config).model.combinations
+
+    assert "1.35G + 1.5Q" not in combinations()  # It is midway between the two winds.
+    assert "1.35G + 1.5Q" in combinations(tension_only=True)

@@ -174,3 +174,18 @@ def test_each_span_of_a_continuous_truss_has_its_own_limit():
     check = analyze({"problem": STEEL | truss}, [1])
     assert check.utilisation == pytest.approx(-check.displacements[3]["uy"] / (4 / 250))
     assert "in a span of 4 m" in check.governing
+
+
+def test_a_bowed_case_still_leans_the_way_that_it_is_pushed():
+    arch = {f"n{i}": [3 * i, i * (10 - i) / 5] for i in range(11)}
+    frame = {
+        "nodes": arch,
+        "members": [[f"n{i}", f"n{i + 1}", "g"] for i in range(10)],
+        "supports": {"n0": "pinned", "n10": "pinned"},
+        "load_cases": {"name": "u", "joints": [1, -60]},
+    }
+    by_case = tilts(frame)
+    bowed = [name for name in by_case if "bowed" in name]
+    assert bowed
+    assert by_case["u (design)"] != pytest.approx(0)
+    assert all(by_case[name] == pytest.approx(by_case["u (design)"]) for name in bowed)
