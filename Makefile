@@ -37,6 +37,9 @@ lint: .venv/test.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	@# Only the table of kinds and the public API may name the package of structures.
+	! grep -rnE --include='*.py' --include='*.html' --exclude-dir=structures '\bstructures[./]' ohsaki_ms \
+		| grep -vE '^ohsaki_ms/(kinds|__init__)\.py:'
 
 # make bench ONLY="search frames" runs some of the benchmarks.
 bench: .venv/bench.installed

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import NonlinearConstraint, differential_evolution
 
 from ohsaki_ms.problems.budget import Budget
-from ohsaki_ms.structures.checks.base import HOLDS_UP_TO
+from ohsaki_ms.structures.checks.base import PASSES_UP_TO
 from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 
@@ -43,7 +43,7 @@ def evolve(problem: StructureProblem, seed: int, seconds: float, enough: float =
     def ratios(x: Any) -> Any:
         found = problem.ratios(points(x))
         spent = time.perf_counter() - began
-        lightest = weights(x)[found.max(axis=0) <= HOLDS_UP_TO].min(initial=math.inf)
+        lightest = weights(x)[found.max(axis=0) <= PASSES_UP_TO].min(initial=math.inf)
         if lightest < steps[-1].weight:
             steps.append(Step(lightest, spent, problem.evaluations - before))
         if spent > seconds or lightest <= enough:
@@ -55,7 +55,7 @@ def evolve(problem: StructureProblem, seed: int, seconds: float, enough: float =
             differential_evolution(
                 weights,
                 [(0, size - 1) for size in problem.space.shape],
-                constraints=NonlinearConstraint(ratios, -np.inf, HOLDS_UP_TO),
+                constraints=NonlinearConstraint(ratios, -np.inf, PASSES_UP_TO),
                 integrality=True,
                 vectorized=True,
                 updating="deferred",

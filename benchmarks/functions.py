@@ -21,7 +21,7 @@ from scipy.stats import rankdata
 from benchmarks.function_problems import Task, fresh_tasks
 from benchmarks.measure import Finding, amount, at_most
 from ohsaki_ms import minimize
-from ohsaki_ms.usercode.constraints import violation
+from ohsaki_ms.objective.constraints import violation
 
 BUDGETS = 60, 200, 1000
 SEEDS = range(1, 4)

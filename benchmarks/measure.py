@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.runner import Runner
-from ohsaki_ms.experiment.sets import Observer
+from ohsaki_ms.experiment.seed_run import Observer
 from ohsaki_ms.store.records import Summary
 from ohsaki_ms.workers.pool import Pool
 from tests.helpers import ROOT

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from benchmarks.measure import Finding, amount, at_least, at_most, command, side_by_side, stored_run
-from ohsaki_ms.problems.functions import FUNCTIONS
+from ohsaki_ms.paper_functions import FUNCTIONS
 from tests import plain
 from tests.helpers import bundled, plan_of
 

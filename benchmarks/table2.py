@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.measure import Finding
+from ohsaki_ms.paper_functions import FUNCTIONS
 from ohsaki_ms.problems.budget import Budget
-from ohsaki_ms.problems.functions import FUNCTIONS
 from ohsaki_ms.reporting.published import paper_rows
 from ohsaki_ms.reporting.readable_tables import MEASURES, shares
-from ohsaki_ms.stopping.tally import Tally
 from tests.helpers import plan_of
 
 SETS = 200
@@ -22,9 +21,9 @@ def samples(name: str) -> np.ndarray:
     plan = plan_of(name)
     found = []
     for seed in range(1, SETS + 1):
-        tally = Tally(plan.problem.space)
-        tally.fold(plan.search.run(seed, 1, max(TRIALS), Budget()))
-        found.append([shares(tally.optima(t).s, plan.goal.known_optima) for t in TRIALS])
+        tally = plan.search.new_tally()
+        tally.count(plan.search.finished(plan.search.run(seed, 1, max(TRIALS), Budget())))
+        found.append([shares(tally.counts(t).s, plan.goal.known_optima) for t in TRIALS])
     return np.array(found)[..., [list(MEASURES).index(cell) for cell in CELLS]]
 
 

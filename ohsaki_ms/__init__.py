@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 from ohsaki_ms.errors import InputError, ObjectiveError, RunError
 
 if TYPE_CHECKING:
-    from ohsaki_ms.api.analysing import Analysis, analyze
-    from ohsaki_ms.api.minimizing import minimize
     from ohsaki_ms.api.result import Optimum, Progress, Result
     from ohsaki_ms.api.running import run
-    from ohsaki_ms.stopping.rules import Counts
+    from ohsaki_ms.objective.api import minimize
+    from ohsaki_ms.stopping.tally import Counts
+    from ohsaki_ms.structures.api import Analysis, analyze
 
 __all__ = [
     "Analysis",
@@ -29,10 +29,10 @@ __all__ = [
     "run",
 ]
 _HOMES = {
-    "Analysis": "api.analysing",
-    "Counts": "stopping.rules",
-    "analyze": "api.analysing",
-    "minimize": "api.minimizing",
+    "Analysis": "structures.api",
+    "Counts": "stopping.tally",
+    "analyze": "structures.api",
+    "minimize": "objective.api",
     "run": "api.running",
 }
 

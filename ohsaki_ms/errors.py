@@ -1,9 +1,11 @@
 """The errors that users see."""
 
 import difflib
+import importlib
 import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from types import ModuleType
 from typing import Any
 
 Key = tuple[str | int, ...]
@@ -69,3 +71,14 @@ def users_traceback(error: BaseException) -> str:
         if frame.f_globals.get("__name__", "").partition(".")[0] not in (package, "importlib")
     ]
     return "".join(report.format()).rstrip()
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say which extra brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"this needs {module.partition('.')[0]}: install msls with its '{extra}' extra, "
+            f'as in pip install ".[{extra}]"'
+        ) from error

@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 import yaml
 
-from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.problems.base import Problem
 from ohsaki_ms.problems.space import Space, Variable
+from ohsaki_ms.structures.config.structure import StructureConfig
 from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 ROOT = Path(__file__).parents[1]

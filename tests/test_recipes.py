@@ -1,16 +1,21 @@
 """The recipes of docs/architecture.md, each followed for a small example."""
 
+import sys
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from ohsaki_ms import analyze, minimize, run
+from ohsaki_ms.config.fields import Block
+from ohsaki_ms.experiment.plan import Setup
+from ohsaki_ms.experiment.sharing import Sharing
+from ohsaki_ms.kinds import KINDS, ProblemKind
+from ohsaki_ms.paper_functions import FUNCTIONS
+from ohsaki_ms.paper_functions import TestFunction as Function
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.budget import Budget
-from ohsaki_ms.problems.functions import FUNCTIONS
-from ohsaki_ms.problems.functions import TestFunction as Function
 from ohsaki_ms.problems.space import Space, Variable
 from ohsaki_ms.search.base import Paths, Search
-from ohsaki_ms.search.coordinate import FirstImprovement
 from ohsaki_ms.search.registry import SEARCHES
 from ohsaki_ms.stopping.rules import RULES, RuleKind
 from ohsaki_ms.structures.checks.base import Check
@@ -37,13 +42,30 @@ def tie(**keys):
     return {"problem": problem | keys}
 
 
-def test_a_problem():
-    class Bowl(Problem):
-        def objective(self, axes, budget):
-            return (axes[0] - 3.0) ** 2 + (axes[1] - 5.0) ** 2
+class Bowl(Problem):
+    def objective(self, axes, budget):
+        return (axes[0] - 3.0) ** 2 + (axes[1] - 5.0) ** 2
 
-    bowl = Bowl(Space([Variable(name, np.arange(9.0)) for name in "ab"]))
-    assert FirstImprovement(bowl).run(1, 1, 4, Budget()).optima.tolist() == [[3, 5]] * 4
+
+class BowlConfig(Block):
+    bowl: int
+
+
+class BowlKind(ProblemKind):
+    name = "bowl"
+    config = BowlConfig
+
+    def set_up(self, experiment, references):
+        bowl = Bowl(Space([Variable(name, np.arange(experiment.problem.bowl)) for name in "ab"]))
+        return Setup(bowl, Sharing(bowl, experiment))
+
+
+def test_a_kind_of_problem(monkeypatch, msls):
+    monkeypatch.setitem(sys.modules, "bowls", SimpleNamespace(KIND=BowlKind()))
+    monkeypatch.setitem(KINDS, "bowl", "bowls")
+    (result,) = run({"problem": {"bowl": 9}}, folder="results")
+    assert result.x.tolist() == [3, 5]
+    assert "Table 5" in msls("table").stdout
 
 
 def test_a_test_function(monkeypatch):

@@ -10,14 +10,14 @@ from ohsaki_ms.api.result import Optimum, Progress, Result
 from ohsaki_ms.arrays import ranks
 from ohsaki_ms.experiment.conclusion import Conclusion
 from ohsaki_ms.experiment.plan import Plan
-from ohsaki_ms.experiment.sets import Observer, SetRun
+from ohsaki_ms.experiment.seed_run import Observer, SeedRun
 from ohsaki_ms.experiment.verdict import endless_warning
-from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.best_point import best_of
+from ohsaki_ms.notices import warning_texts
+from ohsaki_ms.problems.space import best_of
 from ohsaki_ms.search.base import Paths
 from ohsaki_ms.stopping.monitor import Columns, Row
 from ohsaki_ms.store.csvfiles import format_points
-from ohsaki_ms.store.records import UNFINISHED, Seen, SetRecord, Summary
+from ohsaki_ms.store.records import UNFINISHED, SeedRecord, Seen, Summary
 
 
 class Collector(Observer):
@@ -28,14 +28,14 @@ class Collector(Observer):
         self._callback = callback
         self._display = display
         self._batches: dict[int, list[Columns]] = defaultdict(list)  # both by seed
-        self._runs: dict[int, SetRun] = {}
+        self._runs: dict[int, SeedRun] = {}
         self.halts = self._call_back if callback else None
 
-    def began(self, run: SetRun) -> None:
+    def began(self, run: SeedRun) -> None:
         self._runs[run.seed] = run
         self._display.began(run)
 
-    def advanced(self, run: SetRun, columns: Columns, paths: Paths) -> None:
+    def advanced(self, run: SeedRun, columns: Columns, paths: Paths) -> None:
         shown = {name: columns[name] for name in columns if name not in ("best", "singletons")}
         # Whatever its threshold, the bound that the result reports also has this plain name.
         shown.setdefault("better", columns[self._plan.goal.guarantee("incumbent").column])
@@ -43,14 +43,14 @@ class Collector(Observer):
         self._batches[run.seed].append(shown | {"f": values})
         self._display.advanced(run, columns, paths)
 
-    def proving(self, run: SetRun, count: int | None) -> None:
+    def proving(self, run: SeedRun, count: int | None) -> None:
         self._display.proving(run, count)
 
-    def _call_back(self, run: SetRun, row: Row) -> bool:
+    def _call_back(self, run: SeedRun, row: Row) -> bool:
         goal = self._plan.goal
         problem = self._plan.problem
         findings = run.findings
-        end = run.monitor.tally.optimum(row["best"] - 1)
+        end = run.optimum(row["best"])
         best = best_of(end, findings.from_own_start, findings.handed_in) or end
         progress = Progress(
             trials=row["t"],
@@ -60,7 +60,7 @@ class Collector(Observer):
             nfev=problem.evaluations,
             unseen=row[goal.guarantee("coverage").column],
             better=row[goal.guarantee("incumbent").column],
-            warnings=endless_warning(row, goal),
+            warnings=warning_texts(endless_warning(row, goal)),
         )
         try:
             answer = self._callback and self._callback(progress)
@@ -69,9 +69,9 @@ class Collector(Observer):
         return isinstance(answer, bool | np.bool_) and bool(answer)
 
     def results(self, summary: Summary) -> list[Result]:
-        return [self._result(summary, record) for record in summary.sets]
+        return [self._result(summary, record) for record in summary.seeds]
 
-    def _result(self, summary: Summary, record: SetRecord) -> Result:
+    def _result(self, summary: Summary, record: SeedRecord) -> Result:
         problem = self._plan.problem
         run = self._runs.get(record.seed)
         seen = record.best_seen
@@ -80,9 +80,9 @@ class Collector(Observer):
         x = optima[0].x if optima else None
         fun = optima[0].fun if optima else math.nan
         named = optima[0].named if optima else {}
-        if len(summary.sets) == 1 or not (seen or optima):
+        if len(summary.seeds) == 1 or not (seen or optima):
             # It can be better by rounding, or if a resumed set was cut off while it caught up.
-            best = _best_so_far(problem)
+            best = _best_so_far(self._plan)
             if best and (math.isnan(fun) or problem.sign * (best.f or 0) < problem.sign * fun):
                 seen = best
         if seen:
@@ -93,11 +93,10 @@ class Collector(Observer):
 
         warnings = summary.warnings + record.warnings
         unsaid = [warning for warning in warnings if warning not in record.message]
-        evaluated = problem.evaluated()
         return Result(
             x=x,
             fun=fun,
-            nfev=summary.evaluations if len(summary.sets) == 1 else record.evaluations,
+            nfev=summary.evaluations if len(summary.seeds) == 1 else record.evaluations,
             success=record.success and not math.isnan(fun),
             message=" ".join([record.message, *unsaid, *summary.notes]),
             outcome=record.outcome,
@@ -110,7 +109,7 @@ class Collector(Observer):
             named=named,
             feasible=not math.isnan(fun),
             broken=conclusion.broken if conclusion else {},
-            evaluations=evaluated.columns() if evaluated else {},
+            evaluations=self._plan.sharing.evaluated(),
             proven=record.proven,
         )
 
@@ -141,8 +140,9 @@ class Collector(Observer):
         ]
 
 
-def _best_so_far(problem: Problem) -> Seen | None:
-    best = problem.best_evaluated()
+def _best_so_far(plan: Plan) -> Seen | None:
+    problem = plan.problem
+    best = plan.sharing.best_evaluated()
     if best is None or best.value >= problem.infeasible_from:
         return None
     where = format_points(best.point[None])[0]

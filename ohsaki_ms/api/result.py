@@ -15,7 +15,7 @@ class Optimum:
     rank: int
     first_trial: int
     number: int  # in order of discovery, as in the history's `optimum`
-    named: dict[str, Any] = field(default_factory=dict)  # x by name; a structure's sections
+    named: dict[str, Any] = field(default_factory=dict)  # x by name, with any labels
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Result:
     warnings: list[str]
     optima: list[Optimum] = field(repr=False)  # best first
     history: dict[str, NDArray[Any]] = field(repr=False)  # one entry for each trial
-    named: dict[str, Any] = field(default_factory=dict)  # x by name; a structure's sections
+    named: dict[str, Any] = field(default_factory=dict)  # x by name, with any labels
     feasible: bool = True  # whether x is
     broken: dict[int | str, float] = field(default_factory=dict)  # the constraints that x breaks
     evaluations: dict[str, NDArray[Any]] = field(default_factory=dict, repr=False)

@@ -16,6 +16,8 @@ from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.experiment.runner import Runner
 from ohsaki_ms.reporting.progress import RunDisplay
+from ohsaki_ms.reporting.review import store_review
+from ohsaki_ms.store.reading import StoredRun
 from ohsaki_ms.workers.choice import open_pool
 from ohsaki_ms.workers.pool import Pool
 
@@ -67,7 +69,8 @@ def results_of(
     plan = with_stored_search(plan, folder, overwrite=overwrite)
     if plan.problem.costly:
         for hint in plan.hints:  # Before any call is spent.
-            warnings.warn(hint, stacklevel=3)
+            warnings.warn(hint.text, stacklevel=3)
+    stored_in = folder and folder.absolute()  # A user's function may change the directory.
     display = RunDisplay(plan, shown=progress)
     collector = Collector(plan, callback, display)
     runner = Runner(plan, pool, collector)
@@ -77,4 +80,6 @@ def results_of(
     except (ObjectiveError, KeyboardInterrupt) as error:
         error.result = collector.results(runner.summary)[0]  # type: ignore[union-attr]
         raise
+    if stored_in:
+        store_review(plan, StoredRun(stored_in, runner.summary))
     return collector.results(runner.summary)

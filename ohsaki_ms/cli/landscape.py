@@ -6,14 +6,14 @@ from functools import partial
 from pathlib import Path
 
 from ohsaki_ms.cli.output import show, show_tables, show_warnings, warn
-from ohsaki_ms.errors import InputError, unknown
+from ohsaki_ms.errors import InputError, import_extra, unknown
 from ohsaki_ms.experiment.audit import Audit, audit, audited_rules
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_plans
-from ohsaki_ms.extras import import_extra
+from ohsaki_ms.notices import warning_texts
 from ohsaki_ms.reporting import audit_tables
+from ohsaki_ms.reporting.audit_tables import landscape_table
 from ohsaki_ms.reporting.formats import FOR_PROGRAMS
-from ohsaki_ms.reporting.landscape_tables import landscape_table
 from ohsaki_ms.reporting.progress import share_bar
 from ohsaki_ms.search.landscape import Landscape, check_enumerable
 from ohsaki_ms.store.csvfiles import landscape_csv
@@ -22,7 +22,7 @@ from ohsaki_ms.store.writing import write_output
 from ohsaki_ms.workers.choice import open_pool
 from ohsaki_ms.workers.pool import Pool
 
-SETS_WORTH_WORKERS = 200
+SEEDS_WORTH_WORKERS = 200
 
 
 def _enumerable_plans(config: Path, overrides: Sequence[str]) -> list[Plan]:
@@ -38,7 +38,7 @@ def _enumerable_plans(config: Path, overrides: Sequence[str]) -> list[Plan]:
 def _landscape(plan: Plan) -> Landscape:
     with share_bar(f"{plan.title}: enumerating") as advance, plan.problem.connected(Pool()):
         landscape = Landscape(plan.search, advance)
-    show_warnings(plan.problem.warnings())
+    show_warnings(warning_texts(plan.notices))
     return landscape
 
 
@@ -97,7 +97,7 @@ def audit_rules(
     write_figure = _figure_writer(figure, inputs) if figure else None
     uses = Counter(plan.title for _, plan in planned)
     audits = []
-    with open_pool(workers or (-1 if sets >= SETS_WORTH_WORKERS else 1)) as pool:
+    with open_pool(workers or (-1 if sets >= SEEDS_WORTH_WORKERS else 1)) as pool:
         for position, (config, plan) in enumerate(planned, start=1):
             title = plan.title if uses[plan.title] == 1 else f"{plan.title} ({config})"
             landscape = _landscape(plan)

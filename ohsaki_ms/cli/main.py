@@ -1,75 +1,44 @@
 """Commands and options. Each command imports what it needs, so that --help is instant."""
 
-import signal
-import sys
+import importlib
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ohsaki_ms.cli.streams import stdout_for_data
-from ohsaki_ms.errors import InputError, RunError
-
-File = click.Path(dir_okay=False, path_type=Path)
-Folder = click.Path(path_type=Path)
-config_argument = click.argument("config", type=File)
-configs_argument = click.argument(
-    "configs", metavar="CONFIG...", nargs=-1, required=True, type=File
+from ohsaki_ms.cli.options import (
+    Command,
+    File,
+    Folder,
+    config_argument,
+    configs_argument,
+    format_option,
+    set_option,
 )
-set_option = click.option(
-    "--set", "overrides", multiple=True, metavar="KEY.PATH=VALUE", help="Override a config value."
-)
-format_option = click.option(
-    "--format",
-    "form",
-    type=click.Choice(["text", "markdown", "csv", "latex", "json"], case_sensitive=False),
-    default="text",
-    help="The output format.",
-)
-
+from ohsaki_ms.kinds import COMMANDS
 
 paper_option = click.option(
     "--paper-tables", is_flag=True, help="Give the paper's Tables 4 to 6 for a guided run too."
 )
 
 
-class _Command(click.Command):
-    def invoke(self, ctx: click.Context) -> Any:
-        from ohsaki_ms.workers.allocator import keep_freed_memory
-
-        keep_freed_memory()
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
-        try:
-            with stdout_for_data() as ctx.obj:
-                return super().invoke(ctx)
-        except InputError as error:
-            _fail(f"Error: {error}", 2)
-        except RunError as error:
-            _fail(f"Error: {error}", 1)
-        except BrokenPipeError:  # The reader has seen enough, as `head` does.
-            sys.exit(141)
-        except OSError as error:
-            _fail(
-                f"Error: cannot write {error.filename or 'the output'}: {error.strerror or error}",
-                1,
-            )
-        except KeyboardInterrupt:
-            resumable = self.name == "run"
-            advice = " Finished work is kept: to resume, run the same command again"
-            _fail(
-                f"Interrupted.{advice}, without --overwrite." if resumable else "Interrupted.", 130
-            )
-
-
-def _fail(message: str, status: int) -> None:
-    from ohsaki_ms.cli.output import warn
-
-    warn(message)
-    sys.exit(status)
-
-
 class _Group(click.Group):
-    command_class = _Command
+    """It also offers the commands that the kinds of problem bring."""
+
+    command_class = Command
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted([*self.commands, *COMMANDS])
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return self.commands.get(cmd_name)
+        try:
+            module = importlib.import_module(COMMANDS[cmd_name])
+        except ModuleNotFoundError:  # This copy of msls is without that kind.
+            return None
+        command: click.Command = getattr(module, cmd_name)
+        return command
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
@@ -120,35 +89,6 @@ def table(path: Path, form: str, compare: bool, paper_tables: bool) -> None:
 
 @msls.command()
 @config_argument
-@click.option(
-    "--design",
-    metavar="best|J1,J2,...|@FILE",
-    help="A run's best, or an index or a section name for each group.",
-)
-@click.option("--results", type=Folder, help="The run's folder, if it was given as --out.")
-@click.option("--plot", type=File, help="Draw the model, or the design, as SVG, PDF or PNG.")
-@click.option("--diagrams", type=File, help="Draw N, V, M and the deflected shape.")
-@click.option(
-    "--case", metavar="NAME", help="The load case for --diagrams; by default the envelope."
-)
-@click.option("--sheets", type=File, help="Write calculation sheets, as HTML.")
-@click.option("--full-trace", is_flag=True, help="On the sheets, work every check in full.")
-@click.option("--workbook", type=File, help="Write the schedule and the forces, as XLSX.")
-@click.option("--brief", is_flag=True, help="Print the checks without the forces.")
-@set_option
-@format_option
-def analyze(**options: Any) -> None:
-    """Check one design against every limit, and give its forces.
-
-    Without --design, only check that CONFIG is valid.
-    """
-    from ohsaki_ms.cli.analyze import analyze_design
-
-    analyze_design(**options)
-
-
-@msls.command()
-@config_argument
 @click.option("--out", type=Folder, help="The folder for landscape.csv.")
 @set_option
 def landscape(**options: Any) -> None:
@@ -193,7 +133,7 @@ def report(
 ) -> None:
     """Write one HTML file about the runs under PATH."""
     from ohsaki_ms.cli.output import show, show_warnings
-    from ohsaki_ms.extras import import_extra
+    from ohsaki_ms.errors import import_extra
 
     for module in ("matplotlib", "jinja2"):
         import_extra(module, "plot")

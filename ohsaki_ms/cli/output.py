@@ -1,11 +1,18 @@
-"""Data goes to stdout; progress and warnings go to stderr."""
+"""Where a command writes: results to standard output, and all else to standard error."""
 
-from collections.abc import Iterable, Sequence
+import io
+import os
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from typing import TextIO
 
 import click
 
-from ohsaki_ms.reporting.formats import FORMATS, printable
+from ohsaki_ms.notices import Notice, NoticeKind, texts, warning_texts
+from ohsaki_ms.reporting.formats import FORMATS
 from ohsaki_ms.reporting.table import Table
+from ohsaki_ms.wording import printable
 
 
 def show(text: str) -> None:
@@ -27,3 +34,32 @@ def warn(text: str) -> None:
 def show_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
         warn(f"Warning: {warning}")
+
+
+def show_notices(notices: Sequence[Notice]) -> None:
+    show_warnings(warning_texts(notices))
+    for text in texts(notices, NoticeKind.NOTE):
+        warn(f"Note: {text}")
+
+
+@contextmanager
+def stdout_for_data() -> Iterator[TextIO]:
+    """The real standard output. Meanwhile, all else that is written there goes to stderr."""
+    for stream in (sys.stdout, sys.stderr):
+        # Windows gives a pipe or a file an old code page, which has no Greek letters.
+        if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    original = sys.stdout
+    encoding = original.encoding
+    captured = original is not sys.__stdout__
+    with redirect_stdout(sys.stderr):
+        if captured:  # By a caller in this process, so there is no descriptor to keep.
+            yield original
+            return
+        with os.fdopen(os.dup(1), "w", encoding=encoding, errors="backslashreplace") as data:
+            os.dup2(2, 1)
+            try:
+                yield data
+                data.flush()
+            finally:
+                os.dup2(data.fileno(), 1)

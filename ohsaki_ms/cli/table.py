@@ -3,15 +3,15 @@
 from pathlib import Path
 
 from ohsaki_ms.cli.output import show_tables, show_warnings
-from ohsaki_ms.experiment.staleness import notices
 from ohsaki_ms.reporting.formats import FOR_PROGRAMS
 from ohsaki_ms.reporting.readable_tables import readable_tables, tables_for_programs
+from ohsaki_ms.reporting.review import doubts
 from ohsaki_ms.store.reading import find_runs
 
 
 def show_results(path: Path, form: str, *, compare: bool, paper_tables: bool) -> None:
     runs = find_runs(path)
-    warnings = [f"{run.summary.title}: {notice}" for run in runs for notice in notices(run)]
+    warnings = [f"{run.summary.title}: {notice}" for run in runs for notice in doubts(run)]
     if form in FOR_PROGRAMS:
         tables = tables_for_programs(runs, compare=compare)
     else:

@@ -6,7 +6,7 @@ Scalars stay text, so that `on`, `010` and `1e3` can be names; the schema knows 
 import copy
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import yaml
@@ -20,9 +20,6 @@ BACKSLASHES = (
 MAX_DEPTH = 20
 MAX_ITEMS = 200_000
 
-# Keys whose lists, or whose entries' lists, hold numbers that may have decimals.
-_NUMBER_LISTS = {"areas", "values", "variables", "spans", "storeys"}
-_NUMBER_LISTS |= {"nodes", "joints", "lateral", "uniform", "point", "pressure", "settlements"}
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -42,6 +39,8 @@ class Document:
     data: Any = None
     lines: dict[Key, int] = field(default_factory=dict)
     overridden: set[Key] = field(default_factory=set)
+    # Lists such as [1,5, 2,5], each with the error to raise if it is meant to hold numbers.
+    decimal_commas: dict[Key, InputError] = field(default_factory=dict)
 
     def locate(self, error: InputError) -> InputError:
         """The same error, with the file, the line and the key in its message."""
@@ -63,7 +62,7 @@ class Document:
 
     def with_value(self, dotted: str, value: Any) -> "Document":
         """A copy in which `key.path` has the value. Lists are indexed from 1."""
-        changed = Document(self.source, copy.deepcopy(self.data), self.lines, {*self.overridden})
+        changed = replace(self, data=copy.deepcopy(self.data), overridden={*self.overridden})
         parts = re.findall(r"[^.:]+\.py:\w+|[^.]+", dotted)  # A user's rule has a dot in its name.
         holder = changed.data
         key: list[str | int] = []
@@ -171,11 +170,10 @@ class _Builder:
             self._document.lines[(*key, position)] = event.start_mark.line + 1
             items.append(self.build(event, (*key, position)))
             events.append(event)
-        if set(key[-2:]) & _NUMBER_LISTS:
-            self._refuse_decimal_commas(events, items)
+        self._note_decimal_commas(key, events, items)
         return items
 
-    def _refuse_decimal_commas(self, events: list[Any], items: list[Any]) -> None:
+    def _note_decimal_commas(self, key: Key, events: list[Any], items: list[Any]) -> None:
         """[1,5, 2,5] is valid YAML for four numbers, and meant as two."""
         joined = [
             i
@@ -185,7 +183,7 @@ class _Builder:
         pairs = [f"{items[i]},{items[i + 1]}" for i in joined]
         apart = all(i + 1 not in joined for i in joined) and len(items) > 2
         if pairs and apart and all(re.fullmatch(r"-?\d+,\d+", pair) for pair in pairs):
-            raise self.refusal(
+            self._document.decimal_commas[key] = self.refusal(
                 events[joined[0]],
                 f"{pairs[0]!r} could be one number or two; write a point, or add a space",
             )

@@ -11,7 +11,6 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
-    PlainValidator,
     ValidationError,
     model_validator,
 )
@@ -88,7 +87,7 @@ def _first_fault(error: ValidationError) -> InputError:
         message = "must be a mapping of keys to values"
     else:
         message = re.sub(r"^(Input|Value|List|Dictionary|String) should", "must", fault["msg"])
-    if not isinstance(fault["input"], dict | list) and fault["type"] != "problem_kind":
+    if not isinstance(fault["input"], dict | list):
         message += f", not {fault['input']!r:.60}"
     return InputError(message.replace(" after validation", ""), *key)
 
@@ -106,17 +105,6 @@ def to_number(value: Any) -> Any:
 def _to_whole(value: Any) -> Any:
     digits = isinstance(value, str) and value.isdecimal() and len(value) < 100
     return int(value) if digits else to_number(value)
-
-
-def _to_quantity(value: Any) -> float | str:
-    """A number, or text with a unit, which is converted once the model's units are known."""
-    if isinstance(value, str):
-        refuse_comma(value)
-        number = parse_number(value)
-        return value if number is None else number
-    if isinstance(value, int | float) and math.isfinite(value):
-        return float(value)
-    raise InputError(f"must be a number, with or without a unit, not {value!r:.60}")
 
 
 def _to_list(value: Any) -> Any:
@@ -160,10 +148,8 @@ Number = Annotated[float, Field(allow_inf_nan=False), accepting(to_number, float
 Positive = Annotated[Number, Field(gt=0)]
 Whole = Annotated[int, accepting(_to_whole, int | str)]
 Count = Annotated[Whole, Field(ge=1)]
-Quantity = Annotated[float | str, PlainValidator(_to_quantity, json_schema_input_type=float | str)]
 Name = Annotated[str, Field(min_length=1), also_written_as(str | float)]
 Names = Annotated[list[Name], Field(min_length=1), one_or_many(Name)]
-Vector = Annotated[list[Quantity], Field(min_length=2, max_length=3)]
 Word = Annotated[T, BeforeValidator(lowered)]
 
 
@@ -185,3 +171,10 @@ def evenly_spaced(
     count = round(exact)
     # Fifteen digits give 0.3 and not 0.30000000000000004. Stored runs depend on these values.
     return [float(f"{lower + j * (upper - lower) / count:.15g}") for j in range(count + 1)]
+
+
+def split_reference(reference: str) -> tuple[str, str]:
+    where, _, name = reference.rpartition(":")
+    if not where or not name.isidentifier():
+        raise InputError(f"{reference!r} must have the form file.py:name or package.module:name")
+    return where, name

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ohsaki_ms.config.document import Document, canonical_key, parse_yaml
-from ohsaki_ms.config.schema import Experiment
+from ohsaki_ms.config.schema import Experiment, kind_name
 from ohsaki_ms.config.text import read_text
 from ohsaki_ms.errors import InputError
+from ohsaki_ms.kinds import load_kind
 
 MAX_SWEEP = 1000
 
@@ -63,6 +64,7 @@ def load_variants(config: Source, overrides: Sequence[str] = ()) -> list[Variant
         raise InputError(f"{path}, line 1: the config {state}; it needs at least the key 'problem'")
     for override in overrides:
         document = _overridden(document, override)
+    _refuse_decimal_commas(document)
     with located(document):
         sweep = _take_sweep(document)
     variants = []
@@ -76,6 +78,13 @@ def load_variants(config: Source, overrides: Sequence[str] = ()) -> list[Variant
         swept = dict(zip(sweep, map(_label, values), strict=True))
         variants.append(Variant(experiment, swept, varied, path.resolve().parent))
     return variants
+
+
+def _refuse_decimal_commas(document: Document) -> None:
+    name = kind_name(document.data.get(_top_key(document, "problem")))
+    for key, error in document.decimal_commas.items():
+        if name and set(key[-2:]) & set(load_kind(name).number_lists):
+            raise error
 
 
 def _top_key(document: Document, name: str) -> str:
@@ -95,7 +104,9 @@ def _overridden(document: Document, override: str) -> Document:
     dotted = dotted.strip()
     if not equals or not dotted.strip("."):
         raise InputError(f"--set {override!r} must have the form key.path=value")
-    changed = _with_value(document, dotted, parse_yaml(text, f"--set {dotted}").data)
+    value = parse_yaml(text, f"--set {dotted}")
+    changed = _with_value(document, dotted, value.data)
+    changed.decimal_commas = changed.decimal_commas | value.decimal_commas
     sweep = changed.data.get(_top_key(changed, "sweep"))
     if isinstance(sweep, dict):
         for key in list(sweep):

@@ -2,32 +2,29 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, SerializeAsAny, Tag, model_validator
 
 from ohsaki_ms.config.document import canonical_key
 from ohsaki_ms.config.fields import (
-    MAX_VALUES,
     Block,
     Count,
     Name,
     Number,
     Positive,
     Whole,
-    Word,
     accepting,
     also_written_as,
     one_or_many,
     to_number,
 )
-from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.config.text import parse_number
-from ohsaki_ms.config.variables import VariableConfig
 from ohsaki_ms.errors import InputError, unknown
+from ohsaki_ms.kinds import KINDS, ProblemKind, load_kind
 
 MAX_VARIABLES = 1000
-MAX_SETS = 10_000
+MAX_SEEDS = 10_000
 MAX_TRIALS = 100_000_000
 DEFAULT_MAX_TRIALS = 100_000
 MAX_PROOF = 5_000_000
@@ -43,62 +40,22 @@ def _seconds(value: Any) -> Any:
 Seconds = Annotated[Positive | None, accepting(_seconds, float | str)]
 
 
-def _truth(value: Any) -> Any:
-    words = {"true": True, "yes": True, "false": None, "no": None}
-    return words.get(str(value).casefold(), value)
+def kind_name(block: Any) -> str | None:
+    """Return the kind of problem that a block's keys stand for."""
+    if isinstance(block, Block):
+        block = type(block).model_fields
+    keys = [canonical_key(key) for key in block] if isinstance(block, Mapping) else []
+    return next((name for name in KINDS if name in keys), None)
 
 
-class FunctionConfig(Block):
-    """One of the paper's test functions."""
-
-    function: Word[str]
-    intervals: Annotated[Count, Field(le=MAX_VALUES)] = 100
-    dimension: Annotated[Count, Field(le=MAX_VARIABLES)] | None = None
-
-
-class ObjectiveConfig(Block):
-    """Your own function. Running the config runs the Python that it names."""
-
-    objective: str
-    """file.py:name, relative to the config, or package.module:name."""
-    feasible: str | None = None
-    constraints: Annotated[str | Literal[True] | None, accepting(_truth, str | bool | None)] = None
-    """A function whose values are all at most 0 where a point is feasible; or true, if the
-    objective returns (cost, constraints)."""
-    named: bool | None = None
-    """Call the functions with one keyword argument for each variable."""
-    call_timeout: Seconds = None
-    """The longest that one call may take."""
-    vectorized: bool = False
-    maximize: bool = False
-    on_error: Word[Literal["raise", "skip"]] = "raise"
-    variables: Annotated[
-        dict[Name, Annotated[VariableConfig, also_written_as(VariableConfig | list[Any])]],
-        Field(min_length=1, max_length=MAX_VARIABLES),
-    ]
-
-
-PROBLEM_KINDS: dict[str, type[Block]] = {
-    "function": FunctionConfig,
-    "objective": ObjectiveConfig,
-    "structure": StructureConfig,
-}
-
-
-def _problem_kind(value: Any) -> str | None:
-    if isinstance(value, Block):
-        value = type(value).model_fields
-    keys = [canonical_key(key) for key in value] if isinstance(value, Mapping) else []
-    return next((f"<{kind}>" for kind in PROBLEM_KINDS if kind in keys), None)
-
-
-def _check_problem_keys(value: Any) -> Any:
-    if isinstance(value, Mapping) and _problem_kind(value) is None:
-        known = [name for block in PROBLEM_KINDS.values() for name in block.model_fields]
-        for key in value:
-            if canonical_key(key) not in known:
-                raise unknown("key", key, known, key)
-    return value
+def _problem_block(block: Any) -> Block:
+    if name := kind_name(block):
+        return load_kind(name).config.parse(block)
+    known = [key for name in KINDS for key in load_kind(name).config.model_fields]
+    for key in block if isinstance(block, Mapping) else ():
+        if canonical_key(key) not in known:
+            raise unknown("key", key, known, key)
+    raise InputError(f"needs one of the keys {', '.join(KINDS)}")
 
 
 class StencilConfig(Block):
@@ -147,8 +104,8 @@ def _seed_list(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return list(value)
     count = to_number(value)
-    if not isinstance(count, int | float) or count % 1 or not 1 <= count <= MAX_SETS:
-        raise InputError(f"must be a list, or a number of sets from 1 to {MAX_SETS:,}")
+    if not isinstance(count, int | float) or count % 1 or not 1 <= count <= MAX_SEEDS:
+        raise InputError(f"must be a list, or a number of sets from 1 to {MAX_SEEDS:,}")
     return list(range(1, int(count) + 1))
 
 
@@ -156,13 +113,13 @@ Seed = Annotated[Whole, Field(ge=0, lt=2**64)]
 
 
 class TitleBlock(Block):
-    """The head of a structure's calculation sheets."""
+    """The head of a report, and of calculation sheets."""
 
     job: Name | None = None
     prepared_by: Name | None = None
     checked_by: Name | None = None
     date: Name | None = None
-    """By default the day on which the sheets are written."""
+    """By default the day on which the page is written."""
 
 
 class Experiment(Block):
@@ -173,17 +130,7 @@ class Experiment(Block):
     note: str | None = None
     """Shown under this run's tables."""
     title_block: TitleBlock | None = None
-    problem: Annotated[
-        Annotated[FunctionConfig, Tag("<function>")]
-        | Annotated[ObjectiveConfig, Tag("<objective>")]
-        | Annotated[StructureConfig, Tag("<structure>")],
-        Discriminator(
-            _problem_kind,
-            custom_error_type="problem_kind",
-            custom_error_message=f"needs one of the keys {', '.join(PROBLEM_KINDS)}",
-        ),
-        accepting(_check_problem_keys, FunctionConfig | ObjectiveConfig | StructureConfig),
-    ]
+    problem: Annotated[SerializeAsAny[Block], BeforeValidator(_problem_block)]
     search: str | None = None
     """descent, first, pattern, guided, or file.py:name."""
     neighborhood: (
@@ -199,16 +146,16 @@ class Experiment(Block):
     rules: dict[str, Thresholds] | None = None
     """For each rule, one threshold or a list."""
     seeds: Annotated[list[Seed], accepting(_seed_list, int | list[int])] = Field(default=[1])
-    """A number of sets, or their seeds."""
+    """How many seeds to run, or a list of them."""
     seed: Seed | None = None
-    """The seed of a single set."""
+    """The only seed."""
     known_optima: Count | None = None
     trials: Annotated[Trials, also_written_as(Trials | int)] = Field(default_factory=Trials)
     """{min, max}, or one number, which is the maximum."""
     time_limit: Seconds = None
-    """For each set: seconds, or a number with s, min, h or d."""
+    """For each seed: seconds, or a number with s, min, h or d."""
     max_evaluations: Count | None = None
-    """For each set."""
+    """For each seed."""
     start_draws: Count | None = None
     """How many random points to try for the first feasible start."""
     x0: list[Any] | dict[Name, Any] | None = None
@@ -231,8 +178,8 @@ class Experiment(Block):
                 raise InputError("give seed or seeds, not both", "seed")
             self.seeds = [self.seed]
             self.seed = None
-        if not 1 <= len(self.seeds) <= MAX_SETS:
-            raise InputError(f"give from 1 to {MAX_SETS:,} seeds", "seeds")
+        if not 1 <= len(self.seeds) <= MAX_SEEDS:
+            raise InputError(f"give from 1 to {MAX_SEEDS:,} seeds", "seeds")
         seed, count = Counter(self.seeds).most_common(1)[0]
         if count > 1:
             raise InputError(f"seed {seed} is given twice; each must be different", "seeds")
@@ -246,6 +193,10 @@ class Experiment(Block):
                 raise InputError("a rule is given twice; list its thresholds together", "rules")
             self.rules = rules
         return self
+
+    @property
+    def kind(self) -> ProblemKind:
+        return load_kind(str(kind_name(self.problem)))
 
     def resolved(self) -> dict[str, Any]:
         """Plain data that validates to the same experiment."""

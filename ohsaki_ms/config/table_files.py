@@ -13,8 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ohsaki_ms.config.text import MAX_FILE_BYTES, plain_spaces, read_text
-from ohsaki_ms.errors import InputError, unknown
-from ohsaki_ms.extras import import_extra
+from ohsaki_ms.errors import InputError, import_extra, unknown
 
 HEADER_WITHIN = 50  # rows from the top
 AMBIGUOUS = re.compile(r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}[.,]\d{3}")  # decimals, or thousands

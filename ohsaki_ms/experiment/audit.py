@@ -8,8 +8,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ohsaki_ms.arrays import Floats, Ints, ranks
-from ohsaki_ms.experiment.replays import NEVER, Replay, Replayer, extended, replayed
-from ohsaki_ms.experiment.threshold_sweeps import swept_rules
+from ohsaki_ms.experiment.replays import NEVER, Replay, Replayer, extended, replayed, swept_rules
 from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.stopping.monitor import Goal
 from ohsaki_ms.stopping.rules import GUARANTEES, RULES, Rule
@@ -57,12 +56,12 @@ class Outcomes:
 
 @dataclass(frozen=True)
 class AuditRow:
-    """A set in which the rule never held counts at trials.max."""
+    """A set in which the rule never met counts at trials.max."""
 
     label: str
     outcomes: Outcomes
     broken: Floats | None = None  # by set, 1 or 0, for a rule that makes a promise
-    never_held: int = 0
+    never_met: int = 0
     at_equal_cost: Outcomes | None = None  # of a fixed count, as near as can be to its mean trials
 
     @property
@@ -139,9 +138,9 @@ def audit(
     rules = given + swept_rules(given, Replayer(landscape, given, len(given), goal.max_trials))
     replayer = Replayer(landscape, rules, len(given), goal.max_trials)
     replays = _replays(replayer, sets, pool, on_progress)
-    held = np.array([replay.stops for replay in replays]).T  # (rules, sets)
-    stops = np.where(held == NEVER, goal.max_trials, held)
-    complete = (held != NEVER).all(axis=1)
+    met = np.array([replay.stops for replay in replays]).T  # (rules, sets)
+    stops = np.where(met == NEVER, goal.max_trials, met)
+    complete = (met != NEVER).all(axis=1)
     truth = _Truth(landscape, replays)
     fewest = {rule.label: _fewest(rule, replays, truth) for rule in given if rule.confidence}
     shown = complete | (np.arange(len(rules)) < len(given))
@@ -150,11 +149,11 @@ def audit(
     truth = _Truth(landscape, replays)
 
     rows = []
-    for rule, rule_stops, rule_held in zip(given, stops, held, strict=False):
+    for rule, rule_stops, rule_met in zip(given, stops, met, strict=False):
         outcomes = truth.at(rule_stops)
         fixed = None if rule.count else truth.at(round(rule_stops.mean()))
-        never_held = int((rule_held == NEVER).sum())
-        rows.append(AuditRow(rule.label, outcomes, _broken(rule, outcomes), never_held, fixed))
+        never_met = int((rule_met == NEVER).sum())
+        rows.append(AuditRow(rule.label, outcomes, _broken(rule, outcomes), never_met, fixed))
         if rule.confidence:
             outcomes = truth.at(fewest[rule.label])
             rows.append(AuditRow(FEWEST + rule.label, outcomes, _broken(rule, outcomes)))

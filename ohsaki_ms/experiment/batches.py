@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ohsaki_ms.errors import RunError
-from ohsaki_ms.problems.best_point import BestPoint
 from ohsaki_ms.problems.budget import Budget, OutOfBudgetError
+from ohsaki_ms.problems.space import BestPoint
 from ohsaki_ms.search.base import Paths, Search, Trial
 from ohsaki_ms.workers.parcel import Parcel
 
 
 @dataclass(frozen=True)
-class Order:
+class BatchRequest:
     """The trials to compute."""
 
     search: Parcel[Search]
@@ -32,35 +32,37 @@ class Batch:
     best: BestPoint | None
 
 
-Tracer = Callable[[Order], Batch]
+Tracer = Callable[[BatchRequest], Batch]
 
 
-def trace(order: Order) -> Batch:
-    search = order.search.open()
+def trace(request: BatchRequest) -> Batch:
+    search = request.search.open()
     began = time.monotonic()
     evaluations_before = search.problem.evaluations
-    order.budget.allow(order.seconds_left)
+    request.budget.allow(request.seconds_left)
     paths = stop = None
     try:
-        paths = search.run(order.seed, order.trials.start, len(order.trials), order.budget)
+        paths = search.run(request.seed, request.trials.start, len(request.trials), request.budget)
     except (OutOfBudgetError, RunError) as error:
         stop = error
     evaluations = search.problem.evaluations - evaluations_before
-    return Batch(paths, stop, evaluations, time.monotonic() - began, order.budget.best)
+    return Batch(paths, stop, evaluations, time.monotonic() - began, request.budget.best)
 
 
-def trace_keeping_finished(order: Order) -> Batch:
+def trace_keeping_finished(request: BatchRequest) -> Batch:
     """If the budget cuts the batch short, its leading trials run again on the known values."""
-    batch = trace(order)
+    batch = trace(request)
     if not isinstance(batch.error, OutOfBudgetError):
         return batch
     finished: list[Trial] = []
-    order.budget.frozen = True
+    request.budget.frozen = True
     try:
         with suppress(OutOfBudgetError):
-            for trial in order.trials:
-                finished += order.search.open().run(order.seed, trial, 1, order.budget).trials()
+            for trial in request.trials:
+                finished += (
+                    request.search.open().run(request.seed, trial, 1, request.budget).trials()
+                )
     finally:
-        order.budget.frozen = False
+        request.budget.frozen = False
     paths = Paths.of_trials(finished) if finished else None
-    return replace(batch, paths=paths, best=order.budget.best)
+    return replace(batch, paths=paths, best=request.budget.best)

@@ -2,21 +2,24 @@
 
 import math
 import sys
+from collections.abc import Iterator
 
 import numpy as np
 
 from ohsaki_ms.arrays import Ints, best_first, cutoff_below
-from ohsaki_ms.experiment.findings import Findings
 from ohsaki_ms.experiment.plan import Plan
+from ohsaki_ms.experiment.sharing import Findings
 from ohsaki_ms.experiment.verdict import endless_warning, noise_warning, plateau_warning, verdict
-from ohsaki_ms.problems.best_point import BestPoint, best_of
+from ohsaki_ms.notices import Notice, warning, warning_texts
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.proof import Ranking
+from ohsaki_ms.problems.space import BestPoint, best_of
+from ohsaki_ms.search.base import Optima
 from ohsaki_ms.stopping.monitor import Monitor, Row
 from ohsaki_ms.stopping.rules import GUARANTEES
 from ohsaki_ms.stopping.statistics import chao1
 from ohsaki_ms.store.csvfiles import format_points
-from ohsaki_ms.store.records import UNFINISHED, Bound, RuleRecord, Seen, SetRecord, TrialSnapshot
+from ohsaki_ms.store.records import UNFINISHED, Bound, RuleRecord, SeedRecord, Seen, TrialSnapshot
 
 
 class Conclusion:
@@ -38,8 +41,8 @@ class Conclusion:
         self._monitor = monitor
         self._findings = findings
         self._checked = checked
-        self.optima = monitor.optima()
-        self.rejected: list[tuple[Ints, str]] = []
+        self.optima = Optima.of(monitor.tally, plan.problem.space, monitor.trials)
+        self.rejected: list[tuple[Ints, Notice]] = []
         self._best_seen = best_of(
             findings.from_own_start, findings.handed_in, seen, findings.from_proof
         )
@@ -58,7 +61,7 @@ class Conclusion:
         self._rank()
         if findings.overruled:
             self.order = self.order[:0]
-            self.seen = plan.problem.best_evaluated()
+            self.seen = plan.sharing.best_evaluated()
         elif checked:
             self._confirm()
         if self.seen and self.seen.value >= plan.problem.infeasible_from:
@@ -79,12 +82,12 @@ class Conclusion:
 
     def _confirm(self) -> None:
         candidates = self._candidates()
-        if candidates and (replaced := self._plan.problem.confirm(np.array(candidates))):
+        if candidates and (replaced := self._plan.reviewer.confirm(np.array(candidates))):
             self._adopt(replaced)
             self._rank()
 
     def _explain_infeasible(self, seen: BestPoint) -> None:
-        broken = self._plan.problem.broken_at(seen.point)
+        broken = self._plan.reviewer.broken_at(seen.point)
         if broken is None:
             self.seen = None
             self._least_violating = seen.point
@@ -119,14 +122,14 @@ class Conclusion:
         first = [seen.point] if seen and seen.value < feasible_below else []
         return [*first, *self.optima.points[self.order]]
 
-    def record(self, seed: int, evaluations: int, seconds: float) -> SetRecord:
+    def record(self, seed: int, evaluations: int, seconds: float) -> SeedRecord:
         monitor = self._monitor
         findings = self._findings
         problem = self._plan.problem
         goal = self._plan.goal
         latest = monitor.latest
         sound = findings.repeatable is not False
-        record = SetRecord(
+        record = SeedRecord(
             seed=seed,
             outcome=monitor.outcome or UNFINISHED,
             trials=monitor.trials,
@@ -145,13 +148,13 @@ class Conclusion:
                     threshold=rule.threshold,
                     confidence=rule.confidence,
                     column=rule.column,
-                    held=self._snapshot(monitor.held.get(rule.label)),
+                    held=self._snapshot(monitor.met.get(rule.label)),
                 )
                 for rule in goal.rules
             ],
             all_known=self._snapshot(monitor.all_known),
             last_discovery=self._snapshot(monitor.last_discovery),
-            warnings=self._warnings(),
+            warnings=warning_texts(self._notices()),
         )
         if latest:
             record.h_est = _defined(latest["h_est"])
@@ -166,12 +169,12 @@ class Conclusion:
         if len(self.order):
             best = int(self.order[0])
             record.best = self.value(best + 1)
-            if self._plan.description.kind == "structure":
+            if problem.constrained:
                 named = problem.space.named_at(self.optima.points[[best]])[0]
                 record.design = {name: str(value) for name, value in named.items()}
         if self.seen:
             record.best_seen = self._seen_record(self.seen)
-        record.message = verdict(record, goal, self._plan.description, findings.failure)
+        record.message = verdict(record, self._plan, findings.failure)
         if self._checked and not (self.answer or findings.failure):
             record.message += self._what_was_broken()
         return record
@@ -185,25 +188,26 @@ class Conclusion:
         sample = np.array(tried, np.intp).reshape(-1, len(problem.space.shape))
         return f" {problem.explain_infeasible(sample)}"
 
-    def _warnings(self) -> list[str]:
-        problem = self._plan.problem
+    def _notices(self) -> Iterator[Notice]:
+        plan = self._plan
         findings = self._findings
-        warnings = endless_warning(self._monitor.latest, self._plan.goal)
-        warnings += plateau_warning(int(self.optima.on_plateau.sum())) + findings.cautions
+        yield from endless_warning(self._monitor.latest, plan.goal)
+        yield from plateau_warning(findings.plateaus)
+        yield from findings.notices
         if findings.repeatable is False and not findings.overruled:
-            warnings.append(noise_warning(findings.difference))
+            yield noise_warning(findings.difference)
         if self.rejected:
-            point, reason = self.rejected[0]
-            design = ", ".join(map(str, problem.space.named_at(point[None])[0].values()))
-            amount = self._plan.description.amount(
-                float(problem.objective_at(point[None], Budget())[0])
-            )
+            point, objection = self.rejected[0]
+            names = ", ".join(map(str, plan.problem.space.named_at(point[None])[0].values()))
+            value = float(plan.problem.objective_at(point[None], Budget())[0])
             others = len(self.rejected) - 1
             more = f" The same goes for {others} more." if others else ""
-            warnings.append(f"The design {design} ({amount}) is not offered. {reason}{more}")
+            yield warning(
+                f"The {plan.kind.point} {names} ({plan.description.amount(value)}) is not offered. "
+                f"{objection.text}{more}"
+            )
         if self._checked and (candidates := self._candidates()[:1]):
-            warnings += problem.warnings_about(candidates[0])
-        return warnings
+            yield from plan.reviewer.notices_about(candidates[0])
 
     def value(self, optimum: int) -> float:
         """The user's value of an optimum, numbered from 1."""

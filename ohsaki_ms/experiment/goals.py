@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from ohsaki_ms.config.fields import split_reference
 from ohsaki_ms.config.schema import DEFAULT_MAX_TRIALS, Experiment, Promise
 from ohsaki_ms.errors import InputError, under, unknown
 from ohsaki_ms.stopping.monitor import Goal
 from ohsaki_ms.stopping.rules import DEFAULT_CHANCE, RULES, Rule, built_in_rule, custom_rule
-from ohsaki_ms.usercode.loading import split_reference
 
 
 def goal_of(experiment: Experiment, functions: Mapping[str, Callable[..., Any]]) -> Goal:
@@ -39,6 +39,6 @@ def _pairs(name: str, threshold: float | Promise) -> list[tuple[float, float | N
     chance = RULES[name].chance if name in RULES else None
     if chance is None:
         raise InputError("takes a threshold, or a list of them")
-    for other in set(threshold.given("unseen", "better")) - {chance}:
-        raise InputError(f"{name} bounds {chance!r}, not {other!r}", other)
+    if others := [key for key in threshold.given("unseen", "better") if key != chance]:
+        raise InputError(f"{name} bounds {chance!r}, not {others[0]!r}", others[0])
     return [(each, threshold.confidence) for each in getattr(threshold, chance) or [DEFAULT_CHANCE]]

@@ -2,13 +2,17 @@
 
 import ast
 import inspect
+import operator
 from collections.abc import Iterator
+from functools import reduce
 from itertools import pairwise
 from typing import Any
 
+from pydantic import create_model
+
 from ohsaki_ms.config.fields import Block
 from ohsaki_ms.config.schema import Experiment
-from ohsaki_ms.problems.functions import FUNCTIONS
+from ohsaki_ms.kinds import KINDS, load_kind
 from ohsaki_ms.search.neighborhoods import NAMED
 from ohsaki_ms.search.registry import SEARCHES
 from ohsaki_ms.stopping.rules import RULES
@@ -32,16 +36,19 @@ def _field_docstrings(block: type) -> Iterator[tuple[str, str]]:
 
 def config_schema() -> dict[str, Any]:
     """The schema of `Experiment`, with the names that are registered further down the line."""
-    schema = Experiment.model_json_schema()
+    blocks = reduce(operator.or_, (load_kind(name).config for name in KINDS))
+    whole = create_model(
+        "Experiment", __base__=Experiment, __doc__=Experiment.__doc__, problem=(blocks, ...)
+    )
+    schema = whole.model_json_schema()
     for block in _with_subclasses(Block):
         block_schema = schema if block is Experiment else schema["$defs"].get(block.__name__)
-        if not block_schema:
+        if not block_schema or block is whole:
             continue
         for parent in block.__mro__[: block.__mro__.index(Block)]:
             for name, text in _field_docstrings(parent):
                 key = block.model_fields[name].alias or name
                 block_schema["properties"][key]["description"] = text
-    schema["$defs"]["FunctionConfig"]["properties"]["function"]["enum"] = list(FUNCTIONS)
     schema["properties"]["search"]["anyOf"][:1] = [{"enum": list(SEARCHES)}, _USERS_FUNCTION]
     neighborhood = schema["properties"]["neighborhood"]["anyOf"][0]
     neighborhood["oneOf"] = [{"enum": list(NAMED)}, _USERS_FUNCTION, neighborhood["oneOf"][1]]

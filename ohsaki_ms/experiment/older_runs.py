@@ -4,20 +4,20 @@ Its search may have had other paths, or been another default. Its checks may hav
 since. And it may record less about its inputs.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.experiment.plan import Plan
+from ohsaki_ms.notices import warning_texts
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.store.journal import Edition, Journal
 from ohsaki_ms.store.reading import StoredRun
-from ohsaki_ms.store.records import SUMMARY, SetRecord, Summary, read_summary
+from ohsaki_ms.store.records import SUMMARY, SeedRecord, Summary, read_summary
 
 AGAIN = "run the config again with --overwrite"
-LATEST_EDITION = 3  # of the checks of a structure
 
 
 def with_stored_search(plan: Plan, folder: Path | None, *, overwrite: bool) -> Plan:
@@ -39,16 +39,16 @@ def keep_edition(summary: Summary, stored: Summary | None) -> None:
         summary.edition = min(summary.edition, stored.edition)
 
 
-def editions(plan: Plan, stored: SetRecord, journal: Journal, budget: Budget) -> list[Edition]:
+def editions(plan: Plan, stored: SeedRecord, journal: Journal, budget: Budget) -> list[Edition]:
     """Which search made which of a set's trials. A change of search begins a new edition here."""
     problem = plan.problem
     trial_count = 0
     check_edition = 1
     for batch in journal.trials(stored.seed):
         trial_count += len(batch.paths)
-        may_be_corrected = check_edition < problem.edition
+        may_be_corrected = check_edition < plan.reviewer.edition
         if may_be_corrected and not problem.satisfies(batch.paths.optima, Budget()).all():
-            check_edition = problem.edition
+            check_edition = plan.reviewer.edition
     name = f"{plan.search.edition}.{check_edition}.{_width(plan, budget)}"
     so_far = journal.editions(stored.seed)
     if so_far[-1].name != name:
@@ -67,28 +67,13 @@ def _width(plan: Plan, budget: Budget) -> int:
     return plan.search.trials_at_once(budget.workers) if budget.max_evaluations else 1
 
 
-def catalogues_nearby(run: StoredRun) -> Iterator[tuple[str, Path]]:
-    """An earlier version stored only the absolute paths of catalogues. They move with the run."""
-    problem = run.summary.config["problem"]
-    for source in (problem.get("sections", {}), *problem.get("groups", {}).values()):
-        file = Path(str(source.get("catalogue", "")).partition("#")[0])
-        places = (
-            folder.joinpath(*file.parts[first:])
-            for folder in run.path.resolve().parents
-            for first in range(1, len(file.parts))
-        )
-        if not file.is_file() and (moved := next((p for p in places if p.is_file()), None)):
-            yield str(file), moved
-
-
 def no_longer_passes(run: StoredRun, plan: Plan) -> list[str]:
     """A warning if the stored answer was found under checks that have been corrected since."""
-    problem = plan.problem
-    if run.summary.edition >= problem.edition or not run.answers:
+    if run.summary.edition >= plan.reviewer.edition or not run.answers:
         return []
     point = np.array(run.answers[0].point)
-    if not problem.confirm(point[None]):
-        return problem.warnings_about(point)
+    if not plan.reviewer.confirm(point[None]):
+        return warning_texts(plan.reviewer.notices_about(point))
     return [
         "The stored design no longer passes, because a check has been corrected since it was "
         f"found. Do not use it: {AGAIN}."
@@ -96,9 +81,9 @@ def no_longer_passes(run: StoredRun, plan: Plan) -> list[str]:
 
 
 def needs_checking(summary: Summary) -> bool:
-    """Whether the digests of its inputs cannot show that the run is still right."""
-    is_old = not summary.inputs or summary.edition < LATEST_EDITION
-    return summary.problem.kind == "structure" and is_old
+    """Say whether the digests of a run's inputs cannot show that it is still right."""
+    edition = summary.kind.edition
+    return edition > 1 and (not summary.inputs or summary.edition < edition)
 
 
 def why_it_is_lost(plan_again: Callable[[], Plan]) -> str:

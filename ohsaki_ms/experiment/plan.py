@@ -8,16 +8,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ohsaki_ms.arrays import Ints
-from ohsaki_ms.config.schema import PROBLEM_KINDS, Experiment
+from ohsaki_ms.config.schema import Experiment
 from ohsaki_ms.experiment.sharing import Sharing
+from ohsaki_ms.kinds import ProblemKind
+from ohsaki_ms.notices import Notice, NoticeKind, texts
 from ohsaki_ms.problems.base import Problem
+from ohsaki_ms.problems.proof import Prover
+from ohsaki_ms.problems.review import Reviewer
 from ohsaki_ms.search.base import Search
 from ohsaki_ms.stopping.monitor import Goal
 from ohsaki_ms.store.folder import named_folder
 from ohsaki_ms.store.inputs import recorded
 from ohsaki_ms.store.records import (
     ProblemRecord,
-    SetRecord,
+    SeedRecord,
     Summary,
     run_title,
     swept_labels,
@@ -25,16 +29,30 @@ from ohsaki_ms.store.records import (
 
 
 @dataclass(frozen=True)
+class Setup:
+    """What a kind of problem builds from its block of a config."""
+
+    problem: Problem
+    sharing: Sharing
+    prover: Prover = field(default_factory=Prover)
+    reviewer: Reviewer = field(default_factory=Reviewer)
+    own_start: Ints | None = None
+
+
+@dataclass(frozen=True)
 class Plan:
     experiment: Experiment  # with absolute paths
+    kind: ProblemKind
     problem: Problem
     search: Search
     sharing: Sharing
+    prover: Prover
+    reviewer: Reviewer
     goal: Goal
     sources: dict[str, str]
     swept: dict[str, str]
     own_start: Ints | None = None
-    hints: tuple[str, ...] = ()
+    hints: tuple[Notice, ...] = ()  # about the choice of the search
     # If the config names no search: the plan with the search that a stored run has used.
     with_search: "Callable[[str], Plan] | None" = None
 
@@ -42,8 +60,8 @@ class Plan:
     overrides: tuple[str, ...] = ()
 
     @property
-    def notes(self) -> list[str]:
-        return [*self.hints, *self.problem.notes()]
+    def notices(self) -> list[Notice]:
+        return [*self.hints, *self.reviewer.notices()]
 
     def new_search(self) -> Search:
         return self.search.on(self.problem)
@@ -63,10 +81,9 @@ class Plan:
 
     @property
     def description(self) -> ProblemRecord:
-        config = self.experiment.problem
         problem = self.problem
         return ProblemRecord(
-            kind=next(kind for kind, block in PROBLEM_KINDS.items() if isinstance(config, block)),
+            kind=self.kind.name,
             variables=list(problem.space.names),
             label=problem.label,
             unit=problem.unit,
@@ -80,9 +97,9 @@ class Plan:
             swept=self.swept,
             versions=_versions(),
             problem=self.description,
-            edition=self.problem.edition,
-            notes=self.notes,
-            sets=[SetRecord(seed=seed) for seed in self.experiment.seeds],
+            edition=self.reviewer.edition,
+            notes=texts(self.notices, NoticeKind.NOTE),
+            sets=[SeedRecord(seed=seed) for seed in self.experiment.seeds],
             config=self.experiment.resolved(),
             sources=self.sources,
             inputs=recorded(self.inputs, folder) if folder else [],

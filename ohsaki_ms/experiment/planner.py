@@ -5,21 +5,18 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
+from ohsaki_ms.config.fields import split_reference
 from ohsaki_ms.config.loading import Source, load_variants, located
-from ohsaki_ms.config.schema import Experiment, FunctionConfig, ObjectiveConfig
-from ohsaki_ms.config.structure import StructureConfig
+from ohsaki_ms.config.schema import Experiment
 from ohsaki_ms.errors import InputError, RunError, under, unknown
 from ohsaki_ms.experiment.defaults import advice, default_rules, default_searches, is_budgeted
 from ohsaki_ms.experiment.goals import goal_of
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.references import References
-from ohsaki_ms.experiment.shared_calls import SharedCalls
-from ohsaki_ms.experiment.sharing import SharedTrials, Sharing
-from ohsaki_ms.experiment.spaces import own_start, users_space
+from ohsaki_ms.kinds import ProblemKind
+from ohsaki_ms.notices import note
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.functions import FunctionProblem
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.search.base import Search
 from ohsaki_ms.search.neighborhoods import (
@@ -34,12 +31,6 @@ from ohsaki_ms.search.walks import CustomSearch
 from ohsaki_ms.stopping.monitor import Goal
 from ohsaki_ms.store.folder import is_stored_config
 from ohsaki_ms.store.inputs import moved_inputs
-from ohsaki_ms.usercode.guard import GuardedFunction
-from ohsaki_ms.usercode.loading import split_reference
-from ohsaki_ms.usercode.problem import UserProblem
-
-if TYPE_CHECKING:
-    from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 
 def load_plans(
@@ -67,26 +58,23 @@ def load_plans(
 
 @dataclass
 class Planner:
-    """`values` and `known` stand in for what a config would write, when Python gives them."""
-
     references: References = field(default_factory=References)
-    values: Mapping[str, Sequence[Any]] = field(default_factory=dict)
-    known: Any = None
-    cautions: Sequence[str] = ()  # about those values
+    kind: ProblemKind | None = None  # in place of the config's, to hand in Python's objects
     overrides: tuple[str, ...] = ()  # with which the config was read
 
     def plan(self, experiment: Experiment, swept: dict[str, str] | None = None) -> Plan:
         """The plan's config is `experiment` with absolute paths, and its defaults filled in."""
         as_written = experiment.model_copy()
-        problem, sharing = self._problem(experiment)
+        kind = self.kind or experiment.kind
+        if refused := experiment.given(*kind.refused_keys):
+            raise InputError(kind.refused_keys[refused[0]], refused[0])
+        setup = kind.set_up(experiment, self.references)
+        problem = setup.problem
         problem.start_draws = experiment.start_draws or problem.start_draws
-        self._hand_in(experiment, problem)
         search, hints = self._search(experiment, problem)
         if experiment.rules is None:
             experiment.rules = default_rules(search)
         goal = self._goal(experiment)
-        with under("x0"):
-            start = own_start(experiment, problem.space)
 
         def with_search(name: str) -> Plan:
             return self.plan(as_written.model_copy(update={"search": name}), swept)
@@ -95,24 +83,19 @@ class Planner:
             experiment=experiment,
             problem=problem,
             search=search,
-            sharing=sharing,
+            kind=kind,
+            sharing=setup.sharing,
+            prover=setup.prover,
+            reviewer=setup.reviewer,
             goal=goal,
             sources=self.references.digests,
             swept=swept or {},
-            own_start=start,
-            hints=tuple(hints),
+            own_start=setup.own_start,
+            hints=tuple(map(note, hints)),
             with_search=with_search if problem.costly and not as_written.search else None,
             inputs=self.references.inputs,
             overrides=self.overrides,
         )
-
-    def _hand_in(self, experiment: Experiment, problem: Problem) -> None:
-        known = self.known
-        if experiment.known:
-            known = experiment.known = str(self.references.path(experiment.known, "known"))
-        if known is not None:
-            with under("known"):
-                problem.hand_in(known)
 
     def _search(self, experiment: Experiment, problem: Problem) -> tuple[Search, list[str]]:
         named = experiment.search
@@ -148,56 +131,6 @@ class Planner:
             raise
         experiment.search = name
         return search
-
-    def _problem(self, experiment: Experiment) -> tuple[Problem, Sharing]:
-        config = experiment.problem
-        problem: Problem
-        with under("problem"):
-            if isinstance(config, ObjectiveConfig):
-                problem = self._user_problem(config)
-                if experiment.start_draws:
-                    problem.expect_failures(experiment.start_draws)
-                return problem, SharedCalls(problem, experiment)
-            if isinstance(config, FunctionConfig):
-                problem = FunctionProblem(config.function, config.intervals, config.dimension)
-            else:
-                problem = self.structure(config)
-        return problem, SharedTrials(problem, experiment)
-
-    def structure(self, config: StructureConfig) -> "StructureProblem":
-        # SciPy takes a while to load, which other problems need not pay.
-        from ohsaki_ms.structures.sizing.fingerprints import fingerprints
-        from ohsaki_ms.structures.sizing.problem import StructureProblem
-
-        structure = StructureProblem(config, self.references.read_files(config))
-        self.references.digests |= fingerprints(structure)
-        return structure
-
-    def _user_problem(self, config: ObjectiveConfig) -> UserProblem:
-        space = users_space(config, self.values)
-        functions = {}
-        together = config.constraints is True
-        roles = ("objective", "feasible") if together else ("objective", "feasible", "constraints")
-        for role in config.given(*roles):
-            with under(role):
-                reference, function = self.references.function(
-                    getattr(config, role), f"problem.{role}"
-                )
-            setattr(config, role, reference)
-            functions[role] = GuardedFunction(
-                function,
-                role,
-                config.vectorized,
-                skip_errors=config.on_error == "skip",
-                names=space.names if config.named else (),
-                arguments=self.references.arguments,
-                with_constraints=together and role == "objective",
-            )
-        problem = UserProblem(
-            space, functions, maximize=config.maximize, call_timeout=config.call_timeout
-        )
-        problem.cautions += self.cautions
-        return problem
 
     def _neighborhood(self, experiment: Experiment, space: Space) -> Neighborhood:
         chosen = experiment.neighborhood or "moore"

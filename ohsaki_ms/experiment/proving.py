@@ -3,15 +3,17 @@
 import numpy as np
 
 from ohsaki_ms.experiment.plan import Plan
-from ohsaki_ms.problems.best_point import BestPoint, best_of
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.proof import Announce, Proof, ProofRequest
+from ohsaki_ms.problems.space import BestPoint, best_of
+from ohsaki_ms.search.base import Optima
 from ohsaki_ms.stopping.monitor import Monitor
 
 
-class Prover:
+class ProofAttempts:
     def __init__(self, plan: Plan, budget: Budget, announce: Announce) -> None:
         self._problem = plan.problem
+        self._prover = plan.prover
         self._goal = plan.goal
         self._allowance = plan.experiment.proof  # what is left of the user's, if one is given
         self._budget = budget
@@ -24,11 +26,11 @@ class Prover:
         """Those after which a proof is tried, besides the set's last."""
         if not self._goal.best_only or self._allowance == 0:
             return []
-        return [trial for trial in self._problem.proof_trials if trial >= least_trials]
+        return [trial for trial in self._prover.trials if trial >= least_trials]
 
     def attempt(self, monitor: Monitor) -> None:
         """A resumed set first makes up for earlier attempts, so that it ends as any other does."""
-        optima = monitor.optima()
+        optima = Optima.of(monitor.tally, self._problem.space, monitor.trials)
         earlier = self.trials(self._goal.min_trials)
         missed = [trial for trial in earlier if self._tried_after < trial < monitor.trials]
         for trial in (*missed, monitor.trials):
@@ -43,7 +45,7 @@ class Prover:
             )
 
     def _try(self, request: ProofRequest) -> None:
-        proof = self._problem.prove(request, self._budget, self._announce)
+        proof = self._prover.prove(request, self._budget, self._announce)
         if proof is None:
             return
         if proof.complete:

@@ -7,15 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ohsaki_ms.config.document import BACKSLASHES
-from ohsaki_ms.config.structure import StructureConfig
+from ohsaki_ms.config.fields import split_reference
 from ohsaki_ms.config.table_files import file_and_sheet
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.usercode.digests import digests
-from ohsaki_ms.usercode.loading import NamedFunction, anchored, split_reference
-from ohsaki_ms.usercode.project import Project
 
 if TYPE_CHECKING:
-    from ohsaki_ms.structures.model.warnings import ModelWarning
+    from ohsaki_ms.usercode.project import Project
 
 Function = Callable[..., Any]
 
@@ -36,10 +33,10 @@ class References:
     digests: dict[str, str] = field(default_factory=dict)  # by config key
     moved: Mapping[str, Path] = field(default_factory=dict)  # where a stored config's files are now
     files: dict[Path, str] = field(default_factory=dict)  # each that was named, with its role
-    _project: Project = field(default_factory=Project)
+    _project: "Project | None" = None  # the user's code, once some has been named
 
     def path(self, written: str, role: str) -> Path:
-        """It may end in the name of a workbook's sheet."""
+        """Return the absolute path of a file. It may end in the name of a workbook's sheet."""
         _refuse_escapes(written)
         file, sheet = file_and_sheet(self.folder / Path(written).expanduser())
         file = self.moved.get(str(file), file).resolve()
@@ -48,11 +45,16 @@ class References:
 
     @property
     def inputs(self) -> dict[Path, str]:
-        """With the files that a user's code imports."""
-        return dict.fromkeys(self._project.files, "code") | self.files
+        """Every file that was read, with its role. Those that a user's code imports count too."""
+        return dict.fromkeys(self._project.files if self._project else (), "code") | self.files
 
     def function(self, reference: str, key: str) -> tuple[str, Function]:
-        """The reference as it is stored, and the function."""
+        """Return the reference as it is stored, and the function that it names."""
+        from ohsaki_ms.usercode.digests import digests
+        from ohsaki_ms.usercode.loading import NamedFunction, anchored
+        from ohsaki_ms.usercode.project import Project
+
+        self._project = self._project or Project()
         function = self.functions.get(reference)
         if function is None:
             _refuse_escapes(reference)
@@ -62,11 +64,14 @@ class References:
         self.digests |= digests(key, function, self.arguments)
         return reference, function
 
-    def read_files(self, config: StructureConfig) -> "list[ModelWarning]":
-        """Returns warnings about what the tables of nodes and members hold besides."""
-        from ohsaki_ms.structures.sizing.model_tables import read_tables
 
-        for sections in config.section_lists:
-            if paths := [str(self.path(each, "catalogue")) for each in sections.catalogues]:
-                sections.catalogue = paths if isinstance(sections.catalogue, list) else paths[0]
-        return read_tables(config, lambda name: self.path(name, "table"))
+def register(function: Any, functions: dict[str, Function], *key: str) -> str:
+    """Register a function under a name such as a config would give it."""
+    if not callable(function):
+        raise InputError(f"must be a function, not {function!r:.60}", *key)
+    name = re.sub(r"\W", "", getattr(function, "__name__", type(function).__name__))
+    reference = f"{getattr(function, '__module__', None) or 'python'}:{name}"
+    while reference in functions:
+        reference += "_"
+    functions[reference] = function
+    return reference

@@ -9,10 +9,11 @@ from pathlib import Path
 
 from ohsaki_ms.errors import KeepsFailingError, NoFeasibleStartError, ObjectiveError, RunError
 from ohsaki_ms.experiment import older_runs
-from ohsaki_ms.experiment.batches import Batch, Order
+from ohsaki_ms.experiment.batches import Batch, BatchRequest
 from ohsaki_ms.experiment.plan import Plan
-from ohsaki_ms.experiment.sets import Observer, SetRun
+from ohsaki_ms.experiment.seed_run import Observer, SeedRun
 from ohsaki_ms.experiment.signals import uninterrupted
+from ohsaki_ms.notices import warning_texts
 from ohsaki_ms.problems.budget import OutOfBudgetError
 from ohsaki_ms.search.base import Search
 from ohsaki_ms.store.folder import RunFolder, open_folder
@@ -30,7 +31,7 @@ GRACE_SECONDS = 3.0
 class _Lane:
     """A set that is under way."""
 
-    run: SetRun
+    run: SeedRun
     search: Parcel[Search]
     claimed: int = 0  # trials counted or being computed
 
@@ -86,22 +87,22 @@ class Runner:
             self._pool = stack.enter_context(plan.sharing.opened(self._workers, self._folder))
             if self._folder:
                 self._take_up(self._folder)
-            records = enumerate(self.summary.sets)
+            records = enumerate(self.summary.seeds)
             self._waiting.extend(i for i, record in records if again or not record.finished)
             if self._folder and self._folder.stored and not self._waiting:
                 self._leave_finished(self._folder, self._folder.stored)
             else:
                 stack.callback(self._release)
-                self._run_sets()
+                self._run_seeds()
             if self._folder:
                 self.summary.warnings = self.summary.warnings + self._folder.files_left_behind()
 
     def _take_up(self, folder: RunFolder) -> None:
         folder.adopt(self.summary)
-        self.summary.sets = [folder.record(record.seed) for record in self.summary.sets]
+        self.summary.seeds = [folder.record(record.seed) for record in self.summary.seeds]
         older_runs.keep_edition(self.summary, folder.stored)
 
-    def _run_sets(self) -> None:
+    def _run_seeds(self) -> None:
         try:
             self._save()
             while self._lanes or self._waiting:
@@ -118,7 +119,10 @@ class Runner:
     def _leave_finished(self, folder: RunFolder, stored: Summary) -> None:
         """Only what a reader sees beside the results is brought up to date."""
         update = {key: getattr(self.summary, key) for key in ("config", "inputs", "overrides")}
-        update["warnings"] = self._plan.sharing.warnings_when_finished(stored.warnings)
+        if (
+            not self._plan.kind.runs_user_code
+        ):  # The tracebacks of its failures cannot be made again.
+            update["warnings"] = warning_texts(self._plan.notices)
         self.summary = stored.model_copy(update=update)
         self.idle = True
         if self.summary != stored:
@@ -162,16 +166,16 @@ class Runner:
             return False
         pool = self._pool if self._has_submitted or lane.claimed else sharing.first_pool(self._pool)
         trials = range(lane.claimed + 1, lane.claimed + 1 + count)
-        order = Order(lane.search, run.seed, trials, run.budget, run.seconds_left)
-        self._claims.append(_Claim(lane, count, pool, pool.submit(sharing.tracer, order)))
+        request = BatchRequest(lane.search, run.seed, trials, run.budget, run.seconds_left)
+        self._claims.append(_Claim(lane, count, pool, pool.submit(sharing.tracer, request)))
         self._has_submitted = True
         lane.claimed += count
         return True
 
     def _begin(self, position: int) -> None:
         plan = self._plan
-        stored = self.summary.sets[position]
-        run = SetRun(plan, stored, self._folder, self._observer, self._worker_count)
+        stored = self.summary.seeds[position]
+        run = SeedRun(plan, stored, self._folder, self._observer, self._worker_count)
         # Under a budget, successors remembered from another set would come free of charge.
         search = Parcel(plan.new_search()) if plan.experiment.max_evaluations else self._search
         lane = self._lanes[position] = _Lane(run, search)
@@ -214,7 +218,7 @@ class Runner:
                 raise batch.error
 
     @contextmanager
-    def _ending(self, run: SetRun) -> Iterator[None]:
+    def _ending(self, run: SeedRun) -> Iterator[None]:
         """Turn what cuts a set short into its outcome."""
         try:
             yield
@@ -233,7 +237,7 @@ class Runner:
         for position, lane in list(self._lanes.items()):
             if not lane.run.over:
                 continue
-            self.summary.sets[position] = lane.run.save()
+            self.summary.seeds[position] = lane.run.save()
             del self._lanes[position]
             for claim in [claim for claim in self._claims if claim.lane is lane]:
                 claim.task.future.cancel()
@@ -245,9 +249,9 @@ class Runner:
         sharing = self._plan.sharing
         with uninterrupted():
             for position, lane in self._lanes.items():
-                summary.sets[position] = lane.run.save(last=last)
-            summary.evaluations = sharing.evaluations(sum(s.evaluations for s in summary.sets))
-            summary.warnings = self._plan.problem.warnings()
+                summary.seeds[position] = lane.run.save(last=last)
+            summary.evaluations = sharing.evaluations(sum(s.evaluations for s in summary.seeds))
+            summary.warnings = warning_texts(self._plan.notices)
             if self._folder:
                 self._folder.write_summary(summary)
                 sharing.save(self._folder)

@@ -29,7 +29,7 @@ def _without_code(experiment: Experiment) -> Experiment:
 
 
 def _planned(run: StoredRun) -> Plan:
-    moved = moved_inputs(run.path, run.summary) or dict(older_runs.catalogues_nearby(run))
+    moved = moved_inputs(run.path, run.summary) or dict(run.summary.kind.moved_files(run))
     experiment = _without_code(Experiment.parse(run.summary.config))
     return Planner(References(moved=moved)).plan(experiment)
 
@@ -37,7 +37,7 @@ def _planned(run: StoredRun) -> Plan:
 def rebuilt_plan(run: StoredRun) -> Plan | None:
     """The run's problem as it was, unless it is a user's function or its catalogue is lost."""
     summary = run.summary
-    if summary.problem.kind == "objective":
+    if summary.kind.runs_user_code:
         return None
     try:
         plan = _planned(run)
@@ -47,18 +47,17 @@ def rebuilt_plan(run: StoredRun) -> Plan | None:
     return plan if same else None
 
 
-def notices(run: StoredRun) -> list[str]:
-    """Why the run must not be taken as current; empty if it may."""
-    reasons = list(_changed_inputs(run))
-    if older_runs.needs_checking(run.summary):
-        if plan := rebuilt_plan(run):
-            reasons += older_runs.no_longer_passes(run, plan)
-        elif not reasons:
-            reasons.append(older_runs.why_it_is_lost(partial(_planned, run)))
-    return reasons
+def corrected_checks(run: StoredRun) -> list[str]:
+    """Return a warning if an earlier release has made the run, and its answer no longer stands."""
+    if not older_runs.needs_checking(run.summary):
+        return []
+    if plan := rebuilt_plan(run):
+        return older_runs.no_longer_passes(run, plan)
+    return [] if any(changed_inputs(run)) else [older_runs.why_it_is_lost(partial(_planned, run))]
 
 
-def _changed_inputs(run: StoredRun) -> Iterator[str]:
+def changed_inputs(run: StoredRun) -> Iterator[str]:
+    """Yield the reasons, if any, why a run's files no longer give that run."""
     inputs = [file for file in run.summary.inputs if file.role != "known"]
     places = {file.path: whereabouts(file, run.path) for file in inputs}
     if lost := [Path(file.path).name for file in inputs if not places[file.path]]:
@@ -87,10 +86,10 @@ def _difference(run: StoredRun, config: Path) -> str | None:
             return "its sweep no longer has this point"
         experiment = variant.experiment
         sources = dict(summary.sources)
-        if summary.problem.kind == "structure":
+        if not experiment.kind.runs_user_code:
             with located(variant.document):
                 references = References(variant.folder)
-                Planner(references).structure(experiment.problem)  # type: ignore[arg-type]
+                experiment.kind.set_up(experiment, references)
             sources |= references.digests
     except InputError as error:
         return f"is not valid now ({error})"

@@ -1,19 +1,15 @@
-"""What the search asks of a problem."""
+"""What a search asks of a problem. Proofs and the review of an answer have their own files."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
-from ohsaki_ms.errors import InputError
-from ohsaki_ms.problems.best_point import BestPoint
 from ohsaki_ms.problems.budget import Budget
-from ohsaki_ms.problems.evaluations import Evaluations
-from ohsaki_ms.problems.proof import Announce, Proof, ProofRequest, Ranking
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.workers.pool import Pool
 
@@ -54,36 +50,20 @@ class Problem(ABC):
         self.evaluations = 0
         self.solves = 0  # with a factorisation that is already there, for sensitivities
         self.sign = 1.0  # The search minimises; users see sign * value.
-        self.edition = 1  # It rises when a correction changes which points are feasible.
         self.label = "f"
         self.unit = ""
         self.start_draws = 100_000
         self.infeasible_from = np.inf  # The least value of a point that is not feasible.
         self.screens = False  # Whether `rules_out` is worth asking.
-        self.proof_reach = 0  # How many points a proof may evaluate, unless the user says.
-        self.has_bound = False  # Whether a proof can rule out points without evaluating them.
-        self.proof_trials: tuple[int, ...] = ()  # It is tried after these, and at a set's end.
 
     @contextmanager
     def connected(self, pool: Pool) -> Iterator[None]:
-        """While it is evaluated. A costly problem makes its calls on the pool."""
+        """Evaluate within this block. A costly problem makes its calls on the pool."""
         yield
 
     def target(self, wanted: float | None) -> float:
         """A user's target, as the search sees values."""
         return -math.inf if wanted is None else self.sign * wanted
-
-    def hand_in(self, known: Any) -> None:
-        """Take earlier evaluations, in any of the forms that `known` may have."""
-        raise InputError("is for a problem with an objective of your own")
-
-    def take_known(self, budget: Budget) -> BestPoint | None:
-        """Let a new set have the points that were handed in free of charge. Returns the best."""
-        return None
-
-    def overrules(self, answer: BestPoint, budget: Budget) -> bool:
-        """Whether a call shows a set's answer to rest on a wrong value that was handed in."""
-        return False
 
     @abstractmethod
     def objective(self, axes: Axes, budget: Budget) -> Floats:
@@ -115,41 +95,6 @@ class Problem(ABC):
         """Of an evaluated point: its cost even if infeasible (else NaN), and each constraint."""
         return math.nan, {}
 
-    def broken_at(self, point: Ints) -> dict[int | str, float] | None:
-        """The constraints that a point breaks; None if an infeasible point is never an answer."""
-        return None
-
-    def best_evaluated(self) -> BestPoint | None:
-        """The best of all evaluations, if they are kept."""
-        return None
-
-    def evaluated(self) -> Evaluations | None:
-        """All evaluations, if they are kept."""
-        return None
-
-    def prove(self, request: ProofRequest, budget: Budget, announce: Announce) -> Proof | None:
-        """Try to rule out every point that could be better. None means that nothing was tried."""
-        return None
-
-    def proof_size(self, best: float) -> float:
-        """About how many evaluations it would take to try every point that could be better."""
-        return math.inf
-
-    def confirm(self, candidates: Ints) -> Ranking | None:
-        """A last check before the first candidate is reported. None means that it stands."""
-        return None
-
     def explain_infeasible(self, sample: Ints) -> str:
         """Why the points of `sample`, and the others that were drawn, were of no use."""
         return "The objective was not finite at any of them."
-
-    def warnings(self) -> list[str]:
-        return []
-
-    def warnings_about(self, point: Ints) -> list[str]:
-        """Those that go with one point as the answer."""
-        return []
-
-    def notes(self) -> list[str]:
-        """What a reader of the answer should know, though nothing is wrong."""
-        return []

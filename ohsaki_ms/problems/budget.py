@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable
 
 from ohsaki_ms.arrays import Floats, Ints
-from ohsaki_ms.problems.best_point import BestPoint, best_of
+from ohsaki_ms.problems.space import BestPoint, best_of
 
 
 class OutOfBudgetError(Exception):

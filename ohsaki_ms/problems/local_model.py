@@ -16,11 +16,14 @@ Cases = frozenset[str] | None
 
 @dataclass(frozen=True)
 class LocalModel:
-    """A point takes one option for each variable, and meets row i if Σ loads[i] <= slack[i]."""
+    """A linear model of the constraints.
+
+    A point takes one option for each variable, and meets row i if Σ coefficients[i] <= slack[i].
+    """
 
     variable: Ints  # of each option, rising
     index: Ints  # of each option's value
-    loads: NDArray[np.float32]  # (rows, options); zero for the options of the point itself
+    coefficients: NDArray[np.float32]  # (rows, options); zero for the options of the point itself
     slack: Floats
 
     @cached_property

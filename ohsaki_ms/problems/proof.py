@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints, best_first
-from ohsaki_ms.problems.best_point import BestPoint
+from ohsaki_ms.notices import Notice
+from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.problems.space import BestPoint
 
 BINS = 4000
 
@@ -20,7 +22,7 @@ class ProofRequest:
     best: BestPoint | None  # the point to beat
     most: int | None = None  # the evaluations that the user allows; None leaves it to the problem
     best_only: bool = True  # as opposed to a run that lists optima
-    last: bool = True  # whether the set's trials are over
+    last: bool = True  # whether the seed's trials are over
 
     @property
     def value(self) -> float:
@@ -29,10 +31,10 @@ class ProofRequest:
 
 @dataclass(frozen=True)
 class Ranking:
-    """The points that a set reports, best first, where they are not simply its trials' ends."""
+    """The points that are reported, best first, where they are not simply the trials' ends."""
 
     points: list[Ints]
-    rejected: list[tuple[Ints, str]] = field(default_factory=list)  # better ones, each with why
+    rejected: list[tuple[Ints, Notice]] = field(default_factory=list)  # better, but objected to
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,25 @@ class Proof:
     """The outcome of an attempt. One that falls short may still have found a better point."""
 
     ranking: Ranking
-    examined: (
-        int  # its evaluations; or the size of the space, if it has shown that none is feasible
-    )
+    examined: int  # its evaluations; or the size of the space, if nothing is feasible
     complete: bool = True
-    ranked: int = 1  # So many of the set's points, best first, are known to be the best of all.
+    ranked: int = 1  # So many of the reported points, best first, are known to be the best of all.
+
+
+class Prover:
+    """Tries to rule out every point that could beat an answer. This one never tries."""
+
+    reach = 0  # how many points a proof may evaluate, unless the user says
+    has_bound = False  # whether it can rule out points without evaluating them
+    trials: tuple[int, ...] = ()  # A proof is tried after these, and after the last trial.
+
+    def prove(self, request: ProofRequest, budget: Budget, announce: Announce) -> Proof | None:
+        """Return the outcome of an attempt, or None if none was made."""
+        return None
+
+    def size(self, best: float) -> float:
+        """Estimate how many evaluations it takes to try every point that could beat `best`."""
+        return math.inf
 
 
 def points_below(

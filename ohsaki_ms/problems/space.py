@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ohsaki_ms.arrays import Ints
+from ohsaki_ms.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -104,3 +104,22 @@ class Space:
         return ", ".join(
             f"{name}={value!r}" for name, value in self.named_at(point[None])[0].items()
         )
+
+
+@dataclass(frozen=True)
+class BestPoint:
+    point: Ints  # shape (variables,)
+    value: float  # as the search sees it
+
+    @classmethod
+    def among(cls, points: Ints, values: Floats) -> "BestPoint | None":
+        if not len(values):
+            return None
+        best = values.argmin()
+        return cls(points[best].copy(), float(values[best]))
+
+
+def best_of(*points: BestPoint | None) -> BestPoint | None:
+    """The first of those with the least finite value."""
+    finite = (each for each in points if each and each.value < float("inf"))
+    return min(finite, key=lambda each: each.value, default=None)

@@ -1,4 +1,4 @@
-"""The tables of an audit."""
+"""The tables of an exact landscape, and of an audit on it."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -7,9 +7,33 @@ import numpy as np
 
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.experiment.audit import CONFIDENCE, EARLY_TRIALS, FEWEST, Audit, Outcomes, estimate
-from ohsaki_ms.experiment.verdict import counted
-from ohsaki_ms.reporting.landscape_tables import extent
-from ohsaki_ms.reporting.table import Cell, NumberCell, Table, number
+from ohsaki_ms.problems.base import Problem
+from ohsaki_ms.reporting.table import Cell, NumberCell, Table, number, telling_digits
+from ohsaki_ms.search.landscape import Landscape
+from ohsaki_ms.store.csvfiles import format_points
+from ohsaki_ms.wording import counted, counted_optima
+
+MOST_LISTED = 20
+
+
+def extent(landscape: Landscape) -> str:
+    optima = counted_optima(len(landscape.optima))
+    return (
+        f"{optima}, {landscape.basins.sum():,} feasible points of {landscape.problem.space.size:,}"
+    )
+
+
+def landscape_table(title: str, problem: Problem, landscape: Landscape) -> Table:
+    table = Table("", f"{title}: {extent(landscape)}", ["J", "f", "basin", "share"])
+    spec = f".{telling_digits(landscape.values[:MOST_LISTED].tolist())}g"
+    for i, point in enumerate(format_points(landscape.optima[:MOST_LISTED])):
+        basin = int(landscape.basins[i])
+        value = problem.sign * landscape.values[i] + 0.0
+        share = basin / int(landscape.basins.sum())
+        table.rows.append([point, number(value, spec), number(basin, ","), number(share, ".3%")])
+    if len(landscape.optima) > MOST_LISTED:
+        table.note(f"The best {MOST_LISTED}; landscape.csv has them all.")
+    return table
 
 
 class Measure(NamedTuple):
@@ -65,9 +89,9 @@ def audit_table(audit: Audit) -> Table:
         trials, *others = (_with_error(*mean) for mean in means)
         high = int(np.quantile(row.outcomes.trials, 0.95, method="inverted_cdf"))
         table.rows.append([row.label, trials, number(high, "d"), *others])
-        if row.never_held:
+        if row.never_met:
             table.note(
-                f"{row.label} never held in {row.never_held:,} sets; they count at trials.max."
+                f"{row.label} never held in {row.never_met:,} sets; they count at trials.max."
             )
     table.note(
         "Each mean has its standard error after ±. unseen: the true chance, at the stop, that one "

@@ -16,6 +16,7 @@ from rich.text import Text
 
 from ohsaki_ms.reporting.table import Cell, NumberCell, Table
 from ohsaki_ms.store.csvfiles import as_text, csv_text
+from ohsaki_ms.wording import printable
 
 WIDTH = 100
 LONGEST_UNBROKEN = 12  # A table is split sooner than a word of this length is broken.
@@ -36,11 +37,6 @@ _NEEDS_T1 = "ÐðÞþĄąĘęĐđĦħĮįĸĿŀŉŊŋŦŧŲų\N{LATIN SMALL LETT
 _GREEK_CAPITALS = "gamma delta theta lambda xi pi sigma upsilon phi psi omega"
 LATEX_ROWS = 36
 _LATEX_SYMBOLS = {"n_opt": r"$n_\mathrm{opt}$"}
-
-
-def printable(text: str) -> str:
-    """Text without the control characters that would steer a terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
 def _one_line(text: str) -> str:

@@ -42,8 +42,8 @@ def run_label(table: Table, run: StoredRun) -> str:
         table.note(summary.config["note"])
     if summary.finished:
         return summary.title
-    done = sum(record.finished for record in summary.sets)
-    table.note(f"{summary.title} is unfinished: {done} of {len(summary.sets)} sets are complete.")
+    done = sum(record.finished for record in summary.seeds)
+    table.note(f"{summary.title} is unfinished: {done} of {len(summary.seeds)} sets are complete.")
     return f"{summary.title} (unfinished)"
 
 
@@ -69,7 +69,7 @@ def _add(
     for paper in paper_rows(paper_table, key):
         printed = [paper.get(sample.cell) if sample else None for sample in samples]
         table.rows.append([*labels, "paper", *map(as_printed, printed)])
-        if run.summary.problem.kind == "structure":
+        if 4 in run.summary.kind.paper_tables:
             table.note("The paper's frame is another one, so no difference is given.")
             continue
         differences: list[Cell] = []
@@ -101,7 +101,7 @@ def all_found_table(runs: Sequence[StoredRun], compare: bool) -> Table:
         known = run.summary.config.get("known_optima")
         if known is None:
             continue
-        moments = [record.all_known for record in run.sets]
+        moments = [record.all_known for record in run.seeds]
         samples = [Sample("n_opt", [known], ".0f"), Sample("S", _at(moments, "t"), ".1f")]
         samples += [Sample(n, _at(moments, n), ".4f" if n == "omega" else ".5f") for n in names]
         _add(table, run, [], samples, 1 if compare else None)
@@ -116,8 +116,8 @@ def shares_table(runs: Sequence[StoredRun], compare: bool) -> Table:
     measures = {"max": np.max, "min": np.min, "mean": np.mean, "std": np.std}
     table = _table("Table 2", title, ["problem"], ["at trial", *measures], compare)
     for run in runs:
-        sizes = [np.array([o.s for o in run.snapshot(record)]) for record in run.sets]
-        samples = [Sample("", [run.described_trial(record) for record in run.sets], ".0f")]
+        sizes = [np.array([o.s for o in run.snapshot(record)]) for record in run.seeds]
+        samples = [Sample("", [run.described_trial(record) for record in run.seeds], ".0f")]
         samples += [
             Sample(name, [float(measure(s / s.sum())) for s in sizes], ".5f")  # type: ignore[operator]
             for name, measure in measures.items()
@@ -128,26 +128,26 @@ def shares_table(runs: Sequence[StoredRun], compare: bool) -> Table:
     return table
 
 
-def rule_tables(runs: Sequence[StoredRun], compare: bool, *, structures: bool) -> list[Table]:
+def rule_tables(runs: Sequence[StoredRun], compare: bool, paper_table: int) -> list[Table]:
     """Table 3 or 4; in several parts, where runs differ in their rules or have many."""
     title = "Optima w and trials t when each rule first held (means)"
-    paper_table = 4 if structures else 3
+    discoveries = paper_table == 4
     tables: dict[tuple[str, ...], Table] = {}
     for run in runs:
-        rules = run.sets[0].rules
-        # A structure has a table of its discoveries, even without a rule.
-        for first in range(0, max(len(rules), 1 if structures else 0), RULES_IN_A_TABLE):
+        rules = run.seeds[0].rules
+        # Table 4 gives the discoveries, even without a rule.
+        for first in range(0, max(len(rules), 1 if discoveries else 0), RULES_IN_A_TABLE):
             part = rules[first : first + RULES_IN_A_TABLE]
-            columns = ["all\nsets", "S"] if structures else []
+            columns = ["all\nsets", "S"] if discoveries else []
             columns += [_heading(rule) for rule in part]
             table = tables.setdefault(
                 tuple(columns),
                 _table(f"Table {paper_table}", title, ["problem", ""], columns, compare),
             )
             for quantity in "wt":
-                samples = _discoveries(table, run, quantity) if structures else []
+                samples = _discoveries(table, run, quantity) if discoveries else []
                 for position, rule in enumerate(part, start=first):
-                    moments = [record.rules[position].held for record in run.sets]
+                    moments = [record.rules[position].met for record in run.seeds]
                     cell = f"{rule.rule}_{rule.threshold:g}_{quantity}"
                     samples.append(Sample(cell, _at(moments, quantity), ".1f"))
                 _add(table, run, [quantity], samples, paper_table if compare else None)
@@ -162,4 +162,4 @@ def _discoveries(table: Table, run: StoredRun, quantity: str) -> list[Sample | N
     table.note("all sets: the distinct optima of all sets together. S: a set's last discovery.")
     if quantity == "w":
         return [Sample("n_opt", [len(run.pooled)], ".0f"), None]
-    return [None, Sample("S", _at([record.last_discovery for record in run.sets], "t"), ".1f")]
+    return [None, Sample("S", _at([record.last_discovery for record in run.seeds], "t"), ".1f")]

@@ -10,6 +10,7 @@ import jinja2
 from markupsafe import Markup
 
 from ohsaki_ms.config.schema import TitleBlock
+from ohsaki_ms.notices import not_checked_line, texts
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,11 @@ def _css_string(text: str) -> Markup:
     return Markup('"{}"').format("".join(escaped))
 
 
-def page(template: str, **content: Any) -> str:
-    loader = jinja2.PackageLoader(__package__)
+def page(template: str, *, package: str = __package__, **content: Any) -> str:
+    """Fill in a template of `package`. It may build on the templates of this package."""
+    loader = jinja2.ChoiceLoader([jinja2.PackageLoader(each) for each in (package, __package__)])
     templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
     templates.filters["css_string"] = _css_string
+    templates.filters |= {"texts": texts, "not_checked_line": not_checked_line}
     version = importlib.metadata.version("ohsaki-ms")
     return templates.get_template(template).render(version=version, **content)

@@ -11,14 +11,14 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from ohsaki_ms.experiment.plan import Plan
-from ohsaki_ms.experiment.sets import Observer, SetRun
-from ohsaki_ms.experiment.verdict import counted, endless_warning
-from ohsaki_ms.problems.best_point import best_of
-from ohsaki_ms.reporting.formats import printable
+from ohsaki_ms.experiment.seed_run import Observer, SeedRun
+from ohsaki_ms.experiment.verdict import endless_warning
+from ohsaki_ms.problems.space import best_of
 from ohsaki_ms.search.base import Paths
 from ohsaki_ms.search.starts import draw_points
 from ohsaki_ms.stopping.monitor import Columns, Row
 from ohsaki_ms.stopping.rules import Rule
+from ohsaki_ms.wording import counted, duration, printable
 
 MOST_RULES = 10
 LINE_SECONDS = 1.0, 60.0  # between lines of progress where there is no terminal: at first, at most
@@ -71,14 +71,7 @@ def _nearness(rule: Rule, latest: Row) -> float:
     return min(0.99, threshold / value) if value > 0 and threshold > 0 else 0.0
 
 
-def duration(seconds: float) -> str:
-    for unit, size in (("days", 86400), ("hours", 3600), ("minutes", 60)):
-        if seconds >= 2 * size:
-            return f"{seconds / size:,.0f} {unit}"
-    return counted(max(1, round(seconds)), "second")
-
-
-def _share_done(run: SetRun, calls: int) -> float | None:
+def _share_done(run: SeedRun, calls: int) -> float | None:
     """Of the set, if anything says in advance where it ends."""
     planned = run.monitor.planned_trials
     experiment = run.plan.experiment
@@ -109,7 +102,7 @@ class RunDisplay(Observer):
             for rule in plan.goal.rules[:MOST_RULES]
             if not rule.count
         }
-        self._run: SetRun | None = None
+        self._run: SeedRun | None = None
         self._calls_before = 0
         self._proof = ""
         self._done = 0.0
@@ -166,7 +159,7 @@ class RunDisplay(Observer):
         self.bars.update(self._whole, completed=done, state=", ".join(parts))
         return ", ".join(parts)
 
-    def began(self, run: SetRun) -> None:
+    def began(self, run: SeedRun) -> None:
         if run is not self._run:
             self._calls_before = run.plan.problem.evaluations
             self._proof = ""
@@ -174,29 +167,29 @@ class RunDisplay(Observer):
             self._done = 0
             self._ends_at = math.inf
 
-    def proving(self, run: SetRun, count: int | None) -> None:
+    def proving(self, run: SeedRun, count: int | None) -> None:
         if count is None:
             self._proof = "looking for a proof"
             return
-        self._proof = f"checking {counted(count, run.plan.description.thing)} for a proof"
-        asked_for = count > run.plan.problem.proof_reach
+        self._proof = f"checking {counted(count, run.plan.kind.point)} for a proof"
+        asked_for = count > run.plan.prover.reach
         if self._tell and asked_for and not self._quiet:
             self._tell(f"The proof {proof_cost(run.plan, count)}.")
 
-    def advanced(self, run: SetRun, columns: Columns, paths: Paths) -> None:
+    def advanced(self, run: SeedRun, columns: Columns, paths: Paths) -> None:
         latest = run.monitor.latest
-        held = run.monitor.held
+        met = run.monitor.met
         if self._tell and not self.warned_endless:
             for warning in endless_warning(latest, run.plan.goal):
-                self._tell(f"Warning: {warning}")
+                self._tell(f"Warning: {warning.text}")
                 self.warned_endless = True
         if self.bars.disable:
             return
         self.began(run)
         for rule, task in self._rules.items():
             value = latest[rule.column]
-            if rule.label in held:
-                self.bars.update(task, completed=1, state=f"met at trial {held[rule.label]['t']:,}")
+            if rule.label in met:
+                self.bars.update(task, completed=1, state=f"met at trial {met[rule.label]['t']:,}")
             else:
                 state = "not defined yet" if math.isnan(value) else f"now {value:.4g}"
                 self.bars.update(task, completed=_nearness(rule, latest), state=state)

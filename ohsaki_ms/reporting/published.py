@@ -8,11 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ohsaki_ms.problems.functions import FUNCTIONS
 from ohsaki_ms.reporting.table import Cell, NumberCell
 from ohsaki_ms.store.records import Summary
 
-PAPER_SETS = 10
+PAPER_SEEDS = 10
 
 
 @functools.cache
@@ -21,19 +20,15 @@ def _rows(name: str) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
+def paper_functions() -> list[str]:
+    return [next(iter(row.values())) for row in _rows("table1")]
+
+
 def paper_key(summary: Summary) -> str | None:
-    """The row of the paper that a run repeats: a function's name, or the frame's drift limit."""
-    problem = summary.config["problem"]
-    if summary.config.get("neighborhood") != "moore":
-        return None
-    if summary.problem.kind == "function":
-        usual = FUNCTIONS[problem["function"]].dimension == len(summary.problem.variables)
-        return problem["function"] if usual and problem["intervals"] == 100 else None
-    building = problem.get("building", {})
-    layout = len(building.get("spans", ())), len(building.get("storeys", ()))
-    if (summary.name, layout) == ("frame", (3, 4)) and "max" in problem["limits"].get("drift", ()):
-        return f"{problem['limits']['drift']['max']:.4f}".removesuffix("0")
-    return None
+    """Return the label of the paper's row that a run repeats, if there is one."""
+    return (
+        summary.kind.paper_row(summary) if summary.config.get("neighborhood") == "moore" else None
+    )
 
 
 def paper_rows(table: int, key: str | None) -> list[dict[str, str]]:
@@ -58,7 +53,7 @@ def standard_errors(key: str | None, cell: str, ours: Sequence[float], paper: st
         return None
     spread = float(known[0]) if known else float(np.std(ours, ddof=1))
     last_digit = 10.0 ** -len(paper.partition(".")[2])
-    variance = spread**2 * (1 / len(ours) + 1 / PAPER_SETS) + last_digit**2 / 12
+    variance = spread**2 * (1 / len(ours) + 1 / PAPER_SEEDS) + last_digit**2 / 12
     return (float(np.mean(ours)) - float(paper)) / math.sqrt(variance)
 
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ohsaki_ms.experiment.staleness import rebuilt_plan
 from ohsaki_ms.reporting.answer import best_table, statement
 from ohsaki_ms.reporting.mean_tables import COMPARISON_NOTE, run_label
 from ohsaki_ms.reporting.published import as_printed, paper_key, paper_rows, standard_deviations
+from ohsaki_ms.reporting.review import review_of
 from ohsaki_ms.reporting.run_tables import in_paper_order, is_guided, result_tables
 from ohsaki_ms.reporting.table import Cell, NumberCell, Table, number
 from ohsaki_ms.store.reading import StoredRun
@@ -88,8 +88,8 @@ def _texts(cells: Sequence[Cell]) -> list[str]:
 
 
 def _designs_table(run: StoredRun) -> Table:
-    plan = rebuilt_plan(run)
-    table = best_table(run, plan.problem if plan else None)
+    review = review_of(run)
+    table = review.answer if review else best_table(run)
     table.title = f"{run_label(table, run)}: {table.title.lower()}"
     table.notes += [statement(run), *(f"Warning: {each}" for each in run.summary.all_warnings)]
     return table
@@ -154,15 +154,15 @@ def _shares_table(runs: Sequence[StoredRun], compare: bool) -> Table:
         "all paths. Ours are means over the seeds."
     )
     for run in runs:
-        if not run.sets or run.summary.problem.kind == "structure":
+        if not run.seeds or 2 not in run.summary.kind.paper_tables:
             continue
         name = run_label(table, run)
         key = paper_key(run.summary)
         known = run.summary.config.get("known_optima") if key else None
         ours = np.mean(
-            [shares([o.s for o in run.snapshot(each)], known) for each in run.sets], axis=0
+            [shares([o.s for o in run.snapshot(each)], known) for each in run.seeds], axis=0
         )
-        trial = float(np.mean([run.described_trial(record) for record in run.sets]))
+        trial = float(np.mean([run.described_trial(record) for record in run.seeds]))
         table.rows.append([name, *source, number(trial, ".0f"), *(number(c, ".5f") for c in ours)])
         if known and len(run.pooled) > known:
             table.note(f"{name}: only the {known} largest optima are counted, as in the paper.")

@@ -5,28 +5,15 @@ from functools import partial
 from pathlib import Path
 
 from ohsaki_ms.config.schema import TitleBlock
-from ohsaki_ms.experiment.staleness import notices, rebuilt_plan
-from ohsaki_ms.reporting.answer import (
-    best_designs,
-    best_table,
-    designs_table,
-    effort,
-    sets_table,
-    statement,
-)
-from ohsaki_ms.reporting.conditions import conditions, not_checked_line
-from ohsaki_ms.reporting.design_tables import (
-    limits_table,
-    schedule_table,
-    verdict_text,
-)
-from ohsaki_ms.reporting.figures.gallery import Exhibit, exhibits
+from ohsaki_ms.notices import warning_texts
+from ohsaki_ms.reporting.answer import best_table, effort, seeds_table, statement
+from ohsaki_ms.reporting.figures.gallery import exhibits
 from ohsaki_ms.reporting.figures.plane import neighborhoods_figure
-from ohsaki_ms.reporting.figures.style import PANEL, rendered, styled
-from ohsaki_ms.reporting.load_tables import combinations_table
+from ohsaki_ms.reporting.figures.style import PANEL, Exhibit, rendered, styled
 from ohsaki_ms.reporting.pages import Picture, dated, page
 from ohsaki_ms.reporting.published import paper_key
 from ohsaki_ms.reporting.readable_tables import readable_tables
+from ohsaki_ms.reporting.review import Review, doubts, review_of
 from ohsaki_ms.reporting.run_tables import in_paper_order, is_guided
 from ohsaki_ms.reporting.table import Table
 from ohsaki_ms.store.folder import CONFIG, config_yaml, folder_name
@@ -34,23 +21,9 @@ from ohsaki_ms.store.inputs import refuse_to_replace, whereabouts
 from ohsaki_ms.store.reading import StoredRun, find_runs
 from ohsaki_ms.store.records import SUMMARY, Summary
 from ohsaki_ms.store.writing import write_output
-from ohsaki_ms.structures.results.assessment import Assessment
-from ohsaki_ms.structures.results.assumptions import assumptions
 from ohsaki_ms.workers.choice import open_pool, usable_cores
 
 RUNS_FOR_A_WORKER = 4  # Starting one takes about as long as drawing the figures of one run.
-
-
-@dataclass(frozen=True)
-class _Design:
-    combinations: Table
-    feasible: bool
-    verdict: str
-    schedule: Table
-    limits: Table
-    conditions: list[str]
-    assumed: list[str]
-    unchecked: str
 
 
 @dataclass(frozen=True)
@@ -60,9 +33,9 @@ class _Section:
     effort: str
     statement: str
     warnings: list[str]
-    design: _Design | None
+    review: Review | None
     best: Table | None
-    sets: Table | None
+    seeds: Table | None
     pictures: list[Picture]
     config: str
 
@@ -90,35 +63,18 @@ def _save(files: list[tuple[str, bytes]], folder: Path, suffix: str, inputs: lis
         write_output(folder / f"{name}.{suffix}", partial(bytes, content), inputs)
 
 
-def _described(design: Assessment) -> _Design:
-    return _Design(
-        combinations=combinations_table(design.problem),
-        feasible=design.feasible,
-        verdict=verdict_text(design),
-        schedule=schedule_table(design),
-        limits=limits_table(design),
-        conditions=conditions(design),
-        assumed=assumptions(design.problem),
-        unchecked=not_checked_line(design),
-    )
-
-
 def _section(run: StoredRun, pictures: _Pictures, paper_tables: bool) -> _Section:
     summary = run.summary
-    plan = rebuilt_plan(run)
+    review = review_of(run)
     warnings = summary.all_warnings
-    stale = notices(run)
+    stale = doubts(run)
     if not summary.finished:
         warnings.insert(0, "This run is unfinished.")
 
-    designs = (
-        best_designs(run, plan.problem) if plan and summary.problem.kind == "structure" else []
-    )
-    best = best_table(run, None) if run.answers and not designs else None
-    if len(designs) > 1:
-        best = designs_table(run, designs, differences=True)
-    if designs:
-        warnings += [warning for warning in designs[0].warnings if warning not in warnings]
+    best = best_table(run) if run.answers else None
+    if review:
+        best = review.alternatives
+        warnings += [text for text in warning_texts(review.notices) if text not in warnings]
     prefix = f"{folder_name(summary.title.replace(' ', '-'))}-"
     return _Section(
         summary=summary,
@@ -126,12 +82,12 @@ def _section(run: StoredRun, pictures: _Pictures, paper_tables: bool) -> _Sectio
         effort=effort(run),
         statement=statement(run),
         warnings=warnings,
-        design=_described(designs[0]) if designs else None,
+        review=review,
         best=best,
-        sets=sets_table(run) if len(summary.sets) > 1 else None,
+        seeds=seeds_table(run) if len(summary.seeds) > 1 else None,
         pictures=[
             pictures.add(exhibit, prefix)
-            for exhibit in exhibits(run, plan, designs, everything=paper_tables)
+            for exhibit in exhibits(run, review, everything=paper_tables)
         ],
         config=config_yaml(summary.config),
     )

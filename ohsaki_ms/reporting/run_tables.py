@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from ohsaki_ms.problems.functions import FUNCTIONS
 from ohsaki_ms.reporting.mean_tables import all_found_table, rule_tables, run_label, shares_table
-from ohsaki_ms.reporting.published import as_printed, paper_key, paper_rows
+from ohsaki_ms.reporting.published import as_printed, paper_functions, paper_key, paper_rows
 from ohsaki_ms.reporting.table import Cell, Table, number, telling_digits
 from ohsaki_ms.store.reading import StoredRun
 
@@ -13,9 +12,11 @@ MOST_LISTED = 30
 
 
 def in_paper_order(runs: Sequence[StoredRun]) -> list[StoredRun]:
+    functions = paper_functions()
+
     def place(run: StoredRun) -> int:
         function = run.summary.config["problem"].get("function")
-        return list(FUNCTIONS).index(function) if function in FUNCTIONS else len(FUNCTIONS)
+        return functions.index(function) if function in functions else len(functions)
 
     return sorted(runs, key=place)
 
@@ -26,24 +27,25 @@ def is_guided(run: StoredRun) -> bool:
 
 def result_tables(runs: Sequence[StoredRun], *, compare: bool = False) -> list[Table]:
     """In the layout of CSV and JSON: one number in each cell, under names that never change."""
-    started = [run for run in in_paper_order(runs) if run.sets]
-    structures = [run for run in started if run.summary.problem.kind == "structure"]
-    others = [run for run in started if run not in structures]
-    designs = [run for run in started if run.summary.problem.kind != "function"]
+    started = [run for run in in_paper_order(runs) if run.seeds]
+
+    def of(paper_table: int) -> list[StoredRun]:
+        return [run for run in started if paper_table in run.summary.kind.paper_tables]
+
     tables = [
-        all_found_table(started, compare),
-        shares_table(others, compare),
-        *rule_tables(others, compare, structures=False),
-        *rule_tables(structures, compare, structures=True),
-        _optima_table(5, f"The {BEST_FEW} best optima", designs, BEST_FEW, compare),
-        _optima_table(6, _listing_title(designs), designs, MOST_LISTED, compare),
-        _empty_runs([run for run in runs if not run.sets]),
+        all_found_table(of(1), compare),
+        shares_table(of(2), compare),
+        *rule_tables(of(3), compare, 3),
+        *rule_tables(of(4), compare, 4),
+        _optima_table(5, f"The {BEST_FEW} best optima", of(5), BEST_FEW, compare),
+        _optima_table(6, _listing_title(of(6)), of(6), MOST_LISTED, compare),
+        _empty_runs([run for run in runs if not run.seeds]),
     ]
     return [table for table in tables if table.rows]
 
 
 def _listing_title(runs: Sequence[StoredRun]) -> str:
-    is_cut = any(len(run.snapshot(run.sets[0])) > MOST_LISTED for run in runs)
+    is_cut = any(len(run.snapshot(run.seeds[0])) > MOST_LISTED for run in runs)
     return f"The {MOST_LISTED} best optima" if is_cut else "All optima"
 
 
@@ -59,7 +61,7 @@ def _optima_table(
     table.labels = len(labels) + 1
     trials = {}
     for run in runs:
-        record = run.sets[0]
+        record = run.seeds[0]
         name = run_label(table, run)
         optima = run.snapshot(record)
         trials[run.summary.title] = f"{run.described_trial(record):,}"
@@ -89,5 +91,5 @@ def _optima_table(
 
 def _empty_runs(runs: Sequence[StoredRun]) -> Table:
     table = Table("", "Runs with no finished trial", ["problem", "state"])
-    table.rows += [[run_label(table, run), run.summary.sets[0].message] for run in runs]
+    table.rows += [[run_label(table, run), run.summary.seeds[0].message] for run in runs]
     return table

@@ -11,8 +11,8 @@ import numpy as np
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.errors import NoFeasibleStartError
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.best_point import BestPoint
 from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.problems.space import BestPoint, Space
 from ohsaki_ms.search.starts import (
     LATER_PATIENCE,
     Words,
@@ -20,6 +20,7 @@ from ohsaki_ms.search.starts import (
     feasible_starts,
     trial_seeds,
 )
+from ohsaki_ms.stopping.tally import FinishedTrials, Tally
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,41 @@ class Paths:
         return list(map(Trial, paths, self.values.tolist(), self.on_plateau.tolist()))
 
 
+@dataclass(frozen=True)
+class Optima:
+    """The optima of one seed as points, in order of discovery."""
+
+    points: Ints
+    values: Floats
+    n: Ints
+    s: Ints
+    first_trial: Ints
+
+    @classmethod
+    def of(cls, tally: Tally, space: Space, t: int) -> "Optima":
+        """Return them as they stood after trial t."""
+        counts = tally.counts(t)
+        points = space.points(tally.keys[: counts.w])
+        values = np.array(tally.values[: counts.w])
+        return cls(points, values, counts.n, counts.s, counts.first_trial)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def joined(self, points: Ints, values: Floats) -> "Optima":
+        """Return these optima and further points, at which no trial ended."""
+        new = ~(points[:, None] == self.points).all(axis=2).any(axis=1)
+        counts = (np.pad(each, (0, new.sum())) for each in (self.n, self.s, self.first_trial))
+        n, s, first_trial = counts
+        return Optima(
+            np.vstack([self.points, points[new]]),
+            np.append(self.values, values[new]),
+            n,
+            s,
+            first_trial,
+        )
+
+
 class Search(ABC):
     """One way of getting from a start to a local optimum. Only `walk` must be written.
 
@@ -121,6 +157,14 @@ class Search(ABC):
 
     def starts(self, seed: int, trials: Ints, budget: Budget) -> Ints:
         return feasible_starts(self.problem, seed, trials, budget)
+
+    def new_tally(self) -> Tally:
+        return Tally(paths_merge=self.paths_merge, sign=self.problem.sign)
+
+    def finished(self, paths: Paths) -> FinishedTrials:
+        """Return the trials in the form in which they are counted."""
+        keys = self.problem.space.keys
+        return FinishedTrials(keys(paths.optima), paths.values, keys(paths.points), paths.lengths)
 
     def run(self, seed: int, first: int, count: int, budget: Budget) -> Paths:
         """Trials `first` to `first + count - 1` of a seed.

@@ -4,8 +4,8 @@ import zlib
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.best_point import BestPoint
 from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.problems.space import BestPoint
 from ohsaki_ms.search.finish import Finish
 from ohsaki_ms.search.moves import Climber, MoveSet, Point, Reached
 from ohsaki_ms.search.walks import Walk, WalkSearch
@@ -28,7 +28,7 @@ class FirstImprovement(WalkSearch):
         return Climber(self._moves, Reached(value, start), list(range(len(start)))).settle()
 
 
-class Pattern(WalkSearch):
+class PatternSearch(WalkSearch):
     """Long steps that halve, and then moves of two variables at once."""
 
     lists_optima = False

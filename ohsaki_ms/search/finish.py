@@ -10,8 +10,8 @@ import numpy as np
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.best_point import BestPoint
 from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.problems.space import BestPoint
 from ohsaki_ms.search.moves import MoveSet, Point, Reached, with_index
 from ohsaki_ms.search.walks import in_step
 

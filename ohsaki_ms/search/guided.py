@@ -17,7 +17,7 @@ from ohsaki_ms.errors import InputError
 from ohsaki_ms.problems.base import INFEASIBLE, Problem
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.local_model import Cases, LocalModel, SelfModelling
-from ohsaki_ms.problems.memo import Memo
+from ohsaki_ms.problems.memory import Memo
 from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.search.guided_descent import ROUNDS, Descended, GuidedDescent
 from ohsaki_ms.search.relaxation import relax

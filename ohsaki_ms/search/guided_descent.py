@@ -10,7 +10,7 @@ from ohsaki_ms.arrays import Floats, Ints, cutoff_below
 from ohsaki_ms.problems.base import INFEASIBLE, Problem, penalised
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.local_model import Cases, LocalModel, SelfModelling
-from ohsaki_ms.problems.memo import Memo
+from ohsaki_ms.problems.memory import Memo
 from ohsaki_ms.search.listing import near_misses
 from ohsaki_ms.search.relaxation import relax
 from ohsaki_ms.search.tabu import Visits, explore, walks_on
@@ -74,7 +74,7 @@ class GuidedDescent:
             return [self._modelled.local_model(point, reach, budget, self._cases, roughly=roughly)]
 
         (model,) = self._models.lookup([key], built)
-        room = MODEL_BYTES // (model.loads.nbytes + 10_000)
+        room = MODEL_BYTES // (model.coefficients.nbytes + 10_000)
         self._models.capacity = min(self._models.capacity, room)
         return model
 

@@ -103,7 +103,7 @@ class Landscape:
         self.basins = np.bincount(self.basin_of[starts])
         self._positions = positions
 
-    def for_one_set(self) -> Search:
+    def for_one_seed(self) -> Search:
         """The search, for a set whose counts are all that is wanted of its paths."""
         return (
             _ShortcutDescent(self, self.search) if isinstance(self.search, Descent) else self.search

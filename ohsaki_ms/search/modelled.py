@@ -13,11 +13,11 @@ import numpy as np
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.best_point import BestPoint
 from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.problems.space import BestPoint
 from ohsaki_ms.search.archive import Archive
 from ohsaki_ms.search.base import Paths, Search
-from ohsaki_ms.search.coordinate import Pattern
+from ohsaki_ms.search.coordinate import PatternSearch
 from ohsaki_ms.search.finish import Finish
 from ohsaki_ms.search.moves import MoveSet
 from ohsaki_ms.search.starts import Words
@@ -43,9 +43,9 @@ class ModelledPattern(Search):
     finish_trials = 3, 6, 12, 24, 48  # A budget seldom lasts until the last trial.
     edition = 3
 
-    def on(self, problem: Problem) -> "ModelledPattern | Pattern":  # type: ignore[override]
+    def on(self, problem: Problem) -> "ModelledPattern | PatternSearch":  # type: ignore[override]
         """A landscape knows every value already, and takes the plain search."""
-        return ModelledPattern(problem) if problem.costly else Pattern(problem)
+        return ModelledPattern(problem) if problem.costly else PatternSearch(problem)
 
     def trials_at_once(self, workers: int) -> int:
         return 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ohsaki_ms.problems.base import Problem
 from ohsaki_ms.search.base import Search
-from ohsaki_ms.search.coordinate import FirstImprovement, Pattern
+from ohsaki_ms.search.coordinate import FirstImprovement, PatternSearch
 from ohsaki_ms.search.descent import Descent
 from ohsaki_ms.search.guided import Guided
 from ohsaki_ms.search.modelled import ModelledPattern
@@ -22,7 +22,7 @@ class SearchSettings:
 
 def _pattern(problem: Problem, settings: SearchSettings) -> Search:
     """Models cost a millisecond for each call that they choose, which pays where calls are few."""
-    return (ModelledPattern if problem.costly and settings.budgeted else Pattern)(problem)
+    return (ModelledPattern if problem.costly and settings.budgeted else PatternSearch)(problem)
 
 
 SEARCHES: dict[str, Callable[[Problem, SearchSettings], Search]] = {

@@ -55,9 +55,12 @@ def relax(models: Sequence[LocalModel], costs: Sequence[Floats], rounds: int) ->
     shares = np.empty_like(scaled)
     used = np.empty_like(prices)
     charging = [
-        (prices[r], m.loads, regrets[o]) for m, r, o in zip(models, rows, options, strict=True)
+        (prices[r], m.coefficients, regrets[o])
+        for m, r, o in zip(models, rows, options, strict=True)
     ]
-    loading = [(m.loads, shares[o], used[r]) for m, r, o in zip(models, rows, options, strict=True)]
+    loading = [
+        (m.coefficients, shares[o], used[r]) for m, r, o in zip(models, rows, options, strict=True)
+    ]
     faster = np.float32(1.2)
     slower = np.float32(0.6)
     for round_ in range(rounds + 1):

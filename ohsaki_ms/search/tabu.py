@@ -53,12 +53,12 @@ def _telling_rows(model: LocalModel, kept: Ints, relaxed: Relaxed, starts: list[
     """First the rows that have a price, or that some move breaks most; then the nearest others."""
     if not len(model.slack):
         return np.zeros(0, dtype=np.intp)
-    loads = model.loads[:, kept]
+    loads = model.coefficients[:, kept]
     variable = model.variable[kept]
     votes = np.zeros(len(loads))
     nearness = np.full(len(loads), -np.inf)
     for start in starts:
-        taken = model.loads[:, start]
+        taken = model.coefficients[:, start]
         changes = loads - taken[:, variable]
         over = taken.sum(axis=1) - model.slack
         after = changes + np.minimum(over, 0).astype(np.float32)[:, None]
@@ -86,7 +86,7 @@ def walks_on(
     regrets = relaxed.regrets.copy()
     regrets[np.concatenate(starts)] = -1
     kept = np.sort(np.argsort(regrets, kind="stable")[:width])
-    loads = model.loads[:, kept]
+    loads = model.coefficients[:, kept]
     rows = _telling_rows(model, kept, relaxed, starts)[:height]
     small = np.zeros((width, height), np.float32)
     slack, prices = np.zeros((2, height))
@@ -119,9 +119,10 @@ def _visits(walk: Walk, choices: Ints) -> Visits:
     options = walk.options[choices]
     move, variable = np.nonzero(np.diff(options, axis=0))
     changes = np.zeros((len(options), len(model.slack)), dtype=np.float32)
-    changes[0] = model.loads[:, options[0]].sum(axis=1) - model.slack
+    changes[0] = model.coefficients[:, options[0]].sum(axis=1) - model.slack
     changes[move + 1] = (
-        model.loads[:, options[move + 1, variable]] - model.loads[:, options[move, variable]]
+        model.coefficients[:, options[move + 1, variable]]
+        - model.coefficients[:, options[move, variable]]
     ).T
     overloads = changes.cumsum(axis=0).max(axis=1, initial=-1).astype(float)
     return Visits(model.index[options], walk.costs[options].sum(axis=1), overloads)

@@ -17,8 +17,8 @@ import numpy as np
 from ohsaki_ms.arrays import Ints, cutoff_below
 from ohsaki_ms.errors import RunError, users_traceback
 from ohsaki_ms.problems.base import Problem
-from ohsaki_ms.problems.best_point import BestPoint
 from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.problems.space import BestPoint
 from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.search.moves import Point
 from ohsaki_ms.search.starts import Words
@@ -106,7 +106,7 @@ class WalkSearch(Search):
         return listed
 
 
-class Value(float):
+class ValueWithConstraints(float):
     """What a user's search is sent: a point's value, which also carries each constraint's."""
 
     constraints: Mapping[int | str, float]
@@ -152,7 +152,7 @@ class CustomSearch(WalkSearch):
             for _ in range(MOST_STEPS):
                 point = tuple(map(index, walk.send(answer)))
                 inside = all(0 <= j < count for j, count in zip(point, shape, strict=True))
-                answer = Value((yield point) if inside else math.inf)
+                answer = ValueWithConstraints((yield point) if inside else math.inf)
                 answer.constraints = self.problem.details(np.array(point))[1] if inside else {}
         except StopIteration:
             return

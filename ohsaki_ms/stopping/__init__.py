@@ -1,1 +1,4 @@
-"""The counts of a set, and the rules that read them."""
+"""When to stop: finished trials are counted, and rules read the counts.
+
+Read paper.py first. This package needs NumPy, and knows no search and no problem.
+"""

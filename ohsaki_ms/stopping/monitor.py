@@ -1,4 +1,4 @@
-"""Watching one set: when each rule first holds, and when the set is over."""
+"""Watching the trials of one seed: when each rule is first met, and when the search is over."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ohsaki_ms.arrays import Bools
-from ohsaki_ms.search.base import Paths, Search
 from ohsaki_ms.stopping.rules import (
     DEFAULT_CHANCE,
     GUARANTEES,
@@ -16,7 +15,7 @@ from ohsaki_ms.stopping.rules import (
     Rule,
     built_in_rule,
 )
-from ohsaki_ms.stopping.tally import Optima, Tally
+from ohsaki_ms.stopping.tally import FinishedTrials, Tally
 
 Columns = dict[str, NDArray[Any]]  # by name, one entry for each trial
 Row = dict[str, Any]  # the same for one trial
@@ -24,7 +23,7 @@ Row = dict[str, Any]  # the same for one trial
 
 @dataclass(frozen=True)
 class Goal:
-    """A set is done when every rule has held once, and the two numbers have been reached."""
+    """A search is done when every rule has been met once, and both numbers are reached."""
 
     rules: tuple[Rule, ...]
     min_trials: int = 0
@@ -33,7 +32,7 @@ class Goal:
 
     @property
     def certain_trials(self) -> int:
-        """How many trials a set needs whatever it finds."""
+        """The number of trials that are needed, whatever they find."""
         needs = [self.min_trials, self.known_optima or 0, *(r.fewest_trials for r in self.rules)]
         return min(max(needs) or self.max_trials, self.max_trials)
 
@@ -43,19 +42,19 @@ class Goal:
         return {rule.name for rule in self.rules} == {"incumbent"} and not self.known_optima
 
     def guarantee(self, name: str) -> Rule:
-        """The rule whose bound a set reports: its strictest of that name, or the default."""
+        """Return the rule whose bound is reported: the strictest of that name, or the default."""
         watched = [rule for rule in self.rules if rule.name == name]
         return min(watched, key=lambda r: r.threshold, default=built_in_rule(name, DEFAULT_CHANCE))
 
 
 class Monitor:
-    def __init__(self, search: Search, goal: Goal) -> None:
+    def __init__(self, tally: Tally, goal: Goal) -> None:
         self.goal = goal
-        self.tally = Tally.of(search)
+        self.tally = tally
         self.trials = 0
         self.outcome: str | None = None
         self.latest: Row = {}
-        self.held: dict[str, Row] = {}  # by rule label
+        self.met: dict[str, Row] = {}  # by rule label, the trial that first met it
         self.all_known: Row | None = None
         self.last_discovery: Row | None = None
         self.least_trials = goal.min_trials
@@ -65,7 +64,7 @@ class Monitor:
 
     @property
     def planned_trials(self) -> int | None:
-        """The trial at which the set ends, if that is known in advance."""
+        """The trial at which the search ends, if that is known in advance."""
         goal = self.goal
         if goal.known_optima or not all(rule.count for rule in goal.rules):
             return None
@@ -74,26 +73,23 @@ class Monitor:
         return min(wanted or goal.max_trials, goal.max_trials)
 
     def restart_bounds(self) -> None:
-        """The next trial comes from another search, and no bound may rest on both."""
+        """Begin the guarantees afresh, because the next trial comes from another search."""
         self._bounds_since = self.trials
         for rule in self._rules:
             if rule.confidence:
                 self._statistics[rule.column] = rule.start()
-                self.held.pop(rule.label, None)
+                self.met.pop(rule.label, None)
 
-    def optima(self) -> Optima:
-        return self.tally.optima(self.trials)
+    def accept(self, trials: FinishedTrials, halts: Callable[[Row], bool] | None = None) -> Columns:
+        """Count the next trials, and return the columns of those up to the end of the search.
 
-    def accept(self, paths: Paths, halts: Callable[[Row], bool] | None = None) -> Columns:
-        """Fold in the next trials, and return those up to the end of the set.
-
-        `halts` sees every trial, and can end the set there.
+        `halts` sees every trial, and can end the search there.
         """
-        history = self.tally.fold(paths)
+        history = self.tally.count(trials)
         columns: Columns = {
             "t": history.t,
             "optimum": history.optimum + 1,
-            "steps": paths.lengths - 1,
+            "steps": trials.lengths - 1,
             "w": history.w,
             "T": history.T,
             "best": history.best + 1,
@@ -101,9 +97,9 @@ class Monitor:
         }
         columns |= {name: statistic(history) for name, statistic in self._statistics.items()}
         waiting = {
-            rule.label: rule.holds(columns[rule.column], rule.threshold)
+            rule.label: rule.is_met(columns[rule.column], rule.threshold)
             for rule in self.goal.rules
-            if rule.label not in self.held
+            if rule.label not in self.met
         }
         count = self._count_to_end(columns, list(waiting.values()))
         if halts:
@@ -112,9 +108,9 @@ class Monitor:
                 count = halted
                 self.outcome = "callback"
 
-        for label, holds in waiting.items():
-            if holds[:count].any():
-                self.held[label] = _row(columns, int(holds.argmax()))
+        for label, met in waiting.items():
+            if met[:count].any():
+                self.met[label] = _row(columns, int(met.argmax()))
         discoveries = np.flatnonzero(history.n[:count] == 1)
         if len(discoveries):
             self.last_discovery = _row(columns, discoveries[-1])
@@ -129,8 +125,8 @@ class Monitor:
         t = columns["t"]
         done = (t >= self.least_trials) & (columns["w"] >= (goal.known_optima or 0))
         done &= bool(goal.rules or goal.min_trials or goal.known_optima)
-        for holds in waiting:
-            done &= np.logical_or.accumulate(holds)
+        for met in waiting:
+            done &= np.logical_or.accumulate(met)
         over = done | (t >= goal.max_trials)
         if not over.any():
             return len(t)

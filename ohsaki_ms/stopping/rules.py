@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ohsaki_ms.arrays import Bools, Floats, Ints
+from ohsaki_ms.arrays import Bools, Floats
 from ohsaki_ms.errors import InputError, RunError, users_traceback
 from ohsaki_ms.stopping import statistics
-from ohsaki_ms.stopping.coverage import UnseenBound
-from ohsaki_ms.stopping.incumbent import BetterBound, trials_needed
-from ohsaki_ms.stopping.tally import History
+from ohsaki_ms.stopping.guarantees import BetterBound, UnseenBound, trials_needed
+from ohsaki_ms.stopping.tally import Counts, History
 
 Statistic = Callable[[History], Floats]
 Comparison = Callable[[Floats, float | Floats], Bools]
@@ -21,7 +20,7 @@ Comparison = Callable[[Floats, float | Floats], Bools]
 DEFAULT_CHANCE = 0.01
 DEFAULT_CONFIDENCE = 0.95
 
-# Every set reports these, in this order, whichever rules it watches.
+# Every run reports these, in this order, whichever rules it watches.
 PAPER_STATISTICS: dict[str, Statistic] = {
     "omega": statistics.omega,
     "ratio2": statistics.ratio2,
@@ -36,18 +35,18 @@ class RuleKind:
 
     Attributes:
         column: the name of its statistic in trials.csv.
-        start: from the threshold and the confidence to the statistic of a new set. That is called
+        start: from the threshold and the confidence to the statistic of a new seed. That is called
             with the `History` of each batch in order, and returns one number for each trial of the
             batch: NaN where it is not defined yet.
-        holds: compares those numbers with the threshold.
+        is_met: compares those numbers with the threshold.
         chance: for a rule that gives a guarantee, the config's name of the chance that it bounds.
-        count: from the threshold and the confidence to the trial at which it holds, if that is
+        count: from the threshold and the confidence to the trial at which it is met, if that is
             known before the run.
     """
 
     column: str
     start: Callable[[float, float], Statistic]
-    holds: Comparison = np.less_equal
+    is_met: Comparison = np.less_equal
     chance: str | None = None
     count: Callable[[float, float], int] | None = None
 
@@ -59,7 +58,7 @@ RULES = {
     "coverage": RuleKind("unseen", UnseenBound, chance="unseen"),
     "incumbent": RuleKind("better", BetterBound, chance="better", count=trials_needed),
 }
-# Every set reports the bounds of these two, whichever rules it watches.
+# Every run reports the bounds of these two, whichever rules it watches.
 GUARANTEES = "coverage", "incumbent"
 
 
@@ -68,10 +67,10 @@ class Rule:
     name: str
     threshold: float
     column: str  # the name of its statistic; rules that share one compute it once
-    start: Callable[[], Statistic]  # the statistic, fresh for a new set
-    holds: Comparison = np.less_equal
+    start: Callable[[], Statistic]  # the statistic, fresh for a new seed
+    is_met: Comparison = np.less_equal
     confidence: float | None = None  # given for the rules that make a promise
-    count: int | None = None  # the trial at which it holds, if that is known in advance
+    count: int | None = None  # the trial at which it is met, if that is known in advance
 
     @property
     def _level(self) -> str:
@@ -83,12 +82,12 @@ class Rule:
 
     @property
     def kind(self) -> str:
-        """Its label without the threshold."""
+        """The label without the threshold."""
         return f"{self.name}{self._level}"
 
     @property
     def fewest_trials(self) -> int:
-        """The rule cannot hold sooner than this."""
+        """The rule cannot be met in fewer trials than this."""
         if self.confidence is None:
             return 1
         return self.count or int(math.log(1 - self.confidence) / math.log1p(-self.threshold))
@@ -113,27 +112,14 @@ def built_in_rule(name: str, threshold: float, confidence: float | None = None) 
         threshold,
         column,
         lambda: kind.start(threshold, level),
-        kind.holds,
+        kind.is_met,
         level if kind.chance else None,
         kind.count(threshold, level) if kind.count else None,
     )
 
 
-@dataclass(frozen=True)
-class Counts:
-    """What a user's rule sees after a trial. The arrays are read-only, in order of discovery."""
-
-    t: int  # trials
-    w: int  # distinct optima
-    T: int  # distinct points on all paths
-    n: Ints  # trials that ended at each optimum
-    s: Ints  # distinct points on the paths to each optimum
-    f: Floats = field(default_factory=lambda: np.zeros(0))  # each optimum's value
-    first_trial: Ints = field(default_factory=lambda: np.zeros(0, np.intp))  # counted from 1
-
-
 def custom_rule(name: str, function: Callable[[Counts], Any], threshold: float) -> Rule:
-    """A user's statistic. The rule holds when it is at most the threshold."""
+    """Make a rule that is met when a user's statistic is at most the threshold."""
     return Rule(name, threshold, f"rule_{name}", lambda: _TrialByTrial(name, function))
 
 

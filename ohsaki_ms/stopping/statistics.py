@@ -1,4 +1,4 @@
-"""The paper's statistics, for each trial of a batch. NaN stands for undefined."""
+"""The statistics of paper.py, for each trial of a batch at once. NaN stands for undefined."""
 
 import numpy as np
 

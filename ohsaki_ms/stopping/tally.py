@@ -1,17 +1,39 @@
-"""Folding paths into the counts t, w, T, n_i and s_i, in trial order."""
+"""Counting finished trials, in order: the paper's t, w, T, n and s."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints, cutoff_below
-from ohsaki_ms.problems.best_point import BestPoint
-from ohsaki_ms.problems.space import Space
-from ohsaki_ms.search.base import Paths, Search
 
 SPECTRUM_TRIALS = 128
+
+
+@dataclass(frozen=True)
+class FinishedTrials:
+    """Consecutive trials of any search. A key is anything hashable that names a point."""
+
+    optima: Sequence[Hashable]  # the key of each trial's optimum
+    values: Floats  # at each optimum; lower is better
+    visited: Sequence[Hashable]  # the keys on every path, from start to optimum, path after path
+    lengths: Ints  # the number of points on each path
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The counts after a trial, as a user's rule sees them. Arrays are in order of discovery."""
+
+    t: int  # trials
+    w: int  # distinct optima
+    T: int  # distinct points on all paths
+    n: Ints  # trials that ended at each optimum
+    s: Ints  # distinct points on the paths to each optimum
+    f: Floats = field(default_factory=lambda: np.zeros(0))  # each optimum's value
+    first_trial: Ints = field(default_factory=lambda: np.zeros(0, np.intp))  # counted from 1
 
 
 @dataclass(frozen=True)
@@ -67,78 +89,47 @@ class History:
         return spectra
 
 
-@dataclass(frozen=True)
-class Optima:
-    """The optima of a set in order of discovery."""
-
-    points: Ints
-    values: Floats
-    n: Ints
-    s: Ints
-    first_trial: Ints
-    on_plateau: Bools
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def joined(self, points: Ints, values: Floats) -> "Optima":
-        """With further points, at which no trial ended."""
-        new = ~(points[:, None] == self.points).all(axis=2).any(axis=1)
-        counts = (np.pad(each, (0, new.sum())) for each in (self.n, self.s, self.first_trial))
-        n, s, first_trial = counts
-        return Optima(
-            np.vstack([self.points, points[new]]),
-            np.append(self.values, values[new]),
-            n,
-            s,
-            first_trial,
-            np.pad(self.on_plateau, (0, new.sum())),
-        )
-
-
 class Tally:
-    def __init__(self, space: Space, *, paths_merge: bool = True, sign: float = 1) -> None:
-        """Where paths do not merge, a point counts once for each optimum that it has led to."""
+    """Counts trials in batches, and numbers the optima from 0 in order of discovery."""
+
+    def __init__(self, *, paths_merge: bool = True, sign: float = 1) -> None:
+        """Users see `sign` times a value.
+
+        Paths merge if two that meet always go on together. Where they do not, a point counts once
+        for each optimum that it has led to.
+        """
         self._paths_merge = paths_merge
         self._sign = sign
-        self._space = space
         self._trials = 0
-        self._seen: set[bytes] = set()
-        self._numbers: dict[bytes, int] = {}
+        self._seen: set[Hashable] = set()
+        self._numbers: dict[Hashable, int] = {}
         self._n: list[int] = []
         self._s: list[int] = []
         self._sizes: Counter[int] = Counter()
         self._singletons = 0
         self._best = -1
-        self._log: list[Ints] = []  # optimum and points gained, for each trial
-        self._on_plateau: list[bool] = []
-        self.keys: list[bytes] = []
+        self._log: list[Ints] = []  # each trial's optimum, and the points that it gained
+        self.keys: list[Any] = []  # of the optima
         self.values: list[float] = []
 
-    @classmethod
-    def of(cls, search: Search) -> "Tally":
-        problem = search.problem
-        return cls(problem.space, paths_merge=search.paths_merge, sign=problem.sign)
-
-    def fold(self, paths: Paths) -> History:
+    def count(self, trials: FinishedTrials) -> History:
         trials_before = self._trials
         w_before = len(self._n)
         seen_before = len(self._seen)
         best_before = self._best
         sizes_before = dict(self._sizes)
-        optimum, n, s, total = self._count(paths)
+        optimum, n, s, total = self._follow_paths(trials)
         gained = np.diff(total, prepend=seen_before)
-        self._trials += len(paths)
+        self._trials += len(n)
         self._log.append(np.array([optimum, gained], dtype=np.int32))
 
         touched, firsts = np.unique(optimum, return_index=True)
         self._sizes.update(self._s[number] for number in touched.tolist())
         self._sizes -= Counter((s - gained)[firsts].tolist())
 
-        improved = np.zeros(len(paths), dtype=bool)
+        improved = np.zeros(len(n), dtype=bool)
         for trial in np.flatnonzero(n == 1).tolist():
-            self.values.append(value := float(paths.values[trial]))
-            self._on_plateau.append(bool(paths.on_plateau[trial]))
+            self.values.append(value := float(trials.values[trial]))
             if self._best < 0 or value < self._cutoff:
                 self._best = len(self.values) - 1
                 improved[trial] = True
@@ -150,7 +141,7 @@ class Tally:
             w=w_before + np.cumsum(n == 1),
             T=total,
             optimum=optimum,
-            f=self._sign * paths.values + 0.0,
+            f=self._sign * trials.values + 0.0,
             n=n,
             s=s,
             gained=gained,
@@ -160,49 +151,37 @@ class Tally:
             sizes_before=sizes_before,
         )
 
-    def _count(self, paths: Paths) -> Ints:
-        """Rows of optimum, n, s and T."""
-        keys = self._space.keys(paths.points)
+    def _follow_paths(self, trials: FinishedTrials) -> Ints:
+        """Return each trial's optimum, n, s and T, in an array of shape (4, trials)."""
+        visited = trials.visited
         seen = self._seen
-        numbers = self._numbers
         n = self._n
         s = self._s
+        merge = self._paths_merge
         rows: list[int] = []
         start = 0
         total = len(seen)
-        merge = self._paths_merge
-        for end in np.cumsum(paths.lengths).tolist():
-            number = numbers.get(keys[end - 1])
-            if number is None:
-                number = numbers[keys[end - 1]] = len(n)
-                self.keys.append(keys[end - 1])
+        for key, end in zip(trials.optima, np.cumsum(trials.lengths).tolist(), strict=True):
+            number = self._numbers.setdefault(key, len(n))
+            if number == len(n):
+                self.keys.append(key)
                 n.append(0)
                 s.append(0)
             n[number] += 1
             # Where paths merge, all that follows a known point is known.
-            if not merge or keys[start] not in seen:
-                path = keys[start:end]
-                seen.update(path if merge else (key + path[-1] for key in path))
+            if not merge or visited[start] not in seen:
+                path = visited[start:end]
+                seen.update(path if merge else ((point, number) for point in path))
                 s[number] += len(seen) - total
                 total = len(seen)
             rows += number, n[number], s[number], total
             start = end
         return np.array(rows, dtype=np.intp).reshape(-1, 4).T
 
-    def optimum(self, number: int) -> BestPoint:
-        """Numbered from 0, in order of discovery."""
-        return BestPoint(self._space.points([self.keys[number]])[0], self.values[number])
-
-    def optima(self, trials: int) -> Optima:
-        """The optima as they stood after `trials` trials; later ones may have been folded."""
-        optimum, gained = np.hstack([np.empty((2, 0), dtype=np.int32), *self._log])[:, :trials]
+    def counts(self, t: int) -> Counts:
+        """Return the counts as they stood after trial t. Later trials may have been counted."""
+        optimum, gained = np.hstack([np.empty((2, 0), dtype=np.int32), *self._log])[:, :t]
         first = np.flatnonzero(np.diff(np.maximum.accumulate(optimum), prepend=-1))
-        w = len(first)
-        return Optima(
-            points=self._space.points(self.keys[:w]),
-            values=np.array(self.values[:w]),
-            n=np.bincount(optimum),
-            s=np.bincount(optimum, gained).astype(np.intp),
-            first_trial=first + 1,
-            on_plateau=np.array(self._on_plateau[:w], dtype=bool),
-        )
+        s = np.bincount(optimum, gained).astype(np.intp)
+        f = self._sign * np.array(self.values[: len(first)]) + 0.0
+        return Counts(t, len(first), int(s.sum()), np.bincount(optimum), s, f, first + 1)

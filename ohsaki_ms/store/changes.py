@@ -6,34 +6,37 @@ from itertools import zip_longest
 from pathlib import PurePath
 from typing import Any
 
+from ohsaki_ms.config.schema import kind_name
+from ohsaki_ms.kinds import ProblemKind, stored_kind
+
 BUDGETS = ("trials.min", "trials.max", "time_limit", "max_evaluations")
-# These move a set's end, and may change either way.
+# These move the end of a search, and may change either way.
 ENDINGS = ("proof", "target", "known")
 # These change no trial that has finished.
-HARMLESS = (
-    "name",
-    "note",
-    "start_draws",
-    "recheck",
-    "problem.call_timeout",
-    "problem.accept",
-    *ENDINGS,
-)
-_CAUSES = dict.fromkeys(("problem.sections", "problem.dimensions"), "the catalogue has changed")
+HARMLESS = ("name", "note", "start_draws", "recheck", *ENDINGS)
 
 
-def _flattened(data: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+def _flattened(data: Any, kind: ProblemKind, key: str = "") -> Iterator[tuple[str, Any]]:
     if not isinstance(data, dict) or not data or key == "neighborhood":
         yield key, _as_stored(data)
         return
     for name, value in data.items():
         # Files are told apart by their digests, so that a project can move.
-        if name == "catalogue" and isinstance(value, str | list) and "variables" not in key:
+        if name in kind.file_keys and isinstance(value, str | list):
             continue
         name = name.rpartition(":")[2] if key == "rules" else name
-        yield from _flattened(value, f"{key}.{name}" if key else name)
-    if key in ("rules", "problem.variables", "problem.groups"):
+        yield from _flattened(value, kind, f"{key}.{name}" if key else name)
+    if key == "rules" or key.removeprefix("problem.") in kind.ordered_keys:
         yield f"the order of {key}", [name.rpartition(":")[2] for name in data]
+
+
+def _by_key(config: dict[str, Any]) -> dict[str, Any]:
+    """Return the values that decide a run, by their dotted keys."""
+    kind = stored_kind(str(kind_name(config["problem"])))
+    flat = {"search": "descent"} | dict(_flattened(config, kind))
+    for name in kind.harmless_keys:
+        flat.pop(f"problem.{name}", None)
+    return flat
 
 
 def _as_stored(value: Any) -> Any:
@@ -49,10 +52,8 @@ def _as_budget(value: float | None) -> float:
 
 def conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
     """Why the run with identity `new` cannot continue the one with `old`; None if it can."""
-    before, after = dict(_flattened(old["config"])), dict(_flattened(new["config"]))
-    for flat in (before, after):
-        flat.setdefault("search", "descent")
-    for key in dict.fromkeys(("search", *before, *after)):
+    before, after = _by_key(old["config"]), _by_key(new["config"])
+    for key in before | after:
         was, now = before.get(key), after.get(key)
         named_code = key in old["sources"] and key in new["sources"]
         if was == now or key in HARMLESS or key.startswith("title_block") or named_code:
@@ -69,12 +70,14 @@ def conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
         if sharper and key not in old["sources"]:  # An older run has only the plain digest.
             continue
         if old["sources"].get(key) != digest:
-            return _CAUSES.get(key) or f"the code of {_name(after, name)} has changed"
+            is_code = ":" in str(after.get(name)) or not name.startswith("problem.")
+            what = f"the code of {_name(after, name)}" if is_code else "the catalogue"
+            return f"{what} has changed"
     return None
 
 
 def same_budgets(old: dict[str, Any], new: dict[str, Any]) -> bool:
-    before, after = dict(_flattened(old)), dict(_flattened(new))
+    before, after = _by_key(old), _by_key(new)
     return all(before.get(key) == after.get(key) for key in (*BUDGETS, *ENDINGS))
 
 

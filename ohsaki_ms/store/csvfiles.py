@@ -13,10 +13,10 @@ import numpy as np
 from ohsaki_ms.arrays import Ints, best_first, ranks
 from ohsaki_ms.config.text import NUMBER
 from ohsaki_ms.problems.base import Problem
+from ohsaki_ms.search.base import Optima
 from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.stopping.monitor import Columns
-from ohsaki_ms.stopping.tally import Optima
-from ohsaki_ms.store.held_files import latest, waiting_file
+from ohsaki_ms.store.locked_files import latest, waiting_file
 
 TRIALS = "trials.csv"
 OPTIMA = "optima.csv"

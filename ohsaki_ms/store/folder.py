@@ -18,15 +18,15 @@ from ohsaki_ms.platforms import is_reserved
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.store.changes import conflict, same_budgets
 from ohsaki_ms.store.csvfiles import EVALUATIONS, OPTIMA, TRIALS
-from ohsaki_ms.store.held_files import CLOSE_IT, catch_up, latest, patiently, waiting_file
 from ohsaki_ms.store.inputs import copy_of, refuse_to_replace
 from ohsaki_ms.store.journal import JOURNAL, Journal, is_damaged
-from ohsaki_ms.store.lock import locked
-from ohsaki_ms.store.records import SUMMARY, UNFINISHED, SetRecord, Summary, read_summary
+from ohsaki_ms.store.locked_files import CLOSE_IT, catch_up, latest, locked, patiently, waiting_file
+from ohsaki_ms.store.records import SUMMARY, UNFINISHED, SeedRecord, Summary, read_summary
 from ohsaki_ms.store.writing import write_whole
 
 CONFIG = "config.yaml"
 REPORT = "report.html"
+REVIEW = "review.json"
 CONFIG_HEADER = "# Written by msls: the config of this run, as resolved.\n"
 
 
@@ -66,7 +66,7 @@ def named_folder(parent: Path, name: str) -> Path:
     return plain
 
 
-def set_folder(run: Path, seed: int) -> Path:
+def seed_folder(run: Path, seed: int) -> Path:
     return run / f"seed-{seed}"
 
 
@@ -122,7 +122,7 @@ def _identity(summary: Summary) -> dict[str, Any]:
 
 def refuse_changes(path: Path, planned: Summary, *, overwrite: bool) -> Summary | None:
     """The stored summary, if there is one that `planned` may continue. Changes nothing."""
-    written = [path / name for name in (SUMMARY, JOURNAL, EVALUATIONS)]
+    written = [path / name for name in (SUMMARY, JOURNAL, EVALUATIONS, REVIEW)]
     written += [file for name in (TRIALS, OPTIMA) for file in path.glob(f"seed-*/{name}")]
     config = path / CONFIG
     is_ours = is_stored_config(config)
@@ -167,7 +167,7 @@ class RunFolder:
             _refuse_conflict(path, identity, planned)
         self.stored = stored
         self._settled = stored is not None and same_budgets(stored.config, planned.config)
-        self._records = {record.seed: record for record in stored.sets} if stored else {}
+        self._records = {record.seed: record for record in stored.seeds} if stored else {}
 
     def adopt(self, planned: Summary) -> None:
         """Make the folder this run's, once nothing stands against that."""
@@ -184,7 +184,7 @@ class RunFolder:
 
     def _remove_results(self) -> None:
         """The summary goes first: a kill half way then leaves a journal that still guards."""
-        for name in (SUMMARY, EVALUATIONS):
+        for name in (SUMMARY, EVALUATIONS, REVIEW):
             _remove(self.path / name)
         for folder in self.path.glob("seed-*"):
             if folder.is_dir() and folder.name.removeprefix("seed-").isdecimal():
@@ -213,12 +213,12 @@ class RunFolder:
             self._records = {}
 
     def file_sizes(self, seed: int) -> dict[str, int]:
-        files = (set_folder(self.path, seed) / name for name in (TRIALS, OPTIMA))
+        files = (seed_folder(self.path, seed) / name for name in (TRIALS, OPTIMA))
         return {file.name: latest(file).stat().st_size for file in files if file.is_file()}
 
-    def record(self, seed: int) -> SetRecord:
+    def record(self, seed: int) -> SeedRecord:
         """What is stored of a set. It counts as finished only if nothing is left to do."""
-        record = self._records.get(seed) or SetRecord(seed=seed)
+        record = self._records.get(seed) or SeedRecord(seed=seed)
         if self._settled and record.file_sizes == self.file_sizes(seed):
             return record
         return record.model_copy(update={"outcome": UNFINISHED})

@@ -14,10 +14,10 @@ from ohsaki_ms.arrays import best_first, ranks
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.stopping.monitor import Columns
 from ohsaki_ms.store.csvfiles import OPTIMA, TRIALS, read_trials
-from ohsaki_ms.store.folder import set_folder
-from ohsaki_ms.store.held_files import latest
+from ohsaki_ms.store.folder import seed_folder
 from ohsaki_ms.store.journal import JOURNAL
-from ohsaki_ms.store.records import SUMMARY, SetRecord, Summary, read_summary
+from ohsaki_ms.store.locked_files import latest
+from ohsaki_ms.store.records import SUMMARY, SeedRecord, Summary, read_summary
 
 
 @dataclass(frozen=True)
@@ -56,26 +56,26 @@ class StoredRun:
     def __init__(self, path: Path, summary: Summary) -> None:
         self.path = path
         self.summary = summary
-        self.sets = [record for record in summary.sets if record.trials]
+        self.seeds = [record for record in summary.seeds if record.trials]
 
-    def trials(self, record: SetRecord, names: Sequence[str], rows: int | None = None) -> Columns:
-        path = set_folder(self.path, record.seed) / TRIALS
+    def trials(self, record: SeedRecord, names: Sequence[str], rows: int | None = None) -> Columns:
+        path = seed_folder(self.path, record.seed) / TRIALS
         with _intact(path):
             return read_trials(path, names, rows or record.trials)
 
-    def optima(self, record: SetRecord) -> list[StoredOptimum]:
-        path = set_folder(self.path, record.seed) / OPTIMA
+    def optima(self, record: SeedRecord) -> list[StoredOptimum]:
+        path = seed_folder(self.path, record.seed) / OPTIMA
         variable_count = len(self.summary.problem.variables)
         with _intact(path), latest(path).open(encoding="utf-8-sig", newline="") as file:
             rows = csv.reader(file)
             next(rows)
             return [StoredOptimum.from_row(row, variable_count) for row in rows]
 
-    def described_trial(self, record: SetRecord) -> int:
+    def described_trial(self, record: SeedRecord) -> int:
         """The trial that Tables 2, 5 and 6 describe: `trials.min`, or else the last."""
         return min(self.summary.config["trials"]["min"] or record.trials, record.trials)
 
-    def snapshot(self, record: SetRecord) -> list[StoredOptimum]:
+    def snapshot(self, record: SeedRecord) -> list[StoredOptimum]:
         """The optima, best first, as they stood at the described trial."""
         trial = self.described_trial(record)
         if trial == record.trials and record.finished:
@@ -96,7 +96,7 @@ class StoredRun:
     def pooled(self) -> list[StoredOptimum]:
         """The distinct optima of all sets, best first, with n summed over the sets."""
         pool: dict[str, StoredOptimum] = {}
-        for record in self.summary.sets:
+        for record in self.summary.seeds:
             if not record.trials and record.best is None:
                 continue
             for optimum in self.optima(record):
@@ -112,7 +112,7 @@ class StoredRun:
         known = {optimum.J for optimum in self.pooled}
         passed_by = [
             StoredOptimum(0, 1, seen.f, seen.J, 0, 0, 0, list(seen.values.values()))
-            for seen in (record.best_seen for record in self.summary.sets)
+            for seen in (record.best_seen for record in self.summary.seeds)
             if seen and seen.f is not None and seen.J not in known
         ]
         ranked = self._ranked(self.pooled + self._ranked(passed_by)[:1])

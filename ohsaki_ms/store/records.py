@@ -1,14 +1,14 @@
 """The content of summary.json."""
 
 import json
-import math
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.store.held_files import latest, patiently
+from ohsaki_ms.kinds import ProblemKind, stored_kind
+from ohsaki_ms.store.locked_files import latest, patiently
 
 FORMAT = 1
 SUMMARY = "summary.json"
@@ -17,7 +17,8 @@ NO_FEASIBLE_START = "no_feasible_start"
 
 
 class _Record(BaseModel):
-    model_config = ConfigDict(defer_build=True)  # Most commands need few of them.
+    # Most commands need few of the records, so each is built on first use.
+    model_config = ConfigDict(defer_build=True, serialize_by_alias=True)
 
 
 class TrialSnapshot(_Record):
@@ -37,7 +38,7 @@ class RuleRecord(_Record):
     threshold: float
     confidence: float | None
     column: str  # of trials.csv
-    held: TrialSnapshot | None = None
+    met: TrialSnapshot | None = Field(default=None, alias="held")
 
 
 class Bound(_Record):
@@ -59,14 +60,14 @@ class Seen(_Record):
         return [int(index) - 1 for index in self.J.split()]
 
 
-class SetRecord(_Record):
+class SeedRecord(_Record):
     seed: int
     outcome: str = UNFINISHED
     message: str = "Not started."
     trials: int = 0
     optima: int = 0
     best: float | None = None
-    design: dict[str, str] | None = None  # the best optimum's sections, by group
+    design: dict[str, str] | None = None  # the best optimum's labels, for a kind that has them
     best_seen: Seen | None = None
     proven: bool = False  # whether every point that could be better was ruled out
     examined: int = 0  # by that proof
@@ -95,7 +96,7 @@ class SetRecord(_Record):
 
 
 class ProblemRecord(_Record):
-    kind: str  # function, objective or structure
+    kind: str  # a key of KINDS
     variables: list[str]
     label: str
     unit: str
@@ -104,23 +105,6 @@ class ProblemRecord(_Record):
     @property
     def heading(self) -> str:
         return f"{self.label} [{self.unit}]" if self.unit else self.label
-
-    @property
-    def thing(self) -> str:
-        return "design" if self.kind == "structure" else "point"
-
-    @property
-    def better(self) -> str:
-        return "lighter" if self.kind == "structure" else "better"
-
-    def best_is(self, value: float, digits: int = 0) -> str:
-        """The answer, as a sentence without its full stop."""
-        if self.kind != "structure":
-            return f"The best point found has {self.amount(value, digits or 7)}"
-        exponent = math.floor(math.log10(value))
-        amount = f"{value:,.{max(0, (digits or 4) - 1 - exponent)}f} {self.unit}"
-        has = "weighs" if self.label == "weight" else "has a volume of"
-        return f"The lightest design found {has} {amount}"
 
     def amount(self, value: float, digits: int = 7) -> str:
         digits = 15 if value % 1 == 0 and abs(value) < 1e15 else min(digits, 12)
@@ -146,7 +130,7 @@ class Summary(_Record):
     evaluations: int = 0
     warnings: list[str] = []
     notes: list[str] = []
-    sets: list[SetRecord]
+    seeds: list[SeedRecord] = Field(alias="sets")
     config: dict[str, Any]
     sources: dict[str, str]  # config key -> digest of the code or catalogue that it names
     inputs: list[InputFile] = []
@@ -154,13 +138,17 @@ class Summary(_Record):
     told_apart_by: str = Field(default="", exclude=True)  # its folder, if titles are equal
 
     @property
+    def kind(self) -> ProblemKind:
+        return stored_kind(self.problem.kind)
+
+    @property
     def finished(self) -> bool:
-        return all(record.finished for record in self.sets)
+        return all(record.finished for record in self.seeds)
 
     @property
     def all_warnings(self) -> list[str]:
         """The run's own, and those of the first set that has any."""
-        return self.warnings + next((each.warnings for each in self.sets if each.warnings), [])
+        return self.warnings + next((each.warnings for each in self.seeds if each.warnings), [])
 
     @property
     def title(self) -> str:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ohsaki_ms import platforms
 from ohsaki_ms.errors import RunError
-from ohsaki_ms.store.held_files import CLOSE_IT, put_in_place
 from ohsaki_ms.store.inputs import refuse_to_replace
+from ohsaki_ms.store.locked_files import CLOSE_IT, put_in_place
 
 Content = str | bytes | Iterator[bytes]
 

@@ -1,1 +1,1 @@
-"""Loading and calling a user's code."""
+"""Loading a user's Python code, sending it to workers, and noticing when it changes."""

@@ -4,16 +4,10 @@ from collections.abc import Callable, Generator
 from pathlib import Path
 from typing import Any
 
+from ohsaki_ms.config.fields import split_reference
 from ohsaki_ms.errors import InputError, unknown, users_traceback
 from ohsaki_ms.usercode.project import Project
 from ohsaki_ms.usercode.sources import digest
-
-
-def split_reference(reference: str) -> tuple[str, str]:
-    where, _, name = reference.rpartition(":")
-    if not where or not name.isidentifier():
-        raise InputError(f"{reference!r} must have the form file.py:name or package.module:name")
-    return where, name
 
 
 def anchored(reference: str, folder: Path) -> str:

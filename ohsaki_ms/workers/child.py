@@ -20,9 +20,9 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import cloudpickle
+import numpy as np
 
-from ohsaki_ms.workers.allocator import keep_freed_memory
-from ohsaki_ms.workers.leash import OWN_GROUP, Leash
+from ohsaki_ms.workers.process_group import OWN_GROUP, ProcessGroup
 
 _MAIN = (
     "import gc, json, sys; gc.disable(); sys.path[:] = json.loads(sys.argv.pop(1)); "
@@ -62,7 +62,7 @@ class Child:
             env=environment,
             **OWN_GROUP,
         )
-        self._leash: Leash | None = Leash(self._process.pid)
+        self._group: ProcessGroup | None = ProcessGroup(self._process.pid)
         self._closing = threading.Lock()
         self._replies: queue.SimpleQueue[_Reply | None] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
@@ -116,9 +116,9 @@ class Child:
         with self._closing:
             if self._process.poll() is None:
                 _kill_tree(self._process.pid)
-            if self._leash:
-                self._leash.let_go()
-                self._leash = None
+            if self._group:
+                self._group.kill()
+                self._group = None
         self._process.wait()
         self.hang_up()
 
@@ -154,3 +154,12 @@ def main() -> None:
             sys.stdout.flush()
             pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
             replies.flush()
+
+
+def keep_freed_memory() -> None:
+    """For processes that are ours alone: the command and its workers.
+
+    glibc returns freed blocks to the system unless it has already freed a larger one. This block
+    is never touched, and saves the page faults on temporary arrays: up to a quarter of an analysis.
+    """
+    np.empty(30_000_000, dtype=np.uint8)

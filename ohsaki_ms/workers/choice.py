@@ -6,8 +6,8 @@ from concurrent import futures
 from contextlib import contextmanager
 
 from ohsaki_ms.errors import InputError
+from ohsaki_ms.workers.children import LocalPool
 from ohsaki_ms.workers.cluster import DaskPool
-from ohsaki_ms.workers.local import LocalPool
 from ohsaki_ms.workers.pool import Pool
 
 MAX_WORKERS = 1024

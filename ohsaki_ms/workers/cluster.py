@@ -11,8 +11,7 @@ from typing import Any, cast
 
 import cloudpickle
 
-from ohsaki_ms.errors import RunError
-from ohsaki_ms.extras import import_extra
+from ohsaki_ms.errors import RunError, import_extra
 from ohsaki_ms.workers.parcel import Parcel, forget
 from ohsaki_ms.workers.pool import Pool, T, Task
 

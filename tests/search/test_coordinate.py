@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from benchmarks import exact
 from ohsaki_ms import minimize
+from ohsaki_ms.paper_functions import FunctionProblem
 from ohsaki_ms.problems.budget import Budget
-from ohsaki_ms.problems.functions import FunctionProblem
-from ohsaki_ms.search.coordinate import FirstImprovement, Pattern
+from ohsaki_ms.search.coordinate import FirstImprovement, PatternSearch
 from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.search.moves import MoveSet, Slide
 from ohsaki_ms.search.walks import in_step
@@ -59,8 +59,8 @@ def test_first_improvement_reaches_every_optimum_of_ackley():
 @given(SHAPES, st.integers(0, 2**32), st.booleans())
 def test_no_step_or_swap_improves_on_the_end_of_a_pattern_trial(shape, seed, holes):
     problem = rough_problem(shape, seed, holes)
-    paths = split_paths(Pattern(problem).run(seed, 1, 4, Budget()))
-    assert paths[2:] == split_paths(Pattern(problem).run(seed, 3, 2, Budget()))
+    paths = split_paths(PatternSearch(problem).run(seed, 1, 4, Budget()))
+    assert paths[2:] == split_paths(PatternSearch(problem).run(seed, 3, 2, Budget()))
     for end in (path[-1] for path in paths):
         near = [np.add(end, step) for unit in np.eye(len(end), dtype=int) for step in (unit, -unit)]
         for i, j in itertools.combinations(range(len(end)), 2):

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ohsaki_ms.paper_functions import FunctionProblem
 from ohsaki_ms.problems.budget import Budget
-from ohsaki_ms.problems.functions import FunctionProblem
 from ohsaki_ms.search.descent import Descent
 from ohsaki_ms.search.neighborhoods import CustomNeighborhood, Stencil, named_neighborhood
 from tests import plain

@@ -1,70 +1,53 @@
 """Which figures a stored run gets. None of this runs a user's code."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ohsaki_ms.arrays import Ints
-from ohsaki_ms.config.schema import Experiment, ObjectiveConfig
-from ohsaki_ms.experiment.plan import Plan
-from ohsaki_ms.experiment.spaces import users_space
+from ohsaki_ms.experiment.staleness import rebuilt_plan
 from ohsaki_ms.problems.budget import Budget
-from ohsaki_ms.problems.space import Space
-from ohsaki_ms.reporting.figures import model, plane, progress, utilisation
-from ohsaki_ms.reporting.figures.style import drawable
+from ohsaki_ms.reporting.figures import plane, progress
+from ohsaki_ms.reporting.figures.style import Exhibit, drawable
+from ohsaki_ms.reporting.review import Review
 from ohsaki_ms.reporting.run_tables import is_guided
 from ohsaki_ms.search.base import Paths
 from ohsaki_ms.search.descent import Descent
 from ohsaki_ms.search.landscape import Landscape
 from ohsaki_ms.store.journal import stored_paths
 from ohsaki_ms.store.reading import StoredRun
-from ohsaki_ms.structures.results.assessment import Assessment
 
 MOST_CELLS = 1_100_000
 PATHS_SHOWN = 14
-DESIGNS_SHOWN = 3
 
 
-@dataclass(frozen=True)
-class Exhibit:
-    name: str
-    caption: str
-    figure: Figure
-
-
-def exhibits(
-    run: StoredRun, plan: Plan | None, best: list[Assessment], *, everything: bool
-) -> Iterator[Exhibit]:
-    if best:
-        caption = "The best designs. Colour: each member's worst ratio of demand to limit."
-        yield Exhibit("designs", caption, utilisation.designs_figure(best[:DESIGNS_SHOWN]))
-        caption = "The model. Supports: squares are fixed, triangles pinned, open ones give way."
-        yield Exhibit("model", caption, model.model_figure(best[0].model))
-    if not run.sets or (is_guided(run) and not everything):
+def exhibits(run: StoredRun, review: Review | None, *, everything: bool) -> Iterator[Exhibit]:
+    if review:
+        yield from run.summary.kind.exhibits(run, review)
+    if not run.seeds or (is_guided(run) and not everything):
         return
-    seed = f"seed {run.sets[0].seed}"
+    seed = f"seed {run.seeds[0].seed}"
     caption = progress.discoveries_caption(run)
     yield Exhibit("discoveries", caption, progress.discoveries_figure(run))
-    if run.sets[0].rules:
+    if run.seeds[0].rules:
         caption = f"Each rule's statistic against its thresholds (dashed), for {seed}."
         yield Exhibit("statistics", caption, progress.statistics_figure(run))
     caption = f"Each optimum's value against its share, for {seed}. A star marks the best."
     yield Exhibit("shares", caption, progress.shares_figure(run))
     if len(run.summary.problem.variables) == 2:
-        yield from _basins(run, plan)
+        yield from _basins(run)
 
 
-def _basins(run: StoredRun, plan: Plan | None) -> Iterator[Exhibit]:
-    space = plan.problem.space if plan else _users_space(run)
+def _basins(run: StoredRun) -> Iterator[Exhibit]:
+    plan = rebuilt_plan(run)
+    space = plan.problem.space if plan else run.summary.kind.stored_space(run)
     if space is None or space.size > MOST_CELLS:
         return
-    seed = run.sets[0].seed
+    seed = run.seeds[0].seed
     search = plan and plan.search
     if isinstance(search, Descent) and search.neighborhood.size < 1000:
         landscape = Landscape(search)
-        batches = [landscape.search.run(seed, 1, min(PATHS_SHOWN, run.sets[0].trials), Budget())]
+        batches = [landscape.search.run(seed, 1, min(PATHS_SHOWN, run.seeds[0].trials), Budget())]
         basin_of = landscape.basin_of.reshape(space.shape)
         optima = landscape.optima
         values = landscape.values
@@ -87,11 +70,6 @@ def _basins(run: StoredRun, plan: Plan | None) -> Iterator[Exhibit]:
         space, basin_of, optima, values, _first(batches), described.heading
     )
     yield Exhibit("basins", f"{caption}, with the first paths. Squares are starts.", figure)
-
-
-def _users_space(run: StoredRun) -> Space | None:
-    config = Experiment.parse(run.summary.config).problem
-    return users_space(config, {}) if isinstance(config, ObjectiveConfig) else None
 
 
 def _first(batches: list[Paths]) -> list[Ints]:

@@ -18,7 +18,7 @@ from ohsaki_ms.reporting.figures.style import (
 from ohsaki_ms.store.reading import StoredRun
 from ohsaki_ms.store.records import RuleRecord, TrialSnapshot
 
-MOST_SETS = 20
+MOST_SEEDS = 20
 MOST_POINTS = 600
 MOST_PANELS = 6
 MOST_RULES = 14
@@ -40,7 +40,7 @@ def _mark_stops(curves: Axes, strip: Axes, row: int, stops: list[TrialSnapshot])
     colour = COLOURS[row % len(COLOURS)]
     trials = [stop.t for stop in stops]
     optima = [stop.w for stop in stops]
-    if len(stops) <= MOST_SETS:
+    if len(stops) <= MOST_SEEDS:
         curves.plot(trials, optima, "o", color=colour, markersize=5 if len(stops) < 3 else 2.5)
         strip.plot(trials, [row] * len(stops), "|", color=colour, markersize=8, markeredgewidth=1.3)
         return
@@ -52,16 +52,17 @@ def _mark_stops(curves: Axes, strip: Axes, row: int, stops: list[TrialSnapshot])
 
 
 def discoveries_caption(run: StoredRun) -> str:
-    if len(run.sets) <= MOST_SETS:
+    if len(run.seeds) <= MOST_SEEDS:
         return "The optima found with each seed. Marks show where each stopping rule was first met."
     return (
-        f"The optima found with the first {MOST_SETS} seeds. Below is where each stopping rule was "
-        f"first met, over all {len(run.sets):,}: the median, the middle half and the whole range."
+        f"The optima found with the first {MOST_SEEDS} seeds. Below is where each stopping rule "
+        f"was first met, over all {len(run.seeds):,}: the median, the middle half and the whole "
+        "range."
     )
 
 
 def discoveries_figure(run: StoredRun) -> Figure:
-    records = run.sets[:MOST_SETS]
+    records = run.seeds[:MOST_SEEDS]
     rules = records[0].rules[:MOST_RULES]
     heights = [2.6, *([0.15 + 0.17 * len(rules)] if rules else [])]
     figure = new_figure(height=sum(heights) + 0.5)
@@ -79,21 +80,21 @@ def discoveries_figure(run: StoredRun) -> Figure:
         axes.step(t, w, where="post", color=GREY, linewidth=0.8)
     labels = []
     for row, rule in enumerate(rules):
-        stops = [held for record in run.sets if (held := record.rules[row].held)]
+        stops = [met for record in run.seeds if (met := record.rules[row].met)]
         labels.append(literal(rule.label, 18) + ("" if stops else " (never)"))
         if stops:
             _mark_stops(axes, panels[1], row, stops)
     if rules:
         panels[1].set(ylim=(len(rules) - 0.4, -0.6))
         panels[1].set_yticks(range(len(rules)), labels, fontsize=8)
-    _trial_axis(panels[-1], max(record.trials for record in run.sets))
+    _trial_axis(panels[-1], max(record.trials for record in run.seeds))
     axes.set(ylabel="optima found w", ylim=(0, None))
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     return figure
 
 
 def statistics_figure(run: StoredRun) -> Figure:
-    record = run.sets[0]
+    record = run.seeds[0]
     by_column: dict[str, list[RuleRecord]] = {}
     for rule in record.rules:
         by_column.setdefault(rule.column, []).append(rule)
@@ -110,8 +111,8 @@ def statistics_figure(run: StoredRun) -> Figure:
         axes.plot(columns["t"][kept], values, color=COLOURS[0], linewidth=1.2)
         for rule, threshold in zip(by_column[name], thresholds, strict=True):
             axes.axhline(threshold, color=COLOURS[1], linewidth=0.8, linestyle="--")
-            if rule.held:
-                axes.plot(rule.held.t, threshold, "o", color=COLOURS[1], markersize=4)
+            if rule.met:
+                axes.plot(rule.met.t, threshold, "o", color=COLOURS[1], markersize=4)
         if min(thresholds) > 0:
             highest = max(1, *thresholds, *values[np.isfinite(values)])
             axes.set(yscale="log", ylim=(min(thresholds) / 8, 1.5 * highest))
@@ -126,7 +127,7 @@ def statistics_figure(run: StoredRun) -> Figure:
 
 
 def shares_figure(run: StoredRun) -> Figure:
-    optima = run.optima(run.sets[0])
+    optima = run.optima(run.seeds[0])
     sizes, values = np.array([(optimum.s, optimum.f) for optimum in optima]).T
     values = drawable(values)
     shares = 100 * sizes / sizes.sum()

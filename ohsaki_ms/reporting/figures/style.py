@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 import matplotlib.style
@@ -15,7 +16,7 @@ from matplotlib.transforms import Bbox
 
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.reporting.formats import printable
+from ohsaki_ms.wording import printable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -110,3 +111,10 @@ def rendered(figure: Figure, file_format: str) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=file_format, metadata=undated[file_format])
     return buffer.getvalue()
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    name: str
+    caption: str
+    figure: Figure

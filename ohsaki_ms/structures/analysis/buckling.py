@@ -70,7 +70,7 @@ def _stretched_by_sway(solver: SecondOrder, sizes: SectionBatch, axial: Floats) 
     everything = np.ones(axial.shape, dtype=bool)
     factor = solver.factorize(solver.terms(sizes, axial, everything, 0))[0]
     for axis in range(geometry.dimension - 1):
-        push = np.zeros((*geometry.held.shape, *axial.shape[1:]))
+        push = np.zeros((*geometry.fixed.shape, *axial.shape[1:]))
         push[:, axis] = 1
         stretch = solver.deformations(solver.solve(factor, np.concatenate(push)))[0]
         yield from (stretch > 0, stretch < 0)

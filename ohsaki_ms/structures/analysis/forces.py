@@ -32,7 +32,7 @@ class Forces:
     @property
     def nodal_displacements(self) -> Floats:
         return self.displacements.reshape(
-            *self.solver.geometry.held.shape, *self.displacements.shape[1:]
+            *self.solver.geometry.fixed.shape, *self.displacements.shape[1:]
         )
 
     @property
@@ -118,7 +118,7 @@ class Forces:
     @property
     def reactions(self) -> Floats:
         """What the supports exert on the structure, in the shape of `nodal_displacements`."""
-        held = self.solver.geometry.held.reshape(-1, 1, 1)
+        held = self.solver.geometry.fixed.reshape(-1, 1, 1)
         return np.where(held, -self.unbalanced, self._from_springs).reshape(
             self.nodal_displacements.shape
         )

@@ -20,7 +20,7 @@ def element_modes(geometry: Geometry) -> Floats:
 
 def element_dofs(geometry: Geometry) -> Ints:
     """For each element, the positions of its end dofs among all nodes' dofs."""
-    positions = np.arange(geometry.held.size).reshape(geometry.held.shape)
+    positions = np.arange(geometry.fixed.size).reshape(geometry.fixed.shape)
     return positions[geometry.ends].reshape(len(geometry.ends), -1)
 
 
@@ -29,7 +29,7 @@ def scatter(geometry: Geometry, blocks: Floats) -> sparse.csr_array:
     rows, elements, width = blocks.shape
     columns = np.broadcast_to(element_dofs(geometry), blocks.shape)
     entries = blocks.ravel(), (np.repeat(np.arange(elements * rows), width), columns.ravel())
-    matrix = sparse.csr_array(entries, shape=(elements * rows, geometry.held.size))
+    matrix = sparse.csr_array(entries, shape=(elements * rows, geometry.fixed.size))
     matrix.eliminate_zeros()
     return matrix
 
@@ -41,14 +41,14 @@ def unknowns_in_band_order(geometry: Geometry) -> Ints:
     axes = geometry.coordinates.T
     orders = [reverse_cuthill_mckee(links)]
     orders += [np.lexsort(np.roll(axes, shift, axis=0)) for shift in range(len(axes))]
-    positions = np.arange(geometry.held.size).reshape(geometry.held.shape)
+    positions = np.arange(geometry.fixed.size).reshape(geometry.fixed.shape)
     candidates: list[Ints] = [positions[order][geometry.free[order]] for order in orders]
     return min(candidates, key=lambda unknowns: bandwidth(element_unknowns(geometry, unknowns)))
 
 
 def element_unknowns(geometry: Geometry, unknowns: Ints) -> Ints:
     """For each element, the numbers of its end dofs among the unknowns; -1 if held."""
-    numbers = np.full(geometry.held.size, -1)
+    numbers = np.full(geometry.fixed.size, -1)
     numbers[unknowns] = np.arange(len(unknowns))
     return numbers[element_dofs(geometry)]
 
@@ -67,7 +67,7 @@ def refuse_mechanism(geometry: Geometry) -> None:
     modes = element_modes(geometry)[: len(released)]
     modes[0] /= geometry.lengths[:, None]
     modes[released] = 0
-    scales = np.ones(geometry.held.shape)
+    scales = np.ones(geometry.fixed.shape)
     scales[:, : geometry.dimension] = np.median(geometry.lengths)
     free = np.flatnonzero(geometry.free & ~geometry.supported)
     if not len(free):

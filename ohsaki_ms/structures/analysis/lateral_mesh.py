@@ -6,7 +6,7 @@ rotations. The rate of twist, which is warping, is shared only along one physica
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -14,7 +14,7 @@ from numpy.polynomial.polynomial import polyder, polyval
 from scipy import sparse
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
-from ohsaki_ms.structures.model.stated_restraints import FLANGES, WEAK
+from ohsaki_ms.structures.model.restraints import FLANGES, WEAK
 from ohsaki_ms.structures.model.structure import Model
 
 ELEMENTS_IN_A_BAY = 6
@@ -25,32 +25,22 @@ TWIST = 1
 # By rising power: the cubics for the value and the slope at the start, and for those at the end.
 _HERMITE = np.array([[1, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1]]).T
 _SIDE_OF = {WEAK: 0, FLANGES[0]: 1, FLANGES[1]: -1}
-_PURPOSE_OF = {side: purpose for purpose, side in _SIDE_OF.items()}
-
-
-@dataclass(frozen=True)
-class LateralRestraints:
-    """Each holds w + side (h / 2) φ at the end of a short element, or else the slope of that."""
-
-    short: Ints
-    end: Floats  # 0 or 1
-    side: Floats  # 1 or -1 for a flange, and 0 for the centroid
-    on_slope: Bools
+_PREVENTED_AT = {side: prevents for prevents, side in _SIDE_OF.items()}
 
 
 def _restraint_places(model: Model) -> dict[int, list[tuple[float, int]]]:
     """By element: each point restraint's fraction of the length, and its side."""
-    holds = model.restraints.holds
+    stated_on = model.restraints.on_elements
     places: dict[int, list[tuple[float, int]]] = defaultdict(list)
-    for (element, purpose), stated in holds.items():
-        if purpose in _SIDE_OF:
-            places[element] += [(fraction, _SIDE_OF[purpose]) for fraction in stated.points]
+    for (element, prevents), stated in stated_on.items():
+        if prevents in _SIDE_OF:
+            places[element] += [(fraction, _SIDE_OF[prevents]) for fraction in stated.points]
     # An unbraced length stands for restraints at no more than that spacing.
     for whole in model.members.whole:
         for side in _SIDE_OF.values():
             signs = np.where(whole.backwards, -side, side).tolist()
-            keys = zip(whole.elements.tolist(), map(_PURPOSE_OF.__getitem__, signs), strict=True)
-            lengths = [holds[key].length if key in holds else 0 for key in keys]
+            keys = zip(whole.elements.tolist(), map(_PREVENTED_AT.__getitem__, signs), strict=True)
+            lengths = [stated_on[key].length if key in stated_on else 0 for key in keys]
             for length, run in groupby(range(len(lengths)), key=lengths.__getitem__):
                 positions = list(run)
                 start, end = whole.places[positions[0]], whole.places[positions[-1] + 1]
@@ -101,7 +91,7 @@ class LateralMesh:
         self._rigid = self._rigid_ends()
         self._end_values = self._number_dofs()
         self.size: int = self._end_values.shape[1]
-        self.restraints = self._restraints(places)
+        self._restrained = self._restrained_ends(places)
 
     def _rigid_ends(self) -> Bools:
         """Of shape (elements, 2). Of a truss's bars, only those in line continue one another."""
@@ -152,22 +142,42 @@ class LateralMesh:
         shape = 8 * len(self.element), 3 * len(geometry.nodes) + len(dofs)
         return sparse.csr_array((values, (rows, columns)), shape=shape)
 
-    def _restraints(self, places: dict[int, list[tuple[float, int]]]) -> LateralRestraints:
+    def _restrained_ends(self, places: dict[int, list[tuple[float, int]]]) -> Ints:
+        """Return the short element, its end, the side, and 1 for a slope: shape (4, restraints)."""
         rows = set()
         for element, restraints in places.items():
             for fraction, side in restraints:
                 cut = int(np.abs(self._cuts[element] - fraction).argmin())
                 rows.add((self._first[element] + max(cut - 1, 0), min(cut, 1), side, False))
-        for (element, purpose), stated in self._model.restraints.holds.items():
-            if stated.continuous and purpose in _SIDE_OF:
+        for (element, prevents), stated in self._model.restraints.on_elements.items():
+            if stated.continuous and prevents in _SIDE_OF:
                 rows |= {
-                    (short, end, _SIDE_OF[purpose], on_slope)
+                    (short, end, _SIDE_OF[prevents], on_slope)
                     for short in range(self._first[element], self._first[element + 1])
                     for end in (0, 1)
                     for on_slope in (False, True)
                 }
-        short, end, side, on_slope = np.reshape(sorted(rows), (-1, 4)).T
-        return LateralRestraints(short.astype(np.intp), end, side, on_slope.astype(bool))
+        return np.reshape(sorted(rows), (-1, 4)).T.astype(np.intp)
+
+    @cached_property
+    def _restraint_shapes(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """w and φ at each restraint, or their slopes times the short element's length."""
+        short, end, _, on_slope = self._restrained
+        of_value = sparse.diags_array(1.0 - on_slope)
+        of_slope = sparse.diags_array(self.lengths[short] * on_slope)
+        sideways, twist = (
+            of_value @ self.shape(field, 0, short, end)
+            + of_slope @ self.shape(field, 1, short, end)
+            for field in (SIDEWAYS, TWIST)
+        )
+        return sideways, twist
+
+    def restraint_rows(self, depths: Floats) -> sparse.csr_array:
+        """Return a row for each movement that a restraint prevents. `depths` is by profile."""
+        short, _, side, _ = self._restrained
+        levers = side * depths[self._geometry.profile_of[self.element[short]]] / 2
+        sideways, twist = self._restraint_shapes
+        return sparse.csr_array(sideways + sparse.diags_array(levers) @ twist)
 
     def locate(self, elements: Ints, fractions: Floats) -> tuple[Ints, Floats]:
         """For places on the model's elements: the short element, and the fraction of that."""
@@ -191,16 +201,16 @@ class LateralMesh:
         meeting = self._model.members.joints.meeting[node]
         return [e for e in meeting if self._rigid[e, int(geometry.ends[e, 1] == node)]]
 
-    def _held_axes(self, node: int) -> list[Floats]:
+    def _fixed_axes(self, node: int) -> list[Floats]:
         """The axes about which a support, or a hold, keeps a node from turning."""
         geometry = self._geometry
         members = self._model.members
         rigid = self._rigid_at(node)
         if not (rigid and geometry.element_type.bends):
             return []
-        if geometry.held[node].all():
+        if geometry.fixed[node].all():
             return list(np.eye(2))
-        if geometry.held[node].any():
+        if geometry.fixed[node].any():
             # The member that a support holds is its column, or else the one nearest to level.
             element = min(
                 rigid, key=lambda e: (~members.is_column[e], abs(geometry.tangents[e, 1]))
@@ -211,12 +221,12 @@ class LateralMesh:
         is_corner = bool(set(rigid) - {rigid[0], onward.get((node, rigid[0]))})
         return [] if is_corner else [geometry.tangents[rigid[0]]]
 
-    def node_holds(self, held: Bools) -> sparse.csr_array:
+    def node_restraints(self, held: Bools) -> sparse.csr_array:
         """A row for each movement that the supports prevent, and the holds at the nodes `held`."""
         rows = []
         for node in np.flatnonzero(held | self._geometry.is_support).tolist():
             rows.append((node, [1, 0, 0]))
-            rows += [(node, [0, *axis]) for axis in self._held_axes(node)]
+            rows += [(node, [0, *axis]) for axis in self._fixed_axes(node)]
         nodes = np.array([node for node, _ in rows], dtype=np.intp)
         columns = (3 * nodes[:, None] + np.arange(3)).ravel()
         entries = np.ravel([row for _, row in rows]), (np.arange(len(columns)) // 3, columns)

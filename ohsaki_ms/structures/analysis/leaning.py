@@ -16,7 +16,7 @@ class LeaningColumn:
     def __init__(self, geometry: Geometry, unknowns: Ints) -> None:
         self.dofs = geometry.leaning_nodes * len(geometry.dofs)  # along x, at each storey's top
         self._heights = geometry.leaning_heights
-        numbers = np.full(geometry.held.size, -1)
+        numbers = np.full(geometry.fixed.size, -1)
         numbers[unknowns] = np.arange(len(unknowns))
         tops = numbers[self.dofs].tolist()
         self._unknowns = list(zip([-1, *tops], tops, strict=False))  # -1 where an end is held

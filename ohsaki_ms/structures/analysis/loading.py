@@ -38,8 +38,8 @@ class Loading:
         self.applied = applied_loading(segments, loads)
         self.per_weight = unit_weight_loading(segments, loads)
         self.loaded_along = any(map(np.any, self.applied.axial + self.per_weight.axial))
-        self.settlement = loads.settlement.reshape(self.geometry.held.size, -1, 1)
-        self.prescribed = self.settlement * self.geometry.held.reshape(-1, 1, 1)
+        self.settlement = loads.settlement.reshape(self.geometry.fixed.size, -1, 1)
+        self.prescribed = self.settlement * self.geometry.fixed.reshape(-1, 1, 1)
 
     @property
     def batch(self) -> int:

@@ -84,7 +84,7 @@ def _swaying_dofs(model: Model) -> list[int]:
     columns = members.grounded_columns
     for column in columns:
         heights = geometry.coordinates[column.nodes, -1]
-        propped_up_to = heights[geometry.held[column.nodes, 0]].max(initial=-np.inf)
+        propped_up_to = heights[geometry.fixed[column.nodes, 0]].max(initial=-np.inf)
         nodes = [int(column.nodes[heights.argmax()])]
         if geometry.element_type.bends:
             for node, *column_elements in column.joints():

@@ -28,8 +28,8 @@ from ohsaki_ms.structures.model.outline import outer_faces
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.sections.table import SectionBatch
 
-# A hold is a spring so many times as stiff as the steel beside it.
-HOLD = 1e4
+# A restraint is a spring so many times as stiff as the steel beside it.
+RESTRAINT_STIFFNESS = 1e4
 # Every dof has a spring this soft, so that a mechanism on which no load acts does no harm.
 GROUND = 1e-11
 LEAST_FACTOR, GREATEST_FACTOR = 1e-3, 1e5
@@ -204,53 +204,35 @@ class OutOfPlane:
         work = _quadratic_form(left, np.concatenate(weights), right)
         return (work + work.T) / 2
 
-    @cached_property
-    def _restraint_shapes(self) -> tuple[sparse.csr_array, sparse.csr_array]:
-        """w and φ at each restraint, or their slopes times the short element's length."""
-        mesh = self.mesh
-        restraints = self.mesh.restraints
-        of_value = sparse.diags_array(1.0 * ~restraints.on_slope)
-        of_slope = sparse.diags_array(mesh.lengths[restraints.short] * restraints.on_slope)
-        sideways, twist = (
-            of_value @ mesh.shape(field, 0, restraints.short, restraints.end)
-            + of_slope @ mesh.shape(field, 1, restraints.short, restraints.end)
-            for field in (SIDEWAYS, TWIST)
-        )
-        return sideways, twist
-
-    def restraint_rows(self, sizes: SectionBatch) -> sparse.csr_array:
-        """A row for each movement that a stated restraint prevents."""
-        restraints = self.mesh.restraints
-        profiles = self._model.geometry.profile_of[self.mesh.element[restraints.short]]
-        levers = sizes.by_profile("depth")[profiles, 0] / 2
-        sideways, twist = self._restraint_shapes
-        return sparse.csr_array(sideways + sparse.diags_array(restraints.side * levers) @ twist)
-
 
 class LateralStiffness:
-    """Of one design, with its supports, its restraints, and the rows `node_holds` of the mesh."""
+    """The stiffness of one design. `node_restraints` are rows that the mesh has made."""
 
     def __init__(
-        self, analysis: OutOfPlane, sizes: SectionBatch, node_holds: sparse.csr_array
+        self, analysis: OutOfPlane, sizes: SectionBatch, node_restraints: sparse.csr_array
     ) -> None:
         self.analysis = analysis
         self.rigidities = rigidities(sizes)[:, analysis.profiles, 0] * analysis.weights
         steel = _quadratic_form(analysis.strains, self.rigidities.ravel(), analysis.strains)
         diagonal = steel.diagonal()
-        holds = sparse.vstack([node_holds, analysis.restraint_rows(sizes)], "csr")
+        restraints = sparse.vstack(
+            [node_restraints, analysis.mesh.restraint_rows(sizes.by_profile("depth")[:, 0])], "csr"
+        )
         # The stiffness that the steel has against each held movement, or a little less.
-        flexibility = holds.multiply(holds) @ (1 / np.where(diagonal > 0, diagonal, np.inf))
+        flexibility = restraints.multiply(restraints) @ (
+            1 / np.where(diagonal > 0, diagonal, np.inf)
+        )
         springs = np.divide(
-            HOLD, flexibility, out=np.zeros(len(flexibility)), where=flexibility > 0
+            RESTRAINT_STIFFNESS, flexibility, out=np.zeros(len(flexibility)), where=flexibility > 0
         )
         self.ground = sparse.diags_array(np.where(diagonal > 0, GROUND * diagonal, 1))
-        self.holds = _quadratic_form(holds, springs, holds) + self.ground
-        self.elastic = steel + self.holds
+        self.springs = _quadratic_form(restraints, springs, restraints) + self.ground
+        self.elastic = steel + self.springs
 
     def softened(self, shares: Floats) -> Any:
         """With a share of its stiffness at each Gauss point."""
         strains = self.analysis.strains
-        return _quadratic_form(strains, (self.rigidities * shares).ravel(), strains) + self.holds
+        return _quadratic_form(strains, (self.rigidities * shares).ravel(), strains) + self.springs
 
 
 class LateralBuckling:

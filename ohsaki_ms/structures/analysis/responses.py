@@ -48,7 +48,7 @@ class Responses:
         solver = self.solver
         table = {"area": np.ones(2), "stiffness_inertia": np.ones(2), "weight": np.arange(2.0)}
         sizes = SectionBatch(table, np.tile([0, 1], (len(solver.geometry.groups), 1)))
-        shape = solver.geometry.held.size, len(solver.loads.names), 2
+        shape = solver.geometry.fixed.size, len(solver.loads.names), 2
         return solver.forces_at(sizes, np.zeros(shape))
 
     @cached_property
@@ -82,7 +82,7 @@ class Responses:
         """`by_mode` has what a unit force in some modes of deformation gives along a segment."""
         solver = self.solver
         elements = np.tile(solver.segments.element[segments], len(self.stations))
-        forms = sparse.csr_array((len(elements), solver.geometry.held.size))
+        forms = sparse.csr_array((len(elements), solver.geometry.fixed.size))
         for mode, shape in by_mode.items():
             unit_forces = solver.unit_forces[mode * len(solver.geometry.ends) + elements]
             forms += unit_forces.multiply(self._values(shape, segments, 1, 1)[:, 0])

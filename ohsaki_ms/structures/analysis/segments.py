@@ -171,7 +171,7 @@ def cut_segments(model: Model) -> Segments:
     count = len(geometry.ends)
     owners = [np.arange(count), loads.point_element, np.repeat(loads.line_element, 2)]
     cuts = [np.zeros(count), loads.point_at, loads.line_between.ravel()]
-    for restrained in model.restrained:
+    for restrained in model.buckling_spans:
         bracings = restrained.strong, *restrained.flanges
         places = np.concatenate([bracing.cuts for bracing in bracings])
         position, fractions = restrained.span.locate(places)
@@ -189,7 +189,7 @@ def cut_segments(model: Model) -> Segments:
     end = np.roll(start, -1)
     end[end == 0] = 1
     bar_lengths = geometry.lengths.copy()
-    for restrained in model.restrained:
+    for restrained in model.buckling_spans:
         if restrained.strong.stated or restrained.weak.stated:
             longest = min(
                 restrained.about(axis).longest

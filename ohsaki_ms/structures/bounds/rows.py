@@ -8,7 +8,7 @@ from scipy import sparse
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.structures.analysis.responses import Responses
 from ohsaki_ms.structures.checks.limits import LimitCheck
-from ohsaki_ms.structures.checks.requirements import Requirement, Term
+from ohsaki_ms.structures.checks.requirements import Requirement, ResponseTerm
 from ohsaki_ms.structures.sections.table import SectionTable
 
 STIFFNESSES = "area", "stiffness_inertia"  # behind a row's axial term and its bending term
@@ -41,12 +41,12 @@ class Rows:
         self.families = len(numbers)
         # (2, requirements, sections of a group)
         self.factors = np.zeros((2, len(requirements), table.counts.max()))
-        terms: list[list[Term]] = [[], []]
+        terms: list[list[ResponseTerm]] = [[], []]
         cases = np.arange(len(solver.loads.names))
         for number, (_, _, requirement) in enumerate(requirements):
             given = requirement.axial or requirement.bending
             assert given is not None
-            nothing = Term(given.response.scaled(0), 0 * given.factors)
+            nothing = ResponseTerm(given.response.scaled(0), 0 * given.factors)
             for kind, term in enumerate((requirement.axial, requirement.bending)):
                 terms[kind].append(term or nothing)
                 self._enter(kind, number, requirement.group, (term or nothing).factors)

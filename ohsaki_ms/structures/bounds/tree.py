@@ -6,7 +6,7 @@ from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.structures.bounds.cuts import Cuts, Cutter
 from ohsaki_ms.structures.bounds.nodes import Nodes, joined
 from ohsaki_ms.structures.bounds.rows import Rows, Watch
-from ohsaki_ms.structures.checks.base import HOLDS_UP_TO
+from ohsaki_ms.structures.checks.base import PASSES_UP_TO
 from ohsaki_ms.structures.checks.order import Precedence
 
 NODES_AT_ONCE = 256
@@ -27,7 +27,7 @@ class Tree:
         self._order = order
         self._cutter = Cutter(rows, margin)
         self._watch = Watch(rows, start)
-        self._heaviest = float(np.maximum.reduceat(costs, table.first).sum()) * HOLDS_UP_TO
+        self._heaviest = float(np.maximum.reduceat(costs, table.first).sum()) * PASSES_UP_TO
         everything = Nodes(np.arange(len(costs)), table.counts[None], np.zeros((1, rows.families)))
         self._root = everything.keeping(rows.possible)[0]
         self._stack: list[Nodes] = []
@@ -77,8 +77,8 @@ class Tree:
         groups = self._table.group[nodes.sections]
         for rule in self._order:
             measure = rule.measure[nodes.sections]
-            most = nodes.greatest(np.where(kept, measure, 0))[:, rule.larger] * HOLDS_UP_TO
-            least = nodes.least(np.where(kept, measure, np.inf))[:, rule.smaller] / HOLDS_UP_TO
+            most = nodes.greatest(np.where(kept, measure, 0))[:, rule.larger] * PASSES_UP_TO
+            least = nodes.least(np.where(kept, measure, np.inf))[:, rule.smaller] / PASSES_UP_TO
             kept &= (groups != rule.smaller) | (measure <= nodes.from_nodes(most))
             kept &= (groups != rule.larger) | (measure >= nodes.from_nodes(least))
         return nodes.keeping(kept)[0]
@@ -97,7 +97,7 @@ class Tree:
         cuts = Cuts(terms, cuts.families[:, alive], cuts.errors[:, :, alive], cuts.nearest[alive])
         before = nodes.log_designs[alive]
         priced, multipliers = self._priced(left, cuts, cutoff)
-        affordable = left.can_stay_within(priced, np.full(len(left), cutoff * HOLDS_UP_TO))
+        affordable = left.can_stay_within(priced, np.full(len(left), cutoff * PASSES_UP_TO))
         left, alive = left.keeping(affordable)
         if not len(left):
             return
@@ -137,7 +137,7 @@ class Tree:
         measures = np.vstack([stiffness, nodes.sections + 1.0])
         low, high = nodes.least(measures), nodes.greatest(measures)
         scores = np.concatenate([np.nan_to_num(blame), np.full_like(blame[:1], -1)])
-        scores = np.where(high > low * HOLDS_UP_TO, scores, -np.inf)
+        scores = np.where(high > low * PASSES_UP_TO, scores, -np.inf)
         groups = nodes.counts.shape[1]
         kind, group = np.divmod(
             scores.swapaxes(0, 1).reshape(len(nodes), -1).argmax(axis=1), groups

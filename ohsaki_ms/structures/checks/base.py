@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ohsaki_ms.arrays import Floats, Ints
+from ohsaki_ms.notices import Notice
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.responses import Responses
@@ -15,13 +16,12 @@ from ohsaki_ms.structures.analysis.segments import Segments
 from ohsaki_ms.structures.checks.requirements import Requirement
 from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.model.physical_members import Span
-from ohsaki_ms.structures.model.restraints import Restrained
 from ohsaki_ms.structures.model.structure import Model
-from ohsaki_ms.structures.model.warnings import ModelWarning
+from ohsaki_ms.structures.model.unbraced_lengths import BucklingSpan
 from ohsaki_ms.structures.sections.table import SectionBatch, SectionTable
 
 # A limit holds up to this ratio, so that rounding does not decide a design that is exactly at it.
-HOLDS_UP_TO = 1 + 1e-9
+PASSES_UP_TO = 1 + 1e-9
 # The ratio of a check that cannot be made.
 UNCHECKED = 999.0
 NO_GROUP = -1
@@ -47,8 +47,8 @@ class Check(ABC):
     members: Ints | None = None  # the member of each item, if items are members
     owners: Ints  # for each of `rows`, the one group whose entry in `sizes` it reads
     unit = ""
-    restrained: Sequence[Restrained] = ()  # for the leading items, if restraints bear on them
-    warnings: tuple[ModelWarning, ...] = ()
+    restrained: Sequence[BucklingSpan] = ()  # for the leading items, if restraints bear on them
+    warnings: tuple[Notice, ...] = ()
 
     @abstractmethod
     def measure(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats | float]:
@@ -80,7 +80,7 @@ class Check(ABC):
 
     def linear_form(self, solver: FirstOrder) -> sparse.csr_array:
         """For a truss: rows g such that g·u <= 1 in every design that meets the limit."""
-        return sparse.csr_array((0, solver.geometry.held.size))
+        return sparse.csr_array((0, solver.geometry.fixed.size))
 
     def requirements(self, responses: Responses, table: SectionTable) -> list[Requirement]:
         """What follows from this limit in first order. With none, a proof only takes longer."""

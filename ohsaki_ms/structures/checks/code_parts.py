@@ -17,7 +17,7 @@ from ohsaki_ms.structures.codes.base import Ratios
 from ohsaki_ms.structures.codes.records import Record
 from ohsaki_ms.structures.codes.registry import AnyCode, AnyRules
 from ohsaki_ms.structures.model.geometry import Geometry
-from ohsaki_ms.structures.working import Term
+from ohsaki_ms.structures.traced_formulas import Term
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,14 @@ import numpy as np
 from scipy import sparse
 
 from ohsaki_ms.arrays import Floats, Ints
-from ohsaki_ms.config.limits import RatioLimit
 from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.responses import Responses
 from ohsaki_ms.structures.analysis.segments import Bundles, Segments
 from ohsaki_ms.structures.checks.base import NO_GROUP, CheckContext, members_of
-from ohsaki_ms.structures.checks.requirements import Requirement, Term, by_group
+from ohsaki_ms.structures.checks.requirements import Requirement, ResponseTerm, by_group
 from ohsaki_ms.structures.checks.serviceability import MovementCheck
+from ohsaki_ms.structures.config.limits import RatioLimit
 from ohsaki_ms.structures.model.deflection_spans import DeflectionSpans
 from ohsaki_ms.structures.model.physical_members import Span
 from ohsaki_ms.structures.sections.table import SectionBatch, SectionTable
@@ -79,7 +79,7 @@ class Deflection(MovementCheck):
                 curve = curve.plus(sparse.vstack([start + at * rise for at in stations], "csr"))
             group = int(groups[rows[0]])
             ratios = curve.scaled(np.tile(1 / allowed[rows], len(stations)))
-            term = Term(ratios, np.ones(table.counts[group]))
+            term = ResponseTerm(ratios, np.ones(table.counts[group]))
             requirements.append(Requirement(group, group, bending=term))
         return requirements
 
@@ -123,7 +123,7 @@ def _off_chord(
         dofs = np.array([starts, ends, first, last])[..., None] * len(geometry.dofs) + [0, 1]
         rows = np.broadcast_to(np.arange(len(covered))[:, None], dofs.shape)
         entries = weights.ravel(), (rows.ravel(), dofs.ravel())
-        return sparse.csr_array(entries, shape=(len(covered), geometry.held.size))
+        return sparse.csr_array(entries, shape=(len(covered), geometry.fixed.size))
 
     start = at(segments.start[covered])
     return [start, at(segments.end[covered]) - start]

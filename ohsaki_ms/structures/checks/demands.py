@@ -16,8 +16,8 @@ from ohsaki_ms.structures.checks.base import CheckContext
 from ohsaki_ms.structures.checks.haunch_demands import haunches_along, relieved_moment_range
 from ohsaki_ms.structures.checks.head_moments import HeadMoments
 from ohsaki_ms.structures.codes.base import STATIONS, Bending, Diagram
-from ohsaki_ms.structures.model.restraints import Restrained, UnbracedLength
 from ohsaki_ms.structures.model.structure import Model
+from ohsaki_ms.structures.model.unbraced_lengths import BucklingSpan, UnbracedLength
 from ohsaki_ms.structures.sections.section import ANGLES, Shape, twists
 
 # For each demand, its powers of force and length. A code's moment factors are pure numbers.
@@ -37,21 +37,21 @@ Demands = dict[str, Floats]
 class Piece:
     """A member within one unbraced length of a span."""
 
-    restrained: Restrained
+    restrained: BucklingSpan
     member: int
     sides: tuple[int, ...]  # the flanges for which it stands; 0 is on the span's left
     stretch: UnbracedLength
     bay: tuple[float, float]  # between strong-axis restraints; a long stretch has several pieces
 
 
-def _bays_under(restrained: Restrained, stretch: UnbracedLength) -> list[tuple[float, float]]:
+def _bays_under(restrained: BucklingSpan, stretch: UnbracedLength) -> list[tuple[float, float]]:
     near = 1e-9 * restrained.span.length
     bays = pairwise(restrained.strong.cuts)
     return [(a, b) for a, b in bays if a < stretch.end - near and b > stretch.start + near]
 
 
 def _stretches(
-    restrained: Restrained, *, bends: bool
+    restrained: BucklingSpan, *, bends: bool
 ) -> Iterator[tuple[UnbracedLength, tuple[int, ...]]]:
     """The unbraced lengths of the flanges, each with the flanges that have it."""
     if not bends:
@@ -71,7 +71,7 @@ class _Rows:
     bay_moments: Ints
 
 
-def _pieces_of(restrained: Restrained, segments: Segments) -> Iterator[tuple[Piece, _Rows]]:
+def _pieces_of(restrained: BucklingSpan, segments: Segments) -> Iterator[tuple[Piece, _Rows]]:
     geometry = segments.geometry
     bends = geometry.element_type.bends
     for stretch, sides in _stretches(restrained, bends=bends):
@@ -110,7 +110,7 @@ class Pieces:
         self._segments = segments = context.segments
         self._geometry = model.geometry
         with_rows = [
-            pair for restrained in model.restrained for pair in _pieces_of(restrained, segments)
+            pair for restrained in model.buckling_spans for pair in _pieces_of(restrained, segments)
         ]
         self.listed = [piece for piece, _ in with_rows]
         self.members = np.array([piece.member for piece in self.listed])

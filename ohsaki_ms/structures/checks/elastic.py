@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ohsaki_ms.arrays import Floats
-from ohsaki_ms.config.limits import BucklingLimit, StressLimit
 from ohsaki_ms.errors import InputError
+from ohsaki_ms.notices import Notice
 from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.forces import Forces
@@ -22,10 +22,12 @@ from ohsaki_ms.structures.checks.requirements import (
     by_group,
     on_cross_sections,
 )
-from ohsaki_ms.structures.model.restraints import Bracing, Restrained
+from ohsaki_ms.structures.config.limits import BucklingLimit, StressLimit
+from ohsaki_ms.structures.model.unbraced_lengths import BucklingSpan, UnbracedLengths
 from ohsaki_ms.structures.model.units import unit_of
-from ohsaki_ms.structures.model.warnings import ModelWarning, some_of
+from ohsaki_ms.structures.model.warnings import model_warning
 from ohsaki_ms.structures.sections.table import SectionBatch, SectionTable
+from ohsaki_ms.wording import some_of
 
 
 def _per_modulus(segments: Segments, sizes: SectionBatch) -> Polynomial:
@@ -130,7 +132,9 @@ class Stress(Check):
         return sparse.vstack([stress / self.tension, stress / -self.compression])
 
 
-def _buckling_length(restrained: Restrained, bracing: Bracing, limit: BucklingLimit) -> float:
+def _buckling_length(
+    restrained: BucklingSpan, bracing: UnbracedLengths, limit: BucklingLimit
+) -> float:
     lengths = [limit.length_factor * replace(bracing, free_tip=None).longest]
     if restrained.span.root is not None and not bracing.stated:
         lengths.append(2 * restrained.span.length)
@@ -148,7 +152,7 @@ class Buckling(Check):
         chosen = set(geometry.select(limit).tolist())
         items = [
             (restrained, m)
-            for restrained in model.restrained
+            for restrained in model.buckling_spans
             for m in members_of(restrained.span, geometry)
             if m in chosen
         ]
@@ -169,7 +173,7 @@ class Buckling(Check):
         elasticity = model.elasticity[[geometry.elements_of[member][0] for _, member in items]]
         scale = limit.safety / (np.pi**2 * elasticity)
 
-        def flexibility(bracing_of: Callable[[Restrained], Bracing]) -> Floats:
+        def flexibility(bracing_of: Callable[[BucklingSpan], UnbracedLengths]) -> Floats:
             lengths = [
                 _buckling_length(restrained, bracing_of(restrained), limit)
                 for restrained, _ in items
@@ -187,11 +191,11 @@ class Buckling(Check):
     def within(self, context: CheckContext) -> Check:
         return Buckling(self._limit, context)
 
-    def _stand_ins(self, context: CheckContext) -> Iterator[ModelWarning]:
+    def _stand_ins(self, context: CheckContext) -> Iterator[Notice]:
         for group in np.unique(self.owners).tolist():
             name = context.model.geometry.groups[group]
             if assumed := [s.name for s in context.section_table.lists[group] if s.weak_is_assumed]:
-                yield ModelWarning(
+                yield model_warning(
                     "weak-axis",
                     name,
                     f"The sections of group {name} ({some_of(assumed, 2)}) have one I, so the "

@@ -6,13 +6,13 @@ import numpy as np
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.structures.analysis.forces import Forces
-from ohsaki_ms.structures.checks.base import HOLDS_UP_TO, UNCHECKED
+from ohsaki_ms.structures.checks.base import PASSES_UP_TO, UNCHECKED
 from ohsaki_ms.structures.checks.limits import LimitCheck, LimitChecks, Results
 
 
 def ratio_text(ratio: float, decimals: int = 3) -> str:
     """With enough digits to show that a limit is broken."""
-    while ratio > HOLDS_UP_TO and round(ratio, decimals) == 1:
+    while ratio > PASSES_UP_TO and round(ratio, decimals) == 1:
         decimals += 1
     return f"{ratio:.{decimals}f}"
 

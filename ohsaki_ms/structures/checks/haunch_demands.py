@@ -8,7 +8,7 @@ from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.segments import Segments
 from ohsaki_ms.structures.checks.head_moments import HeadMoments
 from ohsaki_ms.structures.model.physical_members import Span
-from ohsaki_ms.structures.model.restraints import UnbracedLength
+from ohsaki_ms.structures.model.unbraced_lengths import UnbracedLength
 
 _PLACES = np.linspace(1e-6, 1 - 1e-6, 41)
 _MODE_SQUARED = np.sin(np.pi * _PLACES) ** 2

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ohsaki_ms.notices import Notice
 from ohsaki_ms.structures.checks.deflection import Deflection
 from ohsaki_ms.structures.checks.elastic import Buckling, Stress
 from ohsaki_ms.structures.checks.limits import LimitChecks
@@ -11,12 +12,13 @@ from ohsaki_ms.structures.checks.serviceability import Displacement
 from ohsaki_ms.structures.model.assumptions import DEFLECTION_SPANS, EULER_LENGTH
 from ohsaki_ms.structures.model.model_warnings import implausible_strength
 from ohsaki_ms.structures.model.structure import Model
-from ohsaki_ms.structures.model.warnings import ModelWarning, some_of
+from ohsaki_ms.structures.model.warnings import model_warning
 from ohsaki_ms.structures.model.wind import Winds
 from ohsaki_ms.structures.sections.table import SectionBatch
+from ohsaki_ms.wording import some_of
 
 
-def review_limits(limits: LimitChecks) -> Iterator[ModelWarning]:
+def review_limits(limits: LimitChecks) -> Iterator[Notice]:
     model = limits.context.model
     yield from Winds(model).review([limit.names for limit in limits.wanted])
     watched = {
@@ -37,14 +39,14 @@ def review_limits(limits: LimitChecks) -> Iterator[ModelWarning]:
                 f"The displacement limit is read as {check.allowed:g} {check.unit}, in a structure "
                 f"{model.geometry.extent:g} {check.unit} across; write its unit, as in 20 mm."
             )
-            yield ModelWarning("unit", "displacement", text)
+            yield model_warning("unit", "displacement", text)
         elif isinstance(check, Deflection):
             yield from _unpropped(check, model, watched)
         elif isinstance(check, Buckling) and check.in_plane_only and not model.config.second_order:
             yield from _swaying(check, model)
 
 
-def _stress(check: Stress, model: Model) -> Iterator[ModelWarning]:
+def _stress(check: Stress, model: Model) -> Iterator[Notice]:
     for allowed in (check.tension, check.compression):
         yield from implausible_strength("stress", allowed, model)
     greatest = max(check.tension, check.compression)
@@ -53,7 +55,7 @@ def _stress(check: Stress, model: Model) -> Iterator[ModelWarning]:
         name = model.geometry.groups[group]
         fy = model.materials[group].strengths[0][1]
         if greatest > fy * (1 + 1e-9):
-            yield ModelWarning(
+            yield model_warning(
                 "yield",
                 name,
                 f"The stress limit of {greatest / mpa:.4g} MPa is above the yield strength of "
@@ -61,7 +63,7 @@ def _stress(check: Stress, model: Model) -> Iterator[ModelWarning]:
             )
 
 
-def _unpropped(check: Deflection, model: Model, watched: set[str]) -> Iterator[ModelWarning]:
+def _unpropped(check: Deflection, model: Model, watched: set[str]) -> Iterator[Notice]:
     """A beam's end that rests on no bearing moves too, which its own chord does not show."""
     for name in (model.geometry.nodes[node] for node in check.unwatched):
         if name not in watched and model.members.joints.mobile[model.geometry.node(name), -1]:
@@ -72,7 +74,7 @@ def _unpropped(check: Deflection, model: Model, watched: set[str]) -> Iterator[M
             )
 
 
-def _swaying(check: Buckling, model: Model) -> Iterator[ModelWarning]:
+def _swaying(check: Buckling, model: Model) -> Iterator[Notice]:
     geometry = model.geometry
     names = [
         geometry.members[member]
@@ -91,7 +93,7 @@ def _swaying(check: Buckling, model: Model) -> Iterator[ModelWarning]:
         )
 
 
-def review_stability(limits: LimitChecks, sizes: SectionBatch) -> Iterator[ModelWarning]:
+def review_stability(limits: LimitChecks, sizes: SectionBatch) -> Iterator[Notice]:
     """A warning if the first-order forces of one design cannot be believed."""
     model = limits.context.model
     if not limits.knows_inertia:
@@ -100,7 +102,7 @@ def review_stability(limits: LimitChecks, sizes: SectionBatch) -> Iterator[Model
     factors = limits.critical_factors(loads, sizes)
     if factors.min() < (10 if limits.code and model.members.joints.mobile[:, 0].any() else 1):
         state = "buckles under" if factors.min() < 1 else "is sensitive to second-order effects in"
-        yield ModelWarning(
+        yield model_warning(
             "unstable",
             "",
             f"This design {state} case {loads.names[factors.argmin()]}, whose critical load "

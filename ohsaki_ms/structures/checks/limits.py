@@ -10,7 +10,6 @@ import numpy as np
 from scipy import sparse
 
 from ohsaki_ms.arrays import Floats
-from ohsaki_ms.config.limits import RatioLimit
 from ohsaki_ms.errors import InputError, under, unknown
 from ohsaki_ms.structures.analysis import buckling
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
@@ -28,6 +27,7 @@ from ohsaki_ms.structures.checks.members import CodeCheck
 from ohsaki_ms.structures.checks.serviceability import Displacement, Drift, Sway
 from ohsaki_ms.structures.checks.stability import Stability
 from ohsaki_ms.structures.checks.truss_deflection import TrussDeflection
+from ohsaki_ms.structures.config.limits import RatioLimit
 from ohsaki_ms.structures.model.combinations import SERVICEABILITY
 from ohsaki_ms.structures.model.load_table import FEWER_CASES, MAX_RESULTS
 from ohsaki_ms.structures.model.loads import Loads

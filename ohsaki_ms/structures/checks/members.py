@@ -9,7 +9,6 @@ from typing import Any, cast
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
-from ohsaki_ms.config.limits import CodeLimit
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.responses import Responses
 from ohsaki_ms.structures.checks.base import UNCHECKED, Check, CheckContext, PickedRows
@@ -17,12 +16,13 @@ from ohsaki_ms.structures.checks.code_parts import Bars, Beams, CrossSections, P
 from ohsaki_ms.structures.checks.code_requirements import code_requirements
 from ohsaki_ms.structures.checks.demands import DIMENSIONS, Demands, Piece, Pieces, source_for
 from ohsaki_ms.structures.checks.requirements import Requirement
-from ohsaki_ms.structures.codes.records import Quantity
+from ohsaki_ms.structures.codes.records import RecordField
 from ohsaki_ms.structures.codes.registry import CODES, rules_for
 from ohsaki_ms.structures.codes.scope import Scope, unit_text
+from ohsaki_ms.structures.config.limits import CodeLimit
 from ohsaki_ms.structures.sections.section import Shape
 from ohsaki_ms.structures.sections.table import SectionBatch, SectionTable
-from ohsaki_ms.structures.working import Term, given, let
+from ohsaki_ms.structures.traced_formulas import Term, given, let
 
 
 @dataclass(frozen=True)
@@ -220,7 +220,7 @@ class CodeCheck(Check):
         if reason or shape is None:
             return {f"not checked: {reason}": given("ratio", UNCHECKED)}
 
-        def term(quantity: Quantity) -> Term:
+        def term(quantity: RecordField) -> Term:
             unit = unit_text(*DIMENSIONS.get(quantity.source, (0, 0)))
             value = pick(loaded.demands[source_for(quantity.source, shape)])
             return given(quantity.symbol, value, unit, quantity.meaning)

@@ -10,7 +10,7 @@ from ohsaki_ms.structures.sections.table import SectionTable
 
 
 @dataclass(frozen=True)
-class Term:
+class ResponseTerm:
     response: Response
     factors: Floats  # for each section of the group, the ratio per unit of the response
 
@@ -25,8 +25,8 @@ class Requirement:
 
     group: int
     family: object  # Requirements of one family are alike, so that the worst speaks for them all.
-    axial: Term | None = None
-    bending: Term | None = None
+    axial: ResponseTerm | None = None
+    bending: ResponseTerm | None = None
 
 
 @dataclass(frozen=True)
@@ -54,9 +54,11 @@ def on_cross_sections(
     for line in lines:
         bending = None
         if moments and line.moment is not None:
-            bending = Term(moments, line.moment * table.of_group("stiffness_inertia", group))
-        axial_terms: list[Term | None] = [
-            Term(response, per_force * table.of_group("area", group))
+            bending = ResponseTerm(
+                moments, line.moment * table.of_group("stiffness_inertia", group)
+            )
+        axial_terms: list[ResponseTerm | None] = [
+            ResponseTerm(response, per_force * table.of_group("area", group))
             for response, per_force in ((pulling, line.tension), (pushing, line.compression))
             if per_force is not None
         ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ohsaki_ms.arrays import Floats
-from ohsaki_ms.structures.checks.base import HOLDS_UP_TO
+from ohsaki_ms.structures.checks.base import PASSES_UP_TO
 from ohsaki_ms.structures.checks.limits import LimitChecks, Results
 from ohsaki_ms.structures.checks.serviceability import MovementCheck
 from ohsaki_ms.structures.verification.second_check import Verifier
@@ -41,7 +41,7 @@ def worst_movement(limits: LimitChecks, results: Results, verifier: Verifier) ->
             if name not in displacements:
                 displacements[name] = verifier.displacements(forces.sizes, name)
             ratios = limit.check.ratios_on(verifier.mesh, displacements[name])
-            failing = (ratios > HOLDS_UP_TO) & (ratios > CUSTOMARY * fast)
+            failing = (ratios > PASSES_UP_TO) & (ratios > CUSTOMARY * fast)
             item = int(np.argmax(ratios * failing if failing.any() else ratios.round(9)))
             place = limit.check.places[item]
             movements.append(Movement(ratios[item], not failing.any(), limit.kind, place, name))

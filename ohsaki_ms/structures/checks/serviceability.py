@@ -7,13 +7,13 @@ import numpy as np
 from scipy import sparse
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
-from ohsaki_ms.config.limits import DisplacementLimit, RatioLimit, SwayLimit
 from ohsaki_ms.errors import InputError, unknown
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.responses import Responses
 from ohsaki_ms.structures.checks.base import NO_GROUP, Check, CheckContext
-from ohsaki_ms.structures.checks.requirements import Requirement, Term
+from ohsaki_ms.structures.checks.requirements import Requirement, ResponseTerm
+from ohsaki_ms.structures.config.limits import DisplacementLimit, RatioLimit, SwayLimit
 from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.model.physical_members import PhysicalMembers, Span
 from ohsaki_ms.structures.model.structure import Model
@@ -59,7 +59,9 @@ class LinearMovement(MovementCheck):
     def requirements(self, responses: Responses, table: SectionTable) -> list[Requirement]:
         factors = np.full(table.counts[0], 1 / self.allowed)  # They are the same for any section.
         return [
-            Requirement(0, family, bending=Term(responses.movement(self._forms[items]), factors))
+            Requirement(
+                0, family, bending=ResponseTerm(responses.movement(self._forms[items]), factors)
+            )
             for family in np.unique(self._families).tolist()
             for items in [np.flatnonzero(self._families == family)]
         ]
@@ -69,8 +71,8 @@ class LinearMovement(MovementCheck):
 
 
 def picker(geometry: Geometry, nodes: Ints, axes: Ints) -> sparse.csr_array:
-    dofs = np.ravel_multi_index((nodes, axes), geometry.held.shape)
-    return sparse.eye_array(geometry.held.size, format="csr")[dofs]
+    dofs = np.ravel_multi_index((nodes, axes), geometry.fixed.shape)
+    return sparse.eye_array(geometry.fixed.size, format="csr")[dofs]
 
 
 class Drift(LinearMovement):

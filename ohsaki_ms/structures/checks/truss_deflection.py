@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from ohsaki_ms.arrays import Floats
-from ohsaki_ms.config.limits import RatioLimit
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.checks.base import CheckContext
 from ohsaki_ms.structures.checks.serviceability import LinearMovement, picker
+from ohsaki_ms.structures.config.limits import RatioLimit
 from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.sections.table import SectionBatch
 

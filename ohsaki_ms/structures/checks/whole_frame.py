@@ -25,10 +25,10 @@ from ohsaki_ms.structures.analysis.out_of_plane import (
 )
 from ohsaki_ms.structures.checks.base import UNCHECKED, CheckContext
 from ohsaki_ms.structures.checks.members import CodeCheck
-from ohsaki_ms.structures.model.restraints import nodes_taken_as_held
+from ohsaki_ms.structures.model.unbraced_lengths import nodes_taken_as_held
 from ohsaki_ms.structures.sections.table import SectionBatch
 
-HOLDS_MATTER_FROM = 1.1
+RESTRAINTS_MATTER_FROM = 1.1
 WITHIN = 0.005  # the accuracy of a ratio
 
 
@@ -36,12 +36,6 @@ WITHIN = 0.005  # the accuracy of a ratio
 class Buckled:
     ratio: float  # of the load to the resistance
     case: int  # among the solver's
-
-
-@dataclass(frozen=True)
-class NeededHolds:
-    nodes: Bools
-    ratio: float  # without them
 
 
 def _ratio(factor: float) -> float:
@@ -57,7 +51,7 @@ class WholeFrame:
         self.stated = (
             geometry.is_support if model.held is None else geometry.is_support | model.held
         )
-        taken = nodes_taken_as_held(model.members, model.restrained)
+        taken = nodes_taken_as_held(model.members, model.buckling_spans)
         # The holds on which a verdict rests. Once the config lists some, no other is assumed.
         self.granted = self.stated | taken if model.held is None else self.stated
         # A slab or a purlin holds a column as well as its check asks. A second hold just below
@@ -65,7 +59,7 @@ class WholeFrame:
         upright = geometry.ends[model.members.is_column[:, None] & ~geometry.hinges]
         taken[upright] &= ~model.restraints.at_nodes[:, upright].any(axis=0)
         self.taken_as_held = self.stated | taken
-        self._node_holds: dict[bytes, sparse.csr_array] = {}
+        self._node_restraints: dict[bytes, sparse.csr_array] = {}
 
     @property
     def limits_the_search(self) -> bool:
@@ -79,9 +73,9 @@ class WholeFrame:
 
     def _stiffness(self, sizes: SectionBatch, held: Bools) -> LateralStiffness:
         key = held.tobytes()
-        if key not in self._node_holds:
-            self._node_holds[key] = self._analysis.mesh.node_holds(held)
-        return LateralStiffness(self._analysis, sizes, self._node_holds[key])
+        if key not in self._node_restraints:
+            self._node_restraints[key] = self._analysis.mesh.node_restraints(held)
+        return LateralStiffness(self._analysis, sizes, self._node_restraints[key])
 
     def _loaded(self, forces: Forces, cases: Sequence[int], design: int) -> list[LoadedDesign]:
         """At the level of the code's strengths. A case that is unstable has no forces."""
@@ -98,15 +92,15 @@ class WholeFrame:
         worst = 1.0
         for loaded in cases:
             buckling = LateralBuckling(stiffness, loaded)
-            holds_up = buckling.stands if all_held else buckling.resists
-            if holds_up(worst):
+            stands = buckling.stands if all_held else buckling.resists
+            if stands(worst):
                 continue
-            factor = greatest_factor(holds_up, worst, WITHIN)
+            factor = greatest_factor(stands, worst, WITHIN)
             if not all_held and buckling.stands(1):
                 firm = LateralBuckling(
                     self._stiffness(loaded.sizes, self.taken_as_held | held), loaded
                 )
-                if not firm.resists(HOLDS_MATTER_FROM * factor):
+                if not firm.resists(RESTRAINTS_MATTER_FROM * factor):
                     continue
             worst = factor
             yield Buckled(_ratio(factor), loaded.case)
@@ -120,10 +114,12 @@ class WholeFrame:
         """The worst case in which a design fails, under the code's own forces."""
         return self._worst(self._loaded(forces, cases, design), self.granted)
 
-    def needed_holds(
+    def needed_restraints(
         self, forces: Forces, cases: Sequence[int], known: Bools
-    ) -> NeededHolds | None:
-        """Of one design that passes: the assumed holds that it needs, beyond those `known`."""
+    ) -> tuple[Bools, float]:
+        """Return the nodes beyond `known` that a design needs restrained, and its ratio without
+        them.
+        """
         loaded = self._loaded(forces, cases, 0)
         held = self.stated | known
         ratio = 0.0
@@ -132,7 +128,7 @@ class WholeFrame:
             worst = next(each for each in loaded if each.case == failure.case)
             buckling = LateralBuckling(self._stiffness(worst.sizes, held), worst)
             held = held | moving_nodes(buckling.mode(0.999 / failure.ratio), self.granted & ~held)
-        return NeededHolds(held & ~(self.stated | known), ratio) if ratio else None
+        return held & ~(self.stated | known), ratio
 
     def least_factor(self, forces: Forces, groups: Sequence[Sequence[int]]) -> Floats:
         """The least elastic critical factor in each group of cases, with only the stated holds."""

@@ -6,16 +6,16 @@ from typing import Any, assert_never
 import numpy as np
 
 from ohsaki_ms.arrays import Floats
-from ohsaki_ms.config.limits import CodeLimit
 from ohsaki_ms.structures.analysis.second_order import Method
 from ohsaki_ms.structures.codes import moment_diagrams
 from ohsaki_ms.structures.codes.aisc360_records import AiscAngle, AiscBar, AiscMember, AiscSection
 from ohsaki_ms.structures.codes.base import QUARTERS, Bending, BeyondScope, Code, Ratios
 from ohsaki_ms.structures.codes.glossary import AISC
+from ohsaki_ms.structures.config.limits import CodeLimit
 from ohsaki_ms.structures.model.loads import Loads
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.sections.section import BeamShape, Shape, twists
-from ohsaki_ms.structures.working import (
+from ohsaki_ms.structures.traced_formulas import (
     PI_SQUARED,
     Operand,
     Value,
@@ -69,7 +69,7 @@ def nominal_stress(Fy: Value, Fe: Value) -> Value:
 
 
 @dataclass(frozen=True)
-class Plate:
+class PlateElement:
     """A kind of plate in compression, as in Tables B4.1a and E7.1."""
 
     limit: float  # of b / t, over √(E / Fy)
@@ -77,13 +77,13 @@ class Plate:
     c2: float
 
 
-FLANGE = Plate(0.56, 0.22, 1.49)
-WEB = Plate(1.49, 0.18, 1.31)
-WALL = Plate(1.40, 0.20, 1.38)
+FLANGE = PlateElement(0.56, 0.22, 1.49)
+WEB = PlateElement(1.49, 0.18, 1.31)
+WALL = PlateElement(1.40, 0.20, 1.38)
 
 
 def lost_area(
-    name: str, b: Value, t: Value, plate: Plate, s: AiscSection | AiscAngle, Fn: Value
+    name: str, b: Value, t: Value, plate: PlateElement, s: AiscSection | AiscAngle, Fn: Value
 ) -> Value:
     """E7.1."""
     lam_r = let(f"λ_r,{name}", plate.limit * root_e_fy(s), "", "Table B4.1a")

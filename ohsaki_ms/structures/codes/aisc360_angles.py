@@ -5,7 +5,7 @@ from functools import reduce
 from ohsaki_ms.structures.codes.aisc360 import (
     SHEAR_MODULUS,
     Aisc360,
-    Plate,
+    PlateElement,
     lost_area,
     nominal_stress,
     root_e_fy,
@@ -19,7 +19,7 @@ from ohsaki_ms.structures.codes.angle_bars import (
 )
 from ohsaki_ms.structures.codes.base import Ratios, Rules
 from ohsaki_ms.structures.sections.section import Shape
-from ohsaki_ms.structures.working import (
+from ohsaki_ms.structures.traced_formulas import (
     PI_SQUARED,
     Operand,
     Value,
@@ -32,7 +32,7 @@ from ohsaki_ms.structures.working import (
     where_given,
 )
 
-LEG = Plate(0.45, 0.22, 1.49)
+LEG = PlateElement(0.45, 0.22, 1.49)
 E5_UP_TO = 200  # the effective slenderness
 # Past that, E5 gives no strength. This share of it is left, so that rounding noise can pass.
 BEYOND_E5 = 1e-3

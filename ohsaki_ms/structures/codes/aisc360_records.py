@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ohsaki_ms.structures.codes.angle_bars import AngleBar
 from ohsaki_ms.structures.codes.records import AngleRecord, BeamRecord, Record, quantity
-from ohsaki_ms.structures.working import Value
+from ohsaki_ms.structures.traced_formulas import Value
 
 
 @dataclass(frozen=True)

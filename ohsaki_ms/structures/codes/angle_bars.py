@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from ohsaki_ms.config.limits import AngleConnection, CodeLimit
 from ohsaki_ms.errors import InputError, under
 from ohsaki_ms.structures.codes.records import Record, quantity
+from ohsaki_ms.structures.config.limits import AngleConnection, CodeLimit
 from ohsaki_ms.structures.model.units import UnitSystem
 from ohsaki_ms.structures.sections.section import AngleShape, Shape
-from ohsaki_ms.structures.working import Value, least, let, most, sqrt
+from ohsaki_ms.structures.traced_formulas import Value, least, let, most, sqrt
 
 UNSTATED_CONNECTION = AngleConnection(bolts=2)
 UNSTATED_NET_AREA = 0.75  # at a bolted end

@@ -9,14 +9,14 @@ from typing import Any, ClassVar, Generic, Literal, TypeVar
 import numpy as np
 
 from ohsaki_ms.arrays import Floats
-from ohsaki_ms.config.limits import CodeLimit
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.second_order import Method
 from ohsaki_ms.structures.analysis.segments import Stations
 from ohsaki_ms.structures.codes.records import Record, SectionRecord
+from ohsaki_ms.structures.config.limits import CodeLimit
 from ohsaki_ms.structures.model.loads import Loads
 from ohsaki_ms.structures.model.structure import Model
-from ohsaki_ms.structures.working import Condition, Operand, Value
+from ohsaki_ms.structures.traced_formulas import Condition, Operand, Value
 
 Ratios = dict[str, Value]  # by clause
 

@@ -5,7 +5,6 @@ from typing import assert_never
 import numpy as np
 
 from ohsaki_ms.arrays import Floats
-from ohsaki_ms.config.limits import CodeLimit
 from ohsaki_ms.structures.analysis.second_order import Method
 from ohsaki_ms.structures.codes import ec3_moments, moment_diagrams
 from ohsaki_ms.structures.codes.base import Bending, BeyondScope, Code, Ratios
@@ -26,10 +25,11 @@ from ohsaki_ms.structures.codes.ec3_sections import (
 )
 from ohsaki_ms.structures.codes.ec3_sway import sway_imperfections
 from ohsaki_ms.structures.codes.glossary import EUROCODE
+from ohsaki_ms.structures.config.limits import CodeLimit
 from ohsaki_ms.structures.model.loads import Loads
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.sections.section import Shape, twists
-from ohsaki_ms.structures.working import (
+from ohsaki_ms.structures.traced_formulas import (
     PI_SQUARED,
     Condition,
     Constant,

@@ -16,7 +16,7 @@ from ohsaki_ms.structures.codes.ec3 import STOCKY, B, Ec3, euler_load, reduction
 from ohsaki_ms.structures.codes.ec3_records import Ec3Angle, Ec3AngleBrace
 from ohsaki_ms.structures.codes.ec3_sections import Plate, epsilon, lost_area
 from ohsaki_ms.structures.sections.section import Shape
-from ohsaki_ms.structures.working import (
+from ohsaki_ms.structures.traced_formulas import (
     Constant,
     Value,
     greater,

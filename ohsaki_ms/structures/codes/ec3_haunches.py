@@ -23,7 +23,7 @@ from ohsaki_ms.structures.codes.ec3_sections import (
     shear_resistance,
 )
 from ohsaki_ms.structures.sections.haunched import HaunchedI, RolledI, cutting_depth, haunched_i
-from ohsaki_ms.structures.working import (
+from ohsaki_ms.structures.traced_formulas import (
     Value,
     least,
     let,

@@ -6,7 +6,7 @@ from typing import assert_never
 
 from ohsaki_ms.structures.codes.ec3_records import Ec3Angle, Ec3Section
 from ohsaki_ms.structures.sections.section import Shape
-from ohsaki_ms.structures.working import Operand, Value, least, let, most, sqrt, when
+from ohsaki_ms.structures.traced_formulas import Operand, Value, least, let, most, sqrt, when
 
 
 def epsilon(s: Ec3Section | Ec3Angle) -> Value:

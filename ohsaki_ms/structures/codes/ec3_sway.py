@@ -3,7 +3,7 @@
 import numpy as np
 
 from ohsaki_ms.arrays import Floats
-from ohsaki_ms.config.limits import CodeLimit
+from ohsaki_ms.structures.config.limits import CodeLimit
 from ohsaki_ms.structures.model.loads import Loads
 from ohsaki_ms.structures.model.structure import Model
 

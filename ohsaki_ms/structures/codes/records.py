@@ -13,31 +13,31 @@ from ohsaki_ms.structures.sections.section import AngleShape, BeamShape, Shape
 
 
 @dataclass(frozen=True)
-class Quantity:
+class RecordField:
     source: str  # a column of the section table, a demand, or one of the code's moment factors
     symbol: str  # as a sheet prints it
     meaning: str
 
 
 def quantity(source: str, symbol: str, meaning: str = "") -> Any:
-    return field(metadata={"quantity": Quantity(source, symbol, meaning)})
+    return field(metadata={"quantity": RecordField(source, symbol, meaning)})
 
 
-def _declared(record: Any) -> dict[str, Quantity]:
+def _declared(record: Any) -> dict[str, RecordField]:
     return {each.name: each.metadata["quantity"] for each in fields(record) if each.metadata}
 
 
-_quantities: Callable[[Any], dict[str, Quantity]] = cache(_declared)
+_quantities: Callable[[Any], dict[str, RecordField]] = cache(_declared)
 
 
 @dataclass(frozen=True)
 class Record:
     @classmethod
-    def quantities(cls) -> Iterator[Quantity]:
+    def quantities(cls) -> Iterator[RecordField]:
         return iter(_quantities(cls).values())
 
     @classmethod
-    def filled(cls, value_of: Callable[[Quantity], Any], **others: Any) -> Self:
+    def filled(cls, value_of: Callable[[RecordField], Any], **others: Any) -> Self:
         return cls(**others, **{name: value_of(each) for name, each in _quantities(cls).items()})
 
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.structures.codes.records import Quantity
+from ohsaki_ms.structures.codes.records import RecordField
 from ohsaki_ms.structures.codes.registry import AnyCode, rules_for
 from ohsaki_ms.structures.model.structure import Model
-from ohsaki_ms.structures.model.warnings import some_of
 from ohsaki_ms.structures.sections.section import POWERS, Section, Shape
 from ohsaki_ms.structures.sections.table import SectionTable
-from ohsaki_ms.structures.working import given
+from ohsaki_ms.structures.traced_formulas import given
+from ohsaki_ms.wording import some_of
 
 # Below this share of what a section can take, a force is rounding noise.
 NEGLIGIBLE = 1e-6
@@ -107,7 +107,7 @@ class Scope:
     def terms(self, row: int) -> Any:
         """One section as the code's record of terms, for a sheet."""
 
-        def term(quantity: Quantity) -> Any:
+        def term(quantity: RecordField) -> Any:
             value = self._table[quantity.source][row]
             unit = unit_text(*_DIMENSIONS[quantity.source])
             return given(quantity.symbol, value, unit) if quantity.symbol else value

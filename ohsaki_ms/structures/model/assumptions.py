@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from enum import Enum
 
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.structures.model.warnings import ModelWarning
+from ohsaki_ms.notices import Notice
+from ohsaki_ms.structures.model.warnings import model_warning
 
 
 class Treatment(Enum):
@@ -59,10 +60,10 @@ class Assumption:
     key: str = ""  # of the config, which states the fact
     kind: str = ""  # of its warning
 
-    def warning(self, item: str, text: str) -> ModelWarning:
+    def warning(self, item: str, text: str) -> Notice:
         """`text` says what was found, and how to state the fact."""
         assert self.kind, "an assumption without a kind is never warned about"
-        return ModelWarning(self.kind, item, text)
+        return model_warning(self.kind, item, text)
 
     def refusal(self, finding: str, example: str, *place: str | int) -> InputError:
         """`example` is a value for the key."""

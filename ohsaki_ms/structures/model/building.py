@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
-from ohsaki_ms.config.loads import ByFloor
-from ohsaki_ms.config.structure import Braces, Building, Member, StructureConfig
 from ohsaki_ms.errors import InputError, under
+from ohsaki_ms.structures.config.loads import ByFloor
+from ohsaki_ms.structures.config.structure import Braces, Building, Member, StructureConfig
 from ohsaki_ms.structures.model.units import UnitSystem
 
 MAX_NODES = 2000

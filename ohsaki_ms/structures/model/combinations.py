@@ -9,9 +9,9 @@ import numpy as np
 
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.config.document import canonical_key
-from ohsaki_ms.config.loads import Kind, standard_named
-from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.errors import InputError, under, unknown
+from ohsaki_ms.structures.config.loads import LoadKind, standard_named
+from ohsaki_ms.structures.config.structure import StructureConfig
 from ohsaki_ms.structures.model import standards
 from ohsaki_ms.structures.model.written_sums import MAX_COMBINATIONS, Factors, alternatives, as_text
 
@@ -92,8 +92,8 @@ def _factors(
 def _actions(config: StructureConfig) -> standards.Actions:
     """Wind cases are alternatives, and so are snow cases. Live and roof cases act in any mix."""
     named = list(zip(case_names(config), config.load_cases, strict=True))
-    actions: dict[Kind, list[Factors]] = {}
-    for kind in get_args(Kind):
+    actions: dict[LoadKind, list[Factors]] = {}
+    for kind in get_args(LoadKind):
         cases = {name: case for name, case in named if case.kind == kind}
         if kind in ("wind", "snow"):
             actions[kind] = [
@@ -194,6 +194,6 @@ def _refuse_unused(config: StructureConfig, listed: dict[str, Factors]) -> None:
         if not any(parts.get(name) for parts in listed.values()):
             raise InputError(
                 f"load case {name} would be in no combination. Give it a kind "
-                f"({', '.join(get_args(Kind))}), or add a combination of your own for it",
+                f"({', '.join(get_args(LoadKind))}), or add a combination of your own for it",
                 *("load_cases", position),
             )

@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
-from ohsaki_ms.config.limits import Selection
 from ohsaki_ms.errors import InputError, unknown
+from ohsaki_ms.structures.config.limits import Selection
 from ohsaki_ms.structures.model.building import (
     floor_numbers,
 )
@@ -29,7 +29,7 @@ class Geometry:
     nodes: list[str]
     listed_nodes: int  # so many come from the config, and any others from `subdivided`
     coordinates: Floats  # (nodes, 2 or 3); the last axis is up
-    held: Bools  # (nodes, dofs of a node)
+    fixed: Bools  # (nodes, dofs of a node)
     springs: Floats  # the same shape
     members: list[str]
     groups: list[str]
@@ -160,13 +160,13 @@ class Geometry:
 
     @cached_property
     def supported(self) -> Bools:
-        return self.held | (self.springs > 0)
+        return self.fixed | (self.springs > 0)
 
     @cached_property
     def is_support(self) -> Bools:
-        """For each node, whether it is held rigidly in some direction."""
-        held: Bools = self.held.sum(axis=1) > 0
-        return held
+        """For each node, whether it is fixed rigidly in some direction."""
+        fixed: Bools = self.fixed.sum(axis=1) > 0
+        return fixed
 
     @cached_property
     def extent(self) -> float:
@@ -175,7 +175,7 @@ class Geometry:
     @cached_property
     def free(self) -> Bools:
         """The unknowns. A node at which every member is hinged has no rotation."""
-        free = ~self.held
+        free = ~self.fixed
         if self.element_type.rotations:
             turned = np.isin(np.arange(len(self.nodes)), self.ends[~self.hinges])
             free[:, 2] &= turned | (self.springs[:, 2] > 0)

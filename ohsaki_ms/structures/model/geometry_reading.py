@@ -5,8 +5,8 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats
-from ohsaki_ms.config.structure import Member, StructureConfig
 from ohsaki_ms.errors import InputError, under, unknown
+from ohsaki_ms.structures.config.structure import Member, StructureConfig
 from ohsaki_ms.structures.model.building import (
     MAX_NODES,
     generated_nodes,
@@ -47,7 +47,7 @@ def build_geometry(config: StructureConfig, units: UnitSystem) -> Geometry:
         on_grid=np.array([name in grid for name in numbers]),
         chevron_apex=np.array([name in apexes for name in numbers]),
         coordinates=coordinates,
-        held=_held(config, numbers, dofs),
+        fixed=_fixed_dofs(config, numbers, dofs),
         springs=_springs(config, numbers, dofs, units),
         members=[member.name or f"{member.start}-{member.end}" for member in members],
         groups=groups,
@@ -86,7 +86,7 @@ def _refuse_misshapen(geometry: Geometry) -> None:
         name = geometry.nodes[loose]
         if not geometry.supported[loose].any():
             raise InputError(f"no member meets node {name}; connect or remove it", "nodes", name)
-    for node, dof in np.argwhere(geometry.held & (geometry.springs > 0)):
+    for node, dof in np.argwhere(geometry.fixed & (geometry.springs > 0)):
         raise InputError(
             f"the support holds this node in {geometry.dofs[dof]}, so the spring would do "
             "nothing; leave that direction out of the support",
@@ -114,21 +114,21 @@ def _coordinates(config: StructureConfig, units: UnitSystem, dimension: int) -> 
     return np.array(rows, dtype=float)
 
 
-def _held(config: StructureConfig, numbers: dict[str, int], dofs: tuple[str, ...]) -> Bools:
+def _fixed_dofs(config: StructureConfig, numbers: dict[str, int], dofs: tuple[str, ...]) -> Bools:
     if not (config.supports or config.springs):
         first = next(iter(numbers))
         raise InputError(f"the structure has none; add some, as in {{{first}: pinned}}", "supports")
     translations = [dof for dof in dofs if dof != "rz"]
     kinds = {"fixed": list(dofs), "pinned": translations, "roller": translations[-1:]}
-    held = np.zeros((len(numbers), len(dofs)), dtype=bool)
+    fixed = np.zeros((len(numbers), len(dofs)), dtype=bool)
     for name, holds in config.supports.items():
         if name not in numbers:
             raise unknown("node", name, numbers, "supports", name)
         for dof in (each for hold in holds for each in kinds.get(hold, [hold])):
             if dof not in dofs:
                 raise unknown("direction", dof, dofs, "supports", name)
-            held[numbers[name], dofs.index(dof)] = True
-    return held
+            fixed[numbers[name], dofs.index(dof)] = True
+    return fixed
 
 
 def _springs(

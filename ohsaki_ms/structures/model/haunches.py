@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ohsaki_ms.arrays import Bools
-from ohsaki_ms.config.structure import Haunches, StructureConfig
 from ohsaki_ms.errors import InputError, under
+from ohsaki_ms.structures.config.structure import Haunches, StructureConfig
 from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.model.physical_members import PhysicalMembers, Span
 from ohsaki_ms.structures.model.profiles import Taper

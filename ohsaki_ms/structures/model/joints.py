@@ -46,7 +46,7 @@ class Joints:
     def supported_across(self, node: int, element: int, *, rigidly: bool = False) -> bool:
         geometry = self._geometry
         across = 1 - geometry.tangents[element] ** 2 > 1 - STRAIGHT**2
-        holds = geometry.held if rigidly else geometry.supported
+        holds = geometry.fixed if rigidly else geometry.supported
         return bool((holds[node, : geometry.dimension] & across).any())
 
     def is_plain(self, node: int, *passing: int) -> bool:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ohsaki_ms.arrays import Ints
-from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.errors import InputError, under
+from ohsaki_ms.structures.config.structure import StructureConfig
 from ohsaki_ms.structures.model.assumptions import LEANING_BASE
 from ohsaki_ms.structures.model.building import floor_joints
 from ohsaki_ms.structures.model.geometry import Geometry

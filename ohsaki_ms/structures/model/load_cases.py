@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from ohsaki_ms.arrays import Floats
-from ohsaki_ms.config.loads import LoadCase, MemberLoad
-from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.errors import InputError, under
+from ohsaki_ms.structures.config.loads import LoadCase, MemberLoad
+from ohsaki_ms.structures.config.structure import StructureConfig
 from ohsaki_ms.structures.model.assumptions import UNKNOWN_FACE
 from ohsaki_ms.structures.model.building import floor_forces
 from ohsaki_ms.structures.model.combinations import case_names
@@ -62,7 +62,7 @@ class _Reader:
         self._geometry = geometry = members.geometry
         self._units = units
         self._cases = len(config.load_cases)
-        self.nodal = np.zeros((*geometry.held.shape, self._cases))
+        self.nodal = np.zeros((*geometry.fixed.shape, self._cases))
         self.settlement = np.zeros_like(self.nodal)
         self.leaning = np.zeros((len(geometry.nodes), self._cases))
         self.roof_push = np.zeros(self._cases)
@@ -112,7 +112,7 @@ class _Reader:
     def _on_node(self, node: int, load: list[float | str], case: int) -> None:
         geometry = self._geometry
         for i, amount in enumerate(self._components(load, "force", "moment")):
-            if amount and not (geometry.free[node, i] or geometry.held[node, i]):
+            if amount and not (geometry.free[node, i] or geometry.fixed[node, i]):
                 name = geometry.nodes[node]
                 raise InputError(f"every member is hinged at node {name}, so it takes no moment")
             self.nodal[node, i, case] += amount

@@ -8,7 +8,7 @@ import numpy as np
 from ohsaki_ms.arrays import Bools, Floats
 from ohsaki_ms.errors import InputError, unknown
 from ohsaki_ms.structures.model.loads import Loads
-from ohsaki_ms.structures.model.patterns import Pattern, patterns_of
+from ohsaki_ms.structures.model.patterns import LoadPattern, patterns_of
 from ohsaki_ms.structures.model.physical_members import PhysicalMembers
 
 MAX_RESULTS = 800_000  # pieces of members times cases, which keeps an analysis under 2 GB
@@ -39,7 +39,7 @@ def _factors(cases: list[str], combinations: Mapping[str, Mapping[str, float]]) 
     return factors
 
 
-def _effect(pattern: Pattern, cases: Loads, case: int) -> Floats:
+def _effect(pattern: LoadPattern, cases: Loads, case: int) -> Floats:
     """The share that acts of each of one case's loads."""
     return np.concatenate(
         [
@@ -51,7 +51,7 @@ def _effect(pattern: Pattern, cases: Loads, case: int) -> Floats:
 
 
 def _distinct_parts(
-    cases: Loads, patterned: Bools, patterns: list[Pattern]
+    cases: Loads, patterned: Bools, patterns: list[LoadPattern]
 ) -> tuple[Loads, list[list[int | None]]]:
     """The cases followed by their distinct parts, and each case's column under each pattern.
 

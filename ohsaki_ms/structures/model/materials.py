@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from ohsaki_ms.config import structure as schema
 from ohsaki_ms.errors import InputError, unknown
+from ohsaki_ms.structures.config.structure import MaterialConfig
 from ohsaki_ms.structures.model.units import UnitSystem
 
 # fy and fu in MPa, up to 40 mm and then up to 80 mm thick (EN 1993-1-1, Table 3.1).
@@ -53,7 +53,7 @@ def _grade(name: str) -> str:
 
 
 def read_material(
-    given: schema.MaterialConfig, units: UnitSystem, base: Material | None = None
+    given: MaterialConfig, units: UnitSystem, base: Material | None = None
 ) -> Material:
     """A group's material takes E and the density from `base`, unless it has its own."""
     grade = given.grade and _grade(given.grade)

@@ -6,18 +6,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ohsaki_ms.notices import Notice
 from ohsaki_ms.structures.model.assumptions import BEAMS
 from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.model.outline import STEEP, exposed_faces
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.model.units import AMBIGUOUS
-from ohsaki_ms.structures.model.warnings import ModelWarning, some_of
+from ohsaki_ms.structures.model.warnings import model_warning
+from ohsaki_ms.wording import some_of
 
 # A gap below this share of the members beside it is taken for a slip in the coordinates.
 NEAR = 2e-3
 
 
-def review(model: Model) -> Iterator[ModelWarning]:
+def review(model: Model) -> Iterator[Notice]:
     geometry = model.drawn
     yield from _twins(geometry)
     yield from _touching(geometry)
@@ -32,10 +34,10 @@ def review(model: Model) -> Iterator[ModelWarning]:
         text = (
             "Leaning loads have no effect in a first-order analysis; write analysis: second-order."
         )
-        yield ModelWarning("leaning", "", text)
+        yield model_warning("leaning", "", text)
 
 
-def _twins(geometry: Geometry) -> Iterator[ModelWarning]:
+def _twins(geometry: Geometry) -> Iterator[Notice]:
     joined = set(map(frozenset, geometry.ends.tolist()))
     near = NEAR * np.median(geometry.lengths)
     places = geometry.coordinates
@@ -49,7 +51,7 @@ def _twins(geometry: Geometry) -> Iterator[ModelWarning]:
     for pair in close:
         if frozenset(pair) not in joined:
             one, other = (geometry.nodes[node] for node in pair)
-            yield ModelWarning(
+            yield model_warning(
                 "twins",
                 f"{one} {other}",
                 f"Nodes {one} and {other} are at one place but not joined, so no support or force "
@@ -57,7 +59,7 @@ def _twins(geometry: Geometry) -> Iterator[ModelWarning]:
             )
 
 
-def _touching(geometry: Geometry) -> Iterator[ModelWarning]:
+def _touching(geometry: Geometry) -> Iterator[Notice]:
     for element, (start, end) in enumerate(geometry.ends):
         length = geometry.lengths[element]
         tangent = geometry.tangents[element]
@@ -70,7 +72,7 @@ def _touching(geometry: Geometry) -> Iterator[ModelWarning]:
             name = geometry.nodes[node]
             member = geometry.members[geometry.member_of[element]]
             if node != end:
-                yield ModelWarning(
+                yield model_warning(
                     "touching",
                     f"{name} {member}",
                     f"Node {name} lies on member {member} but is not joined to it, so no force "
@@ -78,14 +80,14 @@ def _touching(geometry: Geometry) -> Iterator[ModelWarning]:
                 )
 
 
-def _duplicates(geometry: Geometry) -> Iterator[ModelWarning]:
+def _duplicates(geometry: Geometry) -> Iterator[Notice]:
     between = defaultdict(list)
     for ends, member in zip(geometry.ends.tolist(), geometry.member_of, strict=True):
         between[min(ends), max(ends)].append(geometry.members[member])
     for ends, names in between.items():
         if len(names) > 1:
             start, end = (geometry.nodes[node] for node in ends)
-            yield ModelWarning(
+            yield model_warning(
                 "duplicate",
                 names[0],
                 f"{len(names)} members ({some_of(names)}) join the nodes {start} and {end}, each "
@@ -97,36 +99,36 @@ def _duplicates(geometry: Geometry) -> Iterator[ModelWarning]:
     for name, places in named.items():
         if len(places) <= 1:
             continue
-        yield ModelWarning(
+        yield model_warning(
             "duplicate",
             name,
             f"Several members are called {name}, and a load on it acts on each; rename them.",
         )
 
 
-def _namesakes(geometry: Geometry) -> Iterator[ModelWarning]:
+def _namesakes(geometry: Geometry) -> Iterator[Notice]:
     first: dict[str, str] = {}
     for name in geometry.groups:
         spelling = unicodedata.normalize("NFKC", name).casefold().replace(" ", "").rstrip(".")
         if len(spelling) > 2 and (other := first.setdefault(spelling, name)) != name:
             text = f"The groups {other} and {name} are sized and loaded apart; spell them alike."
-            yield ModelWarning("duplicate", name, text)
+            yield model_warning("duplicate", name, text)
 
 
-def _parts(geometry: Geometry) -> Iterator[ModelWarning]:
+def _parts(geometry: Geometry) -> Iterator[Notice]:
     part_of = geometry.part_of
     sizes = np.bincount(part_of)
     for part in np.flatnonzero(np.arange(len(sizes)) != sizes.argmax()):
         names = [geometry.nodes[node] for node in np.flatnonzero(part_of == part)]
         if len(names) == 1:
             text = f"No member meets node {names[0]}, so its support holds nothing; join it."
-            yield ModelWarning("loose", names[0], text)
+            yield model_warning("loose", names[0], text)
         else:
             text = f"The nodes {some_of(names)} form a structure of their own; join it to the rest."
-            yield ModelWarning("apart", names[0], text)
+            yield model_warning("apart", names[0], text)
 
 
-def _implausible(model: Model) -> Iterator[ModelWarning]:
+def _implausible(model: Model) -> Iterator[Notice]:
     units = model.units
     gpa = units.factor("GPa", "stress")
     density = units.factor("kg/m3", "density")
@@ -139,7 +141,7 @@ def _implausible(model: Model) -> Iterator[ModelWarning]:
         if density != 1:
             read += f", which is {mass:.4g} kg/m3"
         if odd_mass:
-            yield ModelWarning(
+            yield model_warning(
                 "unit",
                 "density",
                 f"The density is read as {read}; write its unit, as in 7850 kg/m3.",
@@ -148,7 +150,7 @@ def _implausible(model: Model) -> Iterator[ModelWarning]:
         unmatched = bool(mass) and not odd_mass and not 3e-3 <= modulus / mass <= 0.3
         if unmatched or not 3 <= modulus <= 1200:
             beside = f", beside a density of {read}" if unmatched else ""
-            yield ModelWarning(
+            yield model_warning(
                 "unit",
                 "E",
                 f"E is read as {material.elasticity:g} {stress}, which is {modulus:.4g} GPa"
@@ -158,23 +160,23 @@ def _implausible(model: Model) -> Iterator[ModelWarning]:
             yield from implausible_strength(name, strength, model)
     metres = model.geometry.extent / units.factor("m", "length")
     if not 0.05 <= metres <= 1500:
-        yield ModelWarning(
+        yield model_warning(
             "unit",
             "nodes",
             f"The structure is read as {model.geometry.extent:g} {units.length} across, which is "
             f"{metres:.4g} m; check units.length.",
         )
     for unit in sorted(units.ambiguous):
-        yield ModelWarning("unit", unit, f"The unit {unit} is read as {AMBIGUOUS[unit]}.")
+        yield model_warning("unit", unit, f"The unit {unit} is read as {AMBIGUOUS[unit]}.")
 
 
-def implausible_strength(name: str, strength: float, model: Model) -> Iterator[ModelWarning]:
+def implausible_strength(name: str, strength: float, model: Model) -> Iterator[Notice]:
     units = model.units
     megapascals = strength / units.factor("MPa", "stress")
     strain = strength / model.materials[0].elasticity
     plausible_e = 3 <= model.materials[0].elasticity / units.factor("GPa", "stress") <= 1200
     if megapascals < 1 or megapascals > 2500 or (plausible_e and (strain < 1e-4 or strain > 2e-2)):
-        yield ModelWarning(
+        yield model_warning(
             "unit",
             name,
             f"{name} is read as {strength:g} {units.force}/{units.length}2, which is "
@@ -182,7 +184,7 @@ def implausible_strength(name: str, strength: float, model: Model) -> Iterator[M
         )
 
 
-def _opposed_loads(model: Model) -> Iterator[ModelWarning]:
+def _opposed_loads(model: Model) -> Iterator[Notice]:
     """A load in local axes pushes one way or the other, as each member was drawn."""
     geometry = model.geometry
     for name, case in zip(model.cases, model.config.load_cases, strict=True):
@@ -194,7 +196,7 @@ def _opposed_loads(model: Model) -> Iterator[ModelWarning]:
             ways = [geometry.member_of[chosen & (model.outward == s)] for s in (1, -1)]
             if all(map(len, ways)):
                 one, other = (geometry.members[members[0]] for members in ways)
-                yield ModelWarning(
+                yield model_warning(
                     "direction",
                     name,
                     f"In load case {name}, one load in local axes lifts one of the members {one} "
@@ -203,7 +205,7 @@ def _opposed_loads(model: Model) -> Iterator[ModelWarning]:
                 )
 
 
-def _unloaded_rafters(model: Model) -> Iterator[ModelWarning]:
+def _unloaded_rafters(model: Model) -> Iterator[Notice]:
     """A roof that is steeper than 15° is not among the beams, and so misses their loads."""
     geometry = model.geometry
     gravity = [case for case in model.config.load_cases if case.kind != "wind"]
@@ -226,12 +228,12 @@ def _unloaded_rafters(model: Model) -> Iterator[ModelWarning]:
         )
 
 
-def _lost_materials(model: Model) -> Iterator[ModelWarning]:
+def _lost_materials(model: Model) -> Iterator[Notice]:
     config = model.config
     if config.sections and config.sections.material not in (None, config.material):
         for name, of_group in config.groups.items():
             if of_group.has_list and not of_group.material:
-                yield ModelWarning(
+                yield model_warning(
                     "material",
                     name,
                     f"Group {name} has a list of its own, so it takes problem.material and not the "

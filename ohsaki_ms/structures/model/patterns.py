@@ -18,7 +18,7 @@ NEAR = 1e-6  # as a share of a span
 
 
 @dataclass(frozen=True)
-class Pattern:
+class LoadPattern:
     name: str
     # The share of each load that acts. It is NaN for a load on no span, which always does.
     nodal: Floats
@@ -128,7 +128,7 @@ def _main_spans(members: PhysicalMembers) -> _Division:
             is_beam = not (geometry.tension_only | members.is_column)[span.elements].any()
             if is_beam and bearings[needed].all():
                 framed = any(
-                    members.holds_in_plane(node, *own) or (node, own[0]) in members.kinks
+                    members.is_braced_in_plane(node, *own) or (node, own[0]) in members.kinks
                     for node, *own in span.joints()
                 )
                 division.add(span, halved=framed)
@@ -195,7 +195,7 @@ Share = Callable[[_Bay, float], float]
 
 def _pattern(
     name: str, share: Share, division: _Division, members: PhysicalMembers, loads: Loads
-) -> Pattern:
+) -> LoadPattern:
     geometry = members.geometry
 
     def shares(numbers: Ints, places: Floats) -> Floats:
@@ -206,7 +206,7 @@ def _pattern(
         start, end = geometry.coordinates[geometry.ends[elements].T, 0]
         return shares(division.of_element[elements], start + fractions * (end - start))
 
-    return Pattern(
+    return LoadPattern(
         name,
         shares(division.of_node, geometry.coordinates[:, 0]),
         on_elements(loads.line_element, loads.line_between.mean(axis=1)),
@@ -248,7 +248,7 @@ def _halves(side: int) -> Share:
     return share
 
 
-def _in_space(members: PhysicalMembers) -> Iterator[Pattern]:
+def _in_space(members: PhysicalMembers) -> Iterator[LoadPattern]:
     """A space truss is loaded on each half of its plan, and at its nodes alone."""
     geometry = members.geometry
     for axis, letter in enumerate("xy"):
@@ -259,10 +259,10 @@ def _in_space(members: PhysicalMembers) -> Iterator[Pattern]:
             offsets[geometry.part_of == part] = centred * (np.abs(centred) > NEAR * np.ptp(places))
         for word, side in (("low", -1), ("high", 1)):
             shares = (1 + side * np.sign(offsets)) / 2
-            yield Pattern(f"half at {word} {letter}", shares, np.zeros(0), np.zeros(0))
+            yield LoadPattern(f"half at {word} {letter}", shares, np.zeros(0), np.zeros(0))
 
 
-def patterns_of(members: PhysicalMembers, loads: Loads) -> tuple[Loads, list[Pattern]]:
+def patterns_of(members: PhysicalMembers, loads: Loads) -> tuple[Loads, list[LoadPattern]]:
     """The loads, cut wherever a pattern begins or ends, and the patterns that go with them."""
     if members.geometry.dimension == 3:
         return loads, list(_in_space(members))

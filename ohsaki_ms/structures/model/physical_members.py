@@ -169,13 +169,13 @@ class PhysicalMembers:
                         corners.add(node)
         return corners
 
-    def holds_in_plane(self, node: int, *passing: int) -> bool:
+    def is_braced_in_plane(self, node: int, *passing: int) -> bool:
         return self.is_junction(node, *passing) or node in self.corners
 
     @cached_property
     def bays(self) -> list[Span]:
         """The straight lengths that buckle in the plane as struts."""
-        return [bay for span in self.whole for bay in self.cut(span, self.holds_in_plane)]
+        return [bay for span in self.whole for bay in self.cut(span, self.is_braced_in_plane)]
 
     @cached_property
     def kinks(self) -> Onward:

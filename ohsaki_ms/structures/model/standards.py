@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ohsaki_ms.config.loads import Kind
+from ohsaki_ms.structures.config.loads import LoadKind
 from ohsaki_ms.structures.model.written_sums import Factors, added, times
 
-Actions = Mapping[Kind, list[Factors]]  # for each kind of load, the ways in which it can act
+Actions = Mapping[LoadKind, list[Factors]]  # for each kind of load, the ways in which it can act
 
 _EN1990 = {"dead": 1.35, "dead_favourable": 1.0, "variable": 1.5}
 _EN1990 |= {"psi0_live": 0.7, "psi0_roof": 0.7, "psi0_snow": 0.5, "psi0_wind": 0.6}
@@ -44,7 +44,7 @@ def _or_absent(sums: list[Factors]) -> list[Factors]:
 def en1990(actions: Actions, factors: Mapping[str, float], psi0: Mapping[str, float]) -> Generated:
     """Equation 6.10, and the characteristic combinations. `psi0` has some cases' own factors."""
 
-    def accompanying(kind: Kind) -> list[Factors]:
+    def accompanying(kind: LoadKind) -> list[Factors]:
         usual = factors[f"psi0_{kind}"]
         return _or_absent(
             [{n: f * psi0.get(n, usual) for n, f in way.items()} for way in actions[kind]]
@@ -52,7 +52,7 @@ def en1990(actions: Actions, factors: Mapping[str, float], psi0: Mapping[str, fl
 
     variable: list[Factors] = [{}]
     # Imposed load on a roof does not act with snow or wind.
-    together: list[list[Kind]] = [["live", "snow", "wind"], ["live", "roof"]]
+    together: list[list[LoadKind]] = [["live", "snow", "wind"], ["live", "roof"]]
     for kinds in together:
         for leading in kinds:
             others = (accompanying(kind) for kind in kinds if kind != leading)
@@ -68,7 +68,7 @@ def asce7(actions: Actions, factors: Mapping[str, float]) -> Generated:
     live = actions["live"]
     roof = actions["roof"]
 
-    def by(name: str, kind: Kind) -> list[Factors]:
+    def by(name: str, kind: LoadKind) -> list[Factors]:
         return times(factors[name], dead if kind == "dead" else actions[kind])
 
     wind = by("wind", "wind")

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats
-from ohsaki_ms.config.structure import StructureConfig
 from ohsaki_ms.errors import InputError, under
+from ohsaki_ms.structures.config.structure import StructureConfig
 from ohsaki_ms.structures.model import combinations
 from ohsaki_ms.structures.model.building import written_out
 from ohsaki_ms.structures.model.geometry import Geometry
@@ -21,9 +21,9 @@ from ohsaki_ms.structures.model.loads import Loads
 from ohsaki_ms.structures.model.materials import Material, read_material
 from ohsaki_ms.structures.model.outline import outer_faces
 from ohsaki_ms.structures.model.physical_members import PhysicalMembers
-from ohsaki_ms.structures.model.restraints import Restrained, restrain
-from ohsaki_ms.structures.model.stated_restraints import StatedRestraints
+from ohsaki_ms.structures.model.restraints import Restraints
 from ohsaki_ms.structures.model.subdivision import subdivided
+from ohsaki_ms.structures.model.unbraced_lengths import BucklingSpan, buckling_spans
 from ohsaki_ms.structures.model.units import UnitSystem
 
 
@@ -36,9 +36,9 @@ class Model:
     drawn: Geometry  # without the nodes that only the analysis needs
     members: PhysicalMembers
     haunches: list[Haunch]
-    restraints: StatedRestraints
+    restraints: Restraints
     held: Bools | None  # by node, if the config says which are held out of the plane
-    restrained: list[Restrained]
+    buckling_spans: list[BucklingSpan]
     load_table: LoadTable
     origin: combinations.Origin | None  # of the generated combinations
 
@@ -114,7 +114,7 @@ def _assembled(
         cases = read_load_cases(config, members, units, has_density)
     patterned = np.array([case.is_patterned for case in config.load_cases])
     alike = (origin.strength, origin.service) if origin else ()
-    stated = StatedRestraints(config.restraints or [], members, units)
+    stated = Restraints(config.restraints or [], members, units)
     held = _held_nodes(config, geometry)
     return Model(
         config=config,
@@ -126,7 +126,7 @@ def _assembled(
         haunches=haunches,
         restraints=stated,
         held=held,
-        restrained=restrain(members, stated, held),
+        buckling_spans=buckling_spans(members, stated, held),
         load_table=load_table(cases, config.listed_combinations, patterned, members, alike),
         origin=origin,
     )

@@ -87,7 +87,7 @@ def subdivided(geometry: Geometry, loads: Loads, haunches: list[Haunch]) -> Geom
         geometry,
         nodes=names,
         coordinates=np.vstack([geometry.coordinates, *places]),
-        held=np.pad(geometry.held, ((0, added), (0, 0))),
+        fixed=np.pad(geometry.fixed, ((0, added), (0, 0))),
         springs=np.pad(geometry.springs, ((0, added), (0, 0))),
         on_grid=np.pad(geometry.on_grid, (0, added)),
         chevron_apex=np.pad(geometry.chevron_apex, (0, added)),

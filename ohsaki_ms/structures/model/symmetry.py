@@ -52,7 +52,7 @@ class Mirror:
         geometry = self._geometry
         supports = np.flatnonzero(geometry.supported[:, dofs].any(axis=1) & self._nodes)
         return [
-            ((*geometry.held[n, dofs], *geometry.springs[n, dofs]), geometry.coordinates[[n]])
+            ((*geometry.fixed[n, dofs], *geometry.springs[n, dofs]), geometry.coordinates[[n]])
             for n in supports
         ]
 
@@ -76,7 +76,7 @@ class Mirror:
             node = geometry.coordinates[haunch.node]
             (tip,) = haunch.run.coordinates_at([haunch.length], geometry)
             features.append((("haunch", haunch.depth), np.array([node, (node + tip) / 2])))
-        for restrained in self._model.restrained:
+        for restrained in self._model.buckling_spans:
             if not self._nodes[restrained.span.nodes[0]]:
                 continue
             flanges = sorted(flange.longest for flange in restrained.flanges)
@@ -86,12 +86,12 @@ class Mirror:
             features.append((tuple((lengths / self._size).round(3)), self._ends(restrained.span)))
         return self._is_symmetric(features)
 
-    def keeps_holds(self) -> bool:
+    def keeps_restraints(self) -> bool:
         """Whether every restraint has a twin at just the same place, and so has every support."""
         geometry = self._geometry
         model = self._model
         features = self._support_features(slice(None))
-        for restrained in model.restrained:
+        for restrained in model.buckling_spans:
             if self._nodes[restrained.span.nodes[0]]:
                 for bracing in (restrained.strong, restrained.weak, *restrained.flanges):
                     places = restrained.span.coordinates_at(bracing.cuts, geometry)

@@ -3,9 +3,9 @@
 import math
 import re
 
-from ohsaki_ms.config.structure import Units
 from ohsaki_ms.config.text import NUMBER
 from ohsaki_ms.errors import InputError, under
+from ohsaki_ms.structures.config.structure import Units
 from ohsaki_ms.structures.model.unit_names import GRAVITY, Unit, parse_unit, plain_characters
 
 # kind -> powers of length, force and mass

@@ -1,12 +1,13 @@
 """Warnings about a model, and the words in a config that end them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import groupby
+from dataclasses import replace
 
 from ohsaki_ms.errors import unknown
+from ohsaki_ms.notices import Notice, warning
+from ohsaki_ms.wording import some_of
 
-KINDS = (
+TOPICS = (
     "apart",
     "cantilever",
     "direction",
@@ -36,43 +37,32 @@ KINDS = (
     "wind",
     "yield",
 )
-MOST_OF_A_KIND = 5
+MOST_ON_A_TOPIC = 5
 
 
-@dataclass(frozen=True)
-class ModelWarning:
-    """Something that may be meant, and is unsafe or wasteful if it is not."""
-
-    kind: str
-    item: str
-    text: str  # what was found, and the cure
-
-    @property
-    def label(self) -> str:
-        return f"{self.kind} {self.item}".strip()
-
-    def __str__(self) -> str:
-        return f'{self.text} If it is meant, list "{self.label}" under problem.accept.'
+def model_warning(topic: str, item: str, text: str) -> Notice:
+    """Warn of something that may be meant, and is unsafe or wasteful if it is not."""
+    return warning(text, topic, item)
 
 
-def not_accepted(warnings: Iterable[ModelWarning], accepted: Sequence[str]) -> list[str]:
-    """The warnings that `accept` does not end, by their kind or by their label."""
+def _label(notice: Notice) -> str:
+    return f"{notice.topic} {notice.item}".strip()
+
+
+def not_accepted(warnings: Iterable[Notice], accepted: Sequence[str]) -> list[Notice]:
+    """Return the warnings that `accept` does not name, each with the words that would end it."""
     for position, entry in enumerate(accepted):
-        if entry.split()[0] not in KINDS:
-            raise unknown("kind of warning", entry.split()[0], KINDS, "accept", position)
-    left = [d for d in dict.fromkeys(warnings) if not {d.kind, d.label} & set(accepted)]
-    texts: list[str] = []
-    for kind, alike in groupby(sorted(left, key=lambda d: d.kind), key=lambda d: d.kind):
-        listed = list(alike)
-        texts += map(str, listed[:MOST_OF_A_KIND])
-        if rest := listed[MOST_OF_A_KIND:]:
-            named = some_of([warning.item for warning in rest], 200 if kind == "unread" else 5)
-            texts.append(
-                f'The same goes for {named}. If all are meant, list "{kind}" under problem.accept.'
-            )
-    return texts
-
-
-def some_of(names: Sequence[str], most: int = 5) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
+        if entry.split()[0] not in TOPICS:
+            raise unknown("kind of warning", entry.split()[0], TOPICS, "accept", position)
+    left = [w for w in dict.fromkeys(warnings) if not {w.topic, _label(w)} & set(accepted)]
+    shown = []
+    for topic in sorted({each.topic for each in left}):
+        alike = [each for each in left if each.topic == topic]
+        for each in alike[:MOST_ON_A_TOPIC]:
+            cure = f'If it is meant, list "{_label(each)}" under problem.accept.'
+            shown.append(replace(each, text=f"{each.text} {cure}"))
+        if rest := alike[MOST_ON_A_TOPIC:]:
+            named = some_of([each.item for each in rest], 200 if topic == "unread" else 5)
+            cure = f'If all are meant, list "{topic}" under problem.accept.'
+            shown.append(warning(f"The same goes for {named}. {cure}", topic))
+    return shown

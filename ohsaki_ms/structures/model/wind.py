@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ohsaki_ms.config.loads import LoadCase
+from ohsaki_ms.notices import Notice
+from ohsaki_ms.structures.config.loads import LoadCase
 from ohsaki_ms.structures.model.assumptions import WIND_SIDES
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.model.symmetry import Mirror
-from ohsaki_ms.structures.model.warnings import ModelWarning, some_of
+from ohsaki_ms.wording import some_of
 
 NAMED_LIKE_WIND = re.compile(r"(?i)w[lrx]?\d*|.*\bwind.*")
 # Below these shares of the greatest wind, a push is no wind from that side, and a roof is unloaded.
@@ -85,14 +86,14 @@ class Winds:
             not others or self.mirror.keeps_loads(model.loads.only(others), kinds)
         )
 
-    def warning(self, finding: str) -> ModelWarning:
+    def warning(self, finding: str) -> Notice:
         cure = "Add a case for the wind from the other side, and check every limit under it."
         if not self._on_roof and self._model.origin:
             cure = "Give it reversible: true, or add a case for the other side."
         text = f"The wind ({some_of(self.names)}) acts from one side only{finding}. {cure}"
         return WIND_SIDES.warning("", text)
 
-    def review(self, checked: Sequence[Sequence[str]]) -> Iterator[ModelWarning]:
+    def review(self, checked: Sequence[Sequence[str]]) -> Iterator[Notice]:
         if self.is_one_sided(checked) and not self.frame_is_symmetric:
             yield self.warning(
                 ", and the frame is not symmetric in its groups, restraints and other loads"

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from ohsaki_ms.arrays import Floats, Ints
-from ohsaki_ms.config.limits import RatioLimit
+from ohsaki_ms.notices import Notice, warning
 from ohsaki_ms.problems.budget import Budget
-from ohsaki_ms.structures.checks.base import HOLDS_UP_TO
+from ohsaki_ms.structures.checks.base import PASSES_UP_TO
 from ohsaki_ms.structures.checks.findings import Finding, Measured, measured
 from ohsaki_ms.structures.checks.serviceability import Drift
-from ohsaki_ms.structures.model.warnings import some_of
+from ohsaki_ms.structures.config.limits import RatioLimit
 from ohsaki_ms.structures.sizing.problem import StructureProblem
+from ohsaki_ms.wording import some_of
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,9 @@ class Assessment:
             :, 0
         ]
         self.weight = float(self.group_weights.sum()) if self.model.has_density else None
-        self.notes = problem.notes()  # They need an analysis of their own, which is gone by now.
-        self.review = problem.reviewer.of(point)
-        self.results = problem.reviewer.results(point)
+        self.notes = problem.notes  # They need an analysis of their own, which is gone by now.
+        self.review = problem.final_checks.of(point)
+        self.results = problem.final_checks.results(point)
         self.measured = measured(problem.limits, self.results)
 
     @cached_property
@@ -58,7 +59,7 @@ class Assessment:
         findings = [each for each in findings if each.limit != "stability"]
         findings += [max(stability, key=_severity)] if self.unstable_cases else []
         for precedence in self.problem.order:
-            if (ratio := float(precedence.ratios(self.sizes.rows)[0])) > HOLDS_UP_TO:
+            if (ratio := float(precedence.ratios(self.sizes.rows)[0])) > PASSES_UP_TO:
                 findings.append(Finding("order", ratio, ratio, 1, "", precedence.text, ""))
         if objection := self.review.objection:
             findings.append(objection.finding)
@@ -68,14 +69,14 @@ class Assessment:
     def outcome(self) -> str:
         """What the slow checks have found, in the plane and out of it; or nothing."""
         sentences = [self.review.outcome]
-        if self.review.unstated_holds and self.problem.reviewer.whole_frame:
+        if self.review.stands_sideways and self.problem.final_checks.whole_frame:
             sentences.append(self._out_of_plane())
         return " ".join(filter(None, sentences))
 
     def _lateral_factors(self, groups: list[list[str]]) -> list[float]:
         """The least critical factor out of the plane in each group of cases."""
         limits = self.problem.limits
-        whole_frame = self.problem.reviewer.whole_frame
+        whole_frame = self.problem.final_checks.whole_frame
         assert whole_frame is not None
         loads = self.model.loads.only(list(dict.fromkeys(n for names in groups for n in names)))
         forces = limits.first_order_solver(loads).analyse(self.sizes)
@@ -91,18 +92,18 @@ class Assessment:
         names = self.model.load_table.with_patterns(self._strength_combinations)
         (factor,) = self._lateral_factors([names])
         if factor == 0:
-            return "With only the holds that are stated, it is a mechanism out of its plane."
+            return "With only the restraints that are stated, it is a mechanism out of its plane."
         if factor == np.inf:
             return "It cannot buckle out of its plane."
         return (
-            f"With only the holds that are stated, it buckles out of its plane at {factor:.3g} "
-            "times its load."
+            f"With only the restraints that are stated, it buckles out of its plane at "
+            f"{factor:.3g} times its load."
         )
 
     @cached_property
     def out_of_plane_factors(self) -> dict[str, float]:
         """By strength combination, the least of its patterns; with only what the config states."""
-        if self.problem.reviewer.whole_frame is None:
+        if self.problem.final_checks.whole_frame is None:
             return {}
         names = self._strength_combinations
         groups = [self.model.load_table.with_patterns([name]) for name in names]
@@ -123,15 +124,15 @@ class Assessment:
 
     @property
     def feasible(self) -> bool:
-        return not self.unstable_cases and self.governing.ratio <= HOLDS_UP_TO
+        return not self.unstable_cases and self.governing.ratio <= PASSES_UP_TO
 
     @cached_property
-    def warnings(self) -> list[str]:
-        warnings = self.problem.warnings() + self.problem.warnings_about(self.point)
+    def warnings(self) -> list[Notice]:
+        warnings = self.problem.warnings + self.review.warnings
         if self.unstable_cases:
             cases = some_of(self.unstable_cases, 12)
             warnings.append(
-                f"This design is unstable under {cases}, for which no forces are given."
+                warning(f"This design is unstable under {cases}, for which no forces are given.")
             )
         return warnings
 

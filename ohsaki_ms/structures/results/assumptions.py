@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from ohsaki_ms.notices import Notice, NoticeKind, notices_of
 from ohsaki_ms.structures.model.assumptions import ASSUMPTIONS, Topic
 from ohsaki_ms.structures.model.combinations import SERVICEABILITY
-from ohsaki_ms.structures.model.warnings import some_of
 from ohsaki_ms.structures.model.wind import Winds
 from ohsaki_ms.structures.sections.section import ANGLES, Shape
 from ohsaki_ms.structures.sizing.problem import StructureProblem
+from ohsaki_ms.wording import some_of
 
 
 def _topics(problem: StructureProblem) -> dict[Topic, object]:
@@ -55,7 +56,7 @@ def _topics(problem: StructureProblem) -> dict[Topic, object]:
     }
 
 
-def assumptions(problem: StructureProblem) -> list[str]:
+def assumptions(problem: StructureProblem) -> list[Notice]:
     """The method, and then those of msls's assumptions that bear on the model."""
     model = problem.model
     code = problem.limits.code
@@ -75,11 +76,11 @@ def assumptions(problem: StructureProblem) -> list[str]:
         sentences.append(f"The load combinations follow {model.origin.standard}{with_factors}.")
     topics = _topics(problem)
     sentences += [each.sentence for each in ASSUMPTIONS if topics[each.topic]]
-    return sentences + problem.notes()
+    return notices_of(NoticeKind.ASSUMPTION, [*sentences, *(each.text for each in problem.notes)])
 
 
-def not_checked(problem: StructureProblem) -> list[str]:
-    """As phrases for a list."""
+def not_checked(problem: StructureProblem) -> list[Notice]:
+    """Return phrases for a list."""
     model = problem.model
     geometry = problem.model.geometry
     listed = problem.limits.listed
@@ -114,4 +115,5 @@ def not_checked(problem: StructureProblem) -> list[str]:
     phrases += ["connections", "bases"]
     if geometry.element_type.bends:
         phrases.append("webs under point loads")
-    return [*phrases, "fatigue", "fire", "vibration", "seismic design"]
+    phrases += ["fatigue", "fire", "vibration", "seismic design"]
+    return notices_of(NoticeKind.NOT_CHECKED, phrases)

@@ -14,7 +14,7 @@ from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.polynomials import Polynomial
 from ohsaki_ms.structures.results.assessment import Assessment
 
-Record = dict[str, Any]
+ResultRow = dict[str, Any]
 State = Literal["strength", "serviceability"]
 
 SIGNS = (
@@ -111,7 +111,7 @@ class DesignForces:
     def unstable(self) -> list[str]:
         return [case.name for case in self._analysed if case.forces.unstable[case.column, 0]]
 
-    def _at_nodes(self, field: str, columns: list[str], nodes: Sequence[int]) -> list[Record]:
+    def _at_nodes(self, field: str, columns: list[str], nodes: Sequence[int]) -> list[ResultRow]:
         return [
             {"node": self.geometry.nodes[node], "case": case.name}
             | dict(zip(columns, [*values[node], 0.0], strict=False))
@@ -121,28 +121,28 @@ class DesignForces:
         ]
 
     @cached_property
-    def reactions(self) -> list[Record]:
+    def reactions(self) -> list[ResultRow]:
         columns = ["fx", "fy", "fz", "mz"] if self.geometry.dimension == 3 else ["fx", "fy", "mz"]
         supports = np.flatnonzero(self.geometry.supported.any(axis=1))
         return self._at_nodes("reactions", columns, supports.tolist())
 
     @cached_property
-    def displacements(self) -> list[Record]:
+    def displacements(self) -> list[ResultRow]:
         columns = [name if name == "rz" else f"u{name}" for name in self.geometry.dofs]
         records = self._at_nodes("nodal_displacements", columns, range(self.geometry.listed_nodes))
         if self.geometry.element_type.bends:
             # Where every member is hinged, each has a rotation of its own and the node has none.
-            turns = self.geometry.free[:, 2] | self.geometry.held[:, 2]
+            turns = self.geometry.free[:, 2] | self.geometry.fixed[:, 2]
             pins = {self.geometry.nodes[node] for node in np.flatnonzero(~turns)}
             records = [r | {"rz": None} if r["node"] in pins else r for r in records]
         return records
 
     @cached_property
-    def member_forces(self) -> list[Record]:
+    def member_forces(self) -> list[ResultRow]:
         """For each of N, V and M: at the start, at the end, and the least and greatest along."""
         return self.member_forces_in(self.cases)
 
-    def member_forces_in(self, cases: Sequence[Case]) -> list[Record]:
+    def member_forces_in(self, cases: Sequence[Case]) -> list[ResultRow]:
         members = np.arange(len(self.geometry.members))
         first = self.segments.member.searchsorted(members)
         last = self.segments.member.searchsorted(members, side="right") - 1
@@ -161,7 +161,7 @@ class DesignForces:
             ]
         return records
 
-    def envelope(self, records: list[Record], state: State | None = None) -> Iterator[Record]:
+    def envelope(self, records: list[ResultRow], state: State | None = None) -> Iterator[ResultRow]:
         """Over the combinations and the cases that a limit names: all, or those of one state."""
         enveloped = {c.name for c in self.cases if (state in c.states if state else c.enveloped)}
         count = len(records) // max(1, len(self.cases))

@@ -56,7 +56,7 @@ def connector_spacing(design: Assessment, group: int) -> float:
         return EUROCODE_SPACING * radius
     shortest = min(
         max(restrained.strong.longest, restrained.about("weak").longest) or restrained.span.length
-        for restrained in model.restrained
+        for restrained in model.buckling_spans
         if group in model.geometry.group_of[restrained.span.elements]
     )
     slenderness = shortest / (section.lateral_inertia / section.area) ** 0.5

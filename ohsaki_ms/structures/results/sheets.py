@@ -9,7 +9,7 @@ import numpy as np
 from ohsaki_ms.structures.checks.findings import Finding, Measured
 from ohsaki_ms.structures.checks.members import CodeCheck
 from ohsaki_ms.structures.results.assessment import Assessment
-from ohsaki_ms.structures.working import Term, given, let
+from ohsaki_ms.structures.traced_formulas import Term, given, let
 
 
 @dataclass(frozen=True)

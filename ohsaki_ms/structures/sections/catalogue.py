@@ -9,8 +9,8 @@ from pathlib import Path
 from ohsaki_ms.config.table_files import USUAL_LIMITS
 from ohsaki_ms.config.tables import Sheet, heading, read_sheet
 from ohsaki_ms.errors import InputError
+from ohsaki_ms.notices import Notice
 from ohsaki_ms.structures.model.units import UnitSystem
-from ohsaki_ms.structures.model.warnings import ModelWarning
 from ohsaki_ms.structures.sections import profiles
 from ohsaki_ms.structures.sections.catalogue_angles import as_angle
 from ohsaki_ms.structures.sections.catalogue_warnings import review_catalogue
@@ -36,7 +36,7 @@ def read_catalogue(
     bends: bool = True,
     for_code: bool = False,
     most: int = USUAL_LIMITS.rows,
-) -> tuple[list[Section], list[ModelWarning]]:
+) -> tuple[list[Section], list[Notice]]:
     """The sections, and warnings about them.
 
     Only where members bend does a modulus matter, and only a code needs to know an angle for one.

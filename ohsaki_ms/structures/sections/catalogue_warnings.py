@@ -9,12 +9,14 @@ import numpy as np
 
 from ohsaki_ms.config.tables import Sheet, heading
 from ohsaki_ms.errors import InputError
+from ohsaki_ms.notices import Notice
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.model.units import UnitSystem
-from ohsaki_ms.structures.model.warnings import ModelWarning, some_of
+from ohsaki_ms.structures.model.warnings import model_warning
 from ohsaki_ms.structures.sections.headings import Column
 from ohsaki_ms.structures.sections.section import Section
 from ohsaki_ms.structures.sections.shapes import namesake
+from ohsaki_ms.wording import some_of
 
 # In length to the fourth power, but no second moment about an axis.
 _NO_INERTIA = re.compile(r"i(t|p|w|o|0|xy|yx|yz|zy|xz)|j|k|kt|torsion.*|warp.*|polar.*|product.*")
@@ -28,9 +30,9 @@ def review_catalogue(
     units: UnitSystem,
     *,
     sure_of_modulus: bool,
-) -> Iterator[ModelWarning]:
+) -> Iterator[Notice]:
     for title in sheet.rivals:
-        yield ModelWarning(
+        yield model_warning(
             "unread",
             title,
             f"The sections are read from the sheet {sheet.title!r} of {sheet.name}, but {title!r} "
@@ -41,13 +43,13 @@ def review_catalogue(
     if odd := [row for row, section in rows if section.implausible()]:
         named = "A and I" if isnan(sections[0].modulus) else "A, I and Z"
         text = f"{sheet.name}, {some_of(odd)}: {named} cannot belong together; check the units."
-        yield ModelWarning("unit", sheet.name, text)
+        yield model_warning("unit", sheet.name, text)
     cm2 = units.factor("cm2", "area")
     for row, section in rows:
         usual = namesake(section.name, units)
         area = section.area
         if not (0.5 < area / usual.area < 2 if usual else 1e-3 < area / cm2 < 3e4):
-            yield ModelWarning(
+            yield model_warning(
                 "unit",
                 sheet.name,
                 f"{sheet.name}, {row}: A is read as {area:g} {units.length}2, which is "
@@ -62,7 +64,7 @@ def review_catalogue(
             < 2 * max(usual.inertia, usual.lateral_inertia)
             and not isnan(section.inertia)
         ):
-            yield ModelWarning(
+            yield model_warning(
                 "unit",
                 sheet.name,
                 f"{sheet.name}, {row}: I is read as {section.inertia:g} {units.length}4, and a "
@@ -72,7 +74,7 @@ def review_catalogue(
     # 1 is an ideal sandwich, whose two moduli are the same.
     plastic = [row for row, section in rows if 0.895 < section.gyration_to_fibre < 0.995]
     if plastic and not sure_of_modulus:
-        yield ModelWarning(
+        yield model_warning(
             "modulus",
             sheet.name,
             f"{sheet.name}, {some_of(plastic)}: the modulus is as large as a plastic one, which "
@@ -80,7 +82,7 @@ def review_catalogue(
         )
 
 
-def _unread_inertias(sheet: Sheet, columns: list[Column]) -> Iterator[ModelWarning]:
+def _unread_inertias(sheet: Sheet, columns: list[Column]) -> Iterator[Notice]:
     """A column of an unknown name that looks like an inertia, and is smaller than those read."""
     read = [column.position for column in columns if column.kind in ("inertia", "principal")]
     known = {heading(sheet.header[column.position])[0] for column in columns}
@@ -103,7 +105,7 @@ def _unread_inertias(sheet: Sheet, columns: list[Column]) -> Iterator[ModelWarni
             )
             if unit == sheet.units[read[0]] and not any(smaller):
                 continue
-        yield ModelWarning(
+        yield model_warning(
             "unread",
             " ".join(cell.split()),
             f"The column {cell!r} of {sheet.name} is not read. If it is the least second moment "
@@ -111,7 +113,7 @@ def _unread_inertias(sheet: Sheet, columns: list[Column]) -> Iterator[ModelWarni
         )
 
 
-def review_scale(name: str, sections: list[Section], model: Model) -> Iterator[ModelWarning]:
+def review_scale(name: str, sections: list[Section], model: Model) -> Iterator[Notice]:
     """Sections that are far too large for the model were given in a smaller unit than it has."""
     units = model.units
     longest = model.geometry.member_lengths.max()
@@ -119,7 +121,7 @@ def review_scale(name: str, sections: list[Section], model: Model) -> Iterator[M
     across = np.sqrt(middle.area if isnan(middle.inertia) else middle.inertia / middle.area)
     metal = model.materials[0].elasticity > 60 * units.factor("GPa", "stress")
     if longest < 8 * across or (metal and middle.area > 1500 * units.factor("cm2", "area")):
-        yield ModelWarning(
+        yield model_warning(
             "unit",
             name,
             f"{name}: the section {middle.name} is read with A = {middle.area:g} {units.length}2, "

@@ -11,7 +11,7 @@ import numpy as np
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.structures.model.profiles import Profiles
-from ohsaki_ms.structures.working import Value, least, let, most
+from ohsaki_ms.structures.traced_formulas import Value, least, let, most
 
 
 @dataclass(frozen=True)

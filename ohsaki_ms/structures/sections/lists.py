@@ -6,25 +6,27 @@ from itertools import pairwise
 from pathlib import Path
 
 from ohsaki_ms.config.fields import evenly_spaced
-from ohsaki_ms.config.structure import AreaRange, Sections
 from ohsaki_ms.config.table_files import USUAL_LIMITS
 from ohsaki_ms.errors import InputError, Key, under
+from ohsaki_ms.notices import Notice
+from ohsaki_ms.structures.config.structure import AreaRange, Sections
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.model.units import UnitSystem
-from ohsaki_ms.structures.model.warnings import ModelWarning, some_of
+from ohsaki_ms.structures.model.warnings import model_warning
 from ohsaki_ms.structures.sections.angles import with_gap
 from ohsaki_ms.structures.sections.catalogue import read_catalogue
 from ohsaki_ms.structures.sections.catalogue_warnings import review_scale
 from ohsaki_ms.structures.sections.misuse import refuse_misused_shapes
 from ohsaki_ms.structures.sections.section import Section, area_name
 from ohsaki_ms.structures.sections.shapes import standard_shapes
+from ohsaki_ms.wording import some_of
 
 MAX_SECTIONS = 10_000  # of one group
 MAX_IN_ALL = 1_000_000
 WIDEST_GAP_MM = 50
 
 
-def sections_by_group(model: Model) -> tuple[list[list[Section]], list[ModelWarning]]:
+def sections_by_group(model: Model) -> tuple[list[list[Section]], list[Notice]]:
     """For each group its sections in order of area, and any warnings about them."""
     config = model.config
     groups = model.geometry.groups
@@ -32,7 +34,7 @@ def sections_by_group(model: Model) -> tuple[list[list[Section]], list[ModelWarn
         if group not in groups:
             raise InputError(f"group {group!r} has no members; remove it", "groups", group)
     lists: dict[str, list[Section]] = {}
-    warnings: list[ModelWarning] = []
+    warnings: list[Notice] = []
     chosen: list[list[Section]] = []
     for group in groups:
         source = config.sections
@@ -63,7 +65,7 @@ def sections_by_group(model: Model) -> tuple[list[list[Section]], list[ModelWarn
     return chosen, warnings
 
 
-def _from_catalogues(source: Sections, model: Model, warnings: list[ModelWarning]) -> list[Section]:
+def _from_catalogues(source: Sections, model: Model, warnings: list[Notice]) -> list[Section]:
     sections: list[Section] = []
     most = USUAL_LIMITS.rows if source.given("depth", "width") else MAX_SECTIONS
     for path in map(Path, source.catalogues):
@@ -84,7 +86,7 @@ def _from_catalogues(source: Sections, model: Model, warnings: list[ModelWarning
     return sections
 
 
-def _from_shapes(source: Sections, model: Model, warnings: list[ModelWarning]) -> list[Section]:
+def _from_shapes(source: Sections, model: Model, warnings: list[Notice]) -> list[Section]:
     units = model.units
     code = model.config.limits.code
     american = code.name != "ec3" if code else units.is_american
@@ -100,7 +102,7 @@ def _from_shapes(source: Sections, model: Model, warnings: list[ModelWarning]) -
     return list(by_name.values())
 
 
-def _listed(source: Sections, model: Model, warnings: list[ModelWarning]) -> list[Section]:
+def _listed(source: Sections, model: Model, warnings: list[Notice]) -> list[Section]:
     units = model.units
     if source.areas is None:
         sections = _from_catalogues(source, model, warnings) + _from_shapes(source, model, warnings)
@@ -151,7 +153,7 @@ def _within(sections: list[Section], source: Sections, units: UnitSystem) -> lis
     return sections
 
 
-def _too_deep(request: str, sections: list[Section], units: UnitSystem) -> list[ModelWarning]:
+def _too_deep(request: str, sections: list[Section], units: UnitSystem) -> list[Notice]:
     """A range runs by area, and so may take in shapes of any depth."""
     ends = [standard_shapes(end, units)[0] for end in request.split("..", 1)]
     deepest = max(end.nominal_depth for end in ends)
@@ -163,7 +165,7 @@ def _too_deep(request: str, sections: list[Section], units: UnitSystem) -> list[
         f"The range {request} runs by area, so it holds deeper shapes than its ends: "
         f"{some_of(deeper[::-1], 3)}. To leave them out, add depth: {limit:.4g} {units.length}."
     )
-    return [ModelWarning("range", request, text)]
+    return [model_warning("range", request, text)]
 
 
 def _areas(areas: AreaRange | list[float | str], units: UnitSystem) -> list[float]:
@@ -189,7 +191,7 @@ def _checked(sections: list[Section], model: Model) -> list[Section]:
     return sorted(sections, key=lambda section: (section.area, section.inertia, section.name))
 
 
-def _twins(sections: list[Section], group: str) -> list[ModelWarning]:
+def _twins(sections: list[Section], group: str) -> list[Notice]:
     for first, second in pairwise(sections):
         # Shapes of equal area and different depth are ordinary, and no twins.
         alike = first.area == second.area and not first.inertia < second.inertia
@@ -198,5 +200,5 @@ def _twins(sections: list[Section], group: str) -> list[ModelWarning]:
                 f"The sections {first.name} and {second.name} of group {group} are identical; "
                 "such ties inflate the count of optima."
             )
-            return [ModelWarning("duplicate", first.name, text)]
+            return [model_warning("duplicate", first.name, text)]
     return []

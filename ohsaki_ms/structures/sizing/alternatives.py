@@ -1,10 +1,11 @@
-"""Designs to set beside the best one. A strong search may leave no other optimum to show."""
+"""Larger designs near a given one: to show beside it, or to take its place."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ohsaki_ms.arrays import Ints
+from ohsaki_ms.structures.sections.table import SectionTable
 from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 LARGER_SECTIONS = 6
@@ -30,3 +31,20 @@ def filled_up(problem: StructureProblem, points: Sequence[Ints], count: int) -> 
     cheapest = np.sort(feasible[np.unique(groups[feasible], return_index=True)[1]])
     designs += [point for point in tried[cheapest] if not (point == points).all(axis=1).any()]
     return designs[:count]
+
+
+FACTORS = 1.02, 1.1, 1.2, 1.35, 1.6, 2, 3, 5
+MOST_GROUPS_IN_TURN = 12
+
+
+def enlarged(table: SectionTable, point: Ints) -> Iterator[Ints]:
+    """The design with each group in turn, and then all groups, made stronger and stiffer."""
+    present = (table.first + point)[table.group]
+    names = "area", "stiffness_inertia", "weak_inertia"
+    growth = np.fmin.reduce([table.columns[n] / table.columns[n][present] for n in names])
+    for factor in FACTORS:
+        by_group = np.split(growth >= factor, table.first[1:])
+        larger = np.array([fits.argmax() if fits.any() else len(fits) - 1 for fits in by_group])
+        if len(point) <= MOST_GROUPS_IN_TURN:
+            yield from np.where(np.eye(len(point), dtype=bool), larger, point)
+        yield larger

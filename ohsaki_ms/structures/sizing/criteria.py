@@ -13,7 +13,7 @@ from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.local_model import Cases, LocalModel
 from ohsaki_ms.structures.analysis.accuracy import Accuracy
-from ohsaki_ms.structures.checks.base import HOLDS_UP_TO, UNCHECKED
+from ohsaki_ms.structures.checks.base import PASSES_UP_TO, UNCHECKED
 from ohsaki_ms.structures.checks.limits import LimitChecks, Results
 from ohsaki_ms.structures.checks.order import Precedence
 from ohsaki_ms.structures.checks.whole_frame import WholeFrame
@@ -77,7 +77,7 @@ class Criteria:
             return ratios
         lateral = np.zeros(sizes.designs)
         forces = results[self.limits.code_limit.solver]
-        for design in np.flatnonzero(ratios.max(axis=0) <= HOLDS_UP_TO).tolist():
+        for design in np.flatnonzero(ratios.max(axis=0) <= PASSES_UP_TO).tolist():
             if buckled := self._whole_frame.failure(forces, self._lateral_cases, design):
                 lateral[design] = buckled.ratio
         return np.vstack([ratios, lateral])
@@ -96,7 +96,7 @@ class Criteria:
         kept = np.ones(len(leading), dtype=bool)
         for rule in self.order:
             if max(rule.larger, rule.smaller) < len(rows):
-                kept &= rule.ratios(rows) <= HOLDS_UP_TO
+                kept &= rule.ratios(rows) <= PASSES_UP_TO
         return kept
 
     def _analysed(self, point: Ints) -> Results:
@@ -111,7 +111,7 @@ class Criteria:
     def failing_cases(self, point: Ints) -> frozenset[str]:
         """The worst case of each limit and group that fails."""
         results = self._analysed(point)
-        names = self.limits.governing_cases(results, HOLDS_UP_TO)
+        names = self.limits.governing_cases(results, PASSES_UP_TO)
         if self._whole_frame and not names:
             limit = self.limits.code_limit
             if buckled := self._whole_frame.failure(results[limit.solver], limit.cases):

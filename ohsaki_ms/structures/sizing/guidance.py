@@ -26,11 +26,11 @@ MOST_OPTIONS = 2400
 OPTIONS_OF_A_GROUP = 7, 64  # at least, and at most
 OWNED_ROWS = 120  # besides those that govern another section
 SHARED_ROWS = 160  # of each limit
-WORST_LOAD = 50.0
+WORST_RATIO = 50.0
 
 
 @dataclass(frozen=True)
-class Rows:
+class WatchedRows:
     """The rows of one limit that may come to matter."""
 
     limit: LimitCheck
@@ -96,7 +96,7 @@ def _ranked(ratios: Floats, owner: Ints) -> tuple[Ints, Ints]:
     return order, positions - np.maximum.accumulate(positions * begins)
 
 
-def watched_rows(limit: LimitCheck, forces: Forces, probes: SectionBatch) -> Rows:
+def watched_rows(limit: LimitCheck, forces: Forces, probes: SectionBatch) -> WatchedRows:
     """`probes` has the design itself, then others under whose sections other rows may govern."""
     check = limit.check
     cases = np.array(limit.cases)
@@ -114,12 +114,12 @@ def watched_rows(limit: LimitCheck, forces: Forces, probes: SectionBatch) -> Row
         kept.append(governing[np.unique(owner[governing], return_index=True)[1]])
     rows = np.unique(np.concatenate(kept))
     item, case = np.divmod(rows, len(cases))
-    return Rows(
+    return WatchedRows(
         limit, item, cases[case], ratios[rows, 0], check.picked_rows(forces, item, cases[case])
     )
 
 
-def slopes(forces: Forces, watched: list[Rows]) -> tuple[Floats, Floats, int]:
+def slopes(forces: Forces, watched: list[WatchedRows]) -> tuple[Floats, Floats, int]:
     """Each row's change per relative change of each parameter; the determinacy; the solves."""
     columns = []
     determinacy = []
@@ -134,19 +134,19 @@ def slopes(forces: Forces, watched: list[Rows]) -> tuple[Floats, Floats, int]:
     return np.hstack(columns), np.hstack(determinacy), solves
 
 
-def _own_load(now: Floats, tried: Floats, drawn: Floats) -> Floats:
+def _own_coefficient(now: Floats, tried: Floats, drawn: Floats) -> Floats:
     """What a group's option does to one of the group's own rows.
 
     `drawn` is the demand that it attracts. Alone it then gives exactly the right verdict, and
     the other groups' terms count in proportion to the row's new flexibility.
     """
-    proportional = (now * tried > 0) & (np.abs(now) > 1e-9) & (np.maximum(now, tried) < WORST_LOAD)
+    proportional = (now * tried > 0) & (np.abs(now) > 1e-9) & (np.maximum(now, tried) < WORST_RATIO)
     divisor = np.where(proportional, now, 1)
     frozen = np.where(proportional, tried / divisor, 1)
     alone = tried + drawn * frozen
     flexibility = np.clip(alone / divisor, np.minimum(frozen, 1), np.maximum(frozen, 1))
-    load: Floats = (alone - 1) / flexibility + 1 - now
-    return load
+    coefficient: Floats = (alone - 1) / flexibility + 1 - now
+    return coefficient
 
 
 class Guidance:
@@ -167,7 +167,7 @@ class Guidance:
         self._tried = section_table.at_rows(self._rows[padded])
         probes = np.column_stack([self._here, self._rows[first], self._rows[first + counts // 3]])
         self._probes = section_table.at_rows(probes)
-        self._loads: list[NDArray[np.floating[Any]]] = []
+        self._coefficients: list[NDArray[np.floating[Any]]] = []
         self._slack: list[Floats] = []
         self.solves = 0
 
@@ -183,27 +183,31 @@ class Guidance:
         ratio, case = (
             np.concatenate([getattr(w, key) for w in watched]) for key in ("ratio", "case")
         )
-        loads = np.zeros((len(ratio), len(self._rows)), dtype=np.float32)
+        coefficients = np.zeros((len(ratio), len(self._rows)), dtype=np.float32)
         slope = slope.astype(np.float32)
         for position, name in enumerate(sensitivities.parameters(forces.solver)):
             values = self._section_table.columns[name]
             parameter = position * len(self._here) + self._group
             change = values[self._rows] / values[self._here][self._group] - 1
             effect = change / (1 + determinacy[:, parameter] * change * (name != "weight"))
-            loads += slope.take(parameter, axis=1) * effect.astype(np.float32)[case]
+            coefficients += slope.take(parameter, axis=1) * effect.astype(np.float32)[case]
         first = 0
         for rows in watched:
-            self._add_own(rows, forces, loads[first : first + len(rows.item)])
+            self._add_own(rows, forces, coefficients[first : first + len(rows.item)])
             first += len(rows.item)
-        self._loads.append(loads)
+        self._coefficients.append(coefficients)
         self._slack.append(1 - ratio)
 
-    def _add_own(self, rows: Rows, forces: Forces, loads: NDArray[np.float32]) -> None:
+    def _add_own(
+        self, rows: WatchedRows, forces: Forces, coefficients: NDArray[np.float32]
+    ) -> None:
         """What each option does to its own group's rows is worked out, and not estimated."""
         row, option = np.nonzero(rows.limit.check.owners[rows.item, None] == self._group)
         if len(row):
             tried = rows.evaluate(forces, self._tried)[row, self._rank[option]]
-            loads[row, option] = _own_load(rows.ratio[row], tried, loads[row, option].astype(float))
+            coefficients[row, option] = _own_coefficient(
+                rows.ratio[row], tried, coefficients[row, option].astype(float)
+            )
 
     def add_whole_frame(self, whole_frame: WholeFrame, forces: Forces, cases: list[int]) -> None:
         """A group that is made stiffer takes less part in the mode, and so gains less."""
@@ -213,19 +217,21 @@ class Guidance:
             now = tried[is_here]
             growth = tried / np.maximum(now[self._group], 1e-12) - 1
             gain = now[self._group] * growth / (1 + 0.5 * np.maximum(growth, 0))
-            self._loads.append(-gain[None] / max(now.sum(), 1e-12))
-            self._slack.append(np.array([1 - 1 / max(now.sum(), 1 / WORST_LOAD)]))
+            self._coefficients.append(-gain[None] / max(now.sum(), 1e-12))
+            self._slack.append(np.array([1 - 1 / max(now.sum(), 1 / WORST_RATIO)]))
 
     def add_order(self, precedence: Precedence) -> None:
         measure = np.log(
             precedence.measure[self._rows] / precedence.measure[self._here][self._group]
         )
         signs = (self._group == precedence.smaller).astype(int) - (self._group == precedence.larger)
-        self._loads.append(np.where(signs, signs * measure, 0)[None])
+        self._coefficients.append(np.where(signs, signs * measure, 0)[None])
         self._slack.append(-np.log(precedence.ratios(self._here))[None])
 
     def model(self) -> LocalModel:
-        loads = np.concatenate([np.zeros((0, len(self._rows))), *self._loads], dtype=np.float32)
+        coefficients = np.concatenate(
+            [np.zeros((0, len(self._rows))), *self._coefficients], dtype=np.float32
+        )
         slack = np.concatenate([[], *self._slack])
-        can_bind = np.maximum.reduceat(loads, self._firsts, axis=1).sum(axis=1) > slack
-        return LocalModel(self._group, self._index, loads[can_bind], slack[can_bind])
+        can_bind = np.maximum.reduceat(coefficients, self._firsts, axis=1).sum(axis=1) > slack
+        return LocalModel(self._group, self._index, coefficients[can_bind], slack[can_bind])

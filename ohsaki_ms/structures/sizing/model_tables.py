@@ -7,12 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ohsaki_ms.config.structure import Member, StructureConfig
 from ohsaki_ms.config.table_files import file_and_sheet, sheets_with_data
 from ohsaki_ms.config.tables import Sheet, heading, read_sheet
 from ohsaki_ms.errors import InputError, under
+from ohsaki_ms.notices import Notice
+from ohsaki_ms.structures.config.structure import Member, StructureConfig
 from ohsaki_ms.structures.model.units import UnitSystem
-from ohsaki_ms.structures.model.warnings import ModelWarning
+from ohsaki_ms.structures.model.warnings import model_warning
 from ohsaki_ms.structures.sections.catalogue import catalogue_sheet
 
 # For each column, the headings that it may have, the most telling first.
@@ -41,12 +42,12 @@ TABLES = {
 }
 
 
-def read_tables(config: StructureConfig, find: Callable[[str], Path]) -> list[ModelWarning]:
+def read_tables(config: StructureConfig, find: Callable[[str], Path]) -> list[Notice]:
     """Put the tables' content in place of their names, so that a stored run holds its model.
 
     `find` turns a name into a path. The warnings name all that was not read.
     """
-    warnings: list[ModelWarning] = []
+    warnings: list[Notice] = []
     read: dict[Path, set[str]] = defaultdict(set)  # the sheets of each workbook
     for key, (columns, required) in TABLES.items():
         if isinstance(name := getattr(config, key), str):
@@ -66,7 +67,7 @@ def read_tables(config: StructureConfig, find: Callable[[str], Path]) -> list[Mo
 
 def _unread_columns(
     sheet: Sheet, positions: dict[str, int], columns: Columns, accepted: list[str]
-) -> Iterator[ModelWarning]:
+) -> Iterator[Notice]:
     names = [heading(cell)[0].casefold() for cell in sheet.header]
     for i in sorted(set(range(len(names))) - set(positions.values())):
         if not any(cells[i] for _, cells in sheet.rows):
@@ -82,10 +83,10 @@ def _unread_columns(
                 f'column, or list "unread {label}" under problem.accept'
             )
         what = f"The column {label!r}" if sheet.header[i] else f"Column {i + 1}, with no heading,"
-        yield ModelWarning("unread", label, f"{what} of {sheet.name} is not read. {advice}.")
+        yield model_warning("unread", label, f"{what} of {sheet.name} is not read. {advice}.")
 
 
-def _unread_sheets(file: Path, read: set[str], config: StructureConfig) -> Iterator[ModelWarning]:
+def _unread_sheets(file: Path, read: set[str], config: StructureConfig) -> Iterator[Notice]:
     for name in (each for source in config.section_lists for each in source.catalogues):
         if file_and_sheet(Path(name))[0] == file:
             with suppress(InputError):  # It is reported where the sections are read.
@@ -93,7 +94,7 @@ def _unread_sheets(file: Path, read: set[str], config: StructureConfig) -> Itera
     for title in sheets_with_data(file):
         if title in read:
             continue
-        yield ModelWarning(
+        yield model_warning(
             "unread",
             title,
             f"The sheet {title!r} of {file.name} holds data, and is not read. To take a table from "

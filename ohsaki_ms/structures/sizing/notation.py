@@ -10,10 +10,10 @@ import numpy as np
 from ohsaki_ms.arrays import Ints
 from ohsaki_ms.config.text import parse_number
 from ohsaki_ms.errors import InputError, unknown
-from ohsaki_ms.structures.model.warnings import some_of
 from ohsaki_ms.structures.sections.names import section_key
 from ohsaki_ms.structures.sections.section import Section, area_name
 from ohsaki_ms.structures.sizing.problem import StructureProblem
+from ohsaki_ms.wording import some_of
 
 
 def parse_design(problem: StructureProblem, design: Iterable[Any] | Mapping[str, Any]) -> Ints:

@@ -6,44 +6,40 @@ from functools import cached_property
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints, broadcast_sum
-from ohsaki_ms.config.structure import StructureConfig
+from ohsaki_ms.notices import Notice, NoticeKind, note, warning
 from ohsaki_ms.problems.base import INFEASIBLE, Axes, Problem
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.local_model import Cases, LocalModel
-from ohsaki_ms.problems.memo import Memo
-from ohsaki_ms.problems.memory import KeyedMemory, Memory, memory_for
-from ohsaki_ms.problems.proof import Announce, Proof, ProofRequest, Ranking, count_below
+from ohsaki_ms.problems.memory import KeyedMemory, Memo, Memory, memory_for
 from ohsaki_ms.problems.space import Space, Variable
 from ohsaki_ms.structures.analysis.accuracy import Accuracy
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.segments import cut_segments
-from ohsaki_ms.structures.checks.base import HOLDS_UP_TO, CheckContext
+from ohsaki_ms.structures.checks.base import PASSES_UP_TO, CheckContext
 from ohsaki_ms.structures.checks.findings import obstacle
 from ohsaki_ms.structures.checks.limit_warnings import review_limits
 from ohsaki_ms.structures.checks.limits import LimitChecks, Results
 from ohsaki_ms.structures.checks.order import precedences
 from ohsaki_ms.structures.checks.screen import Screen
 from ohsaki_ms.structures.checks.whole_frame import WholeFrame
+from ohsaki_ms.structures.config.structure import StructureConfig
 from ohsaki_ms.structures.model.model_warnings import review
-from ohsaki_ms.structures.model.structure import Model, build_model
-from ohsaki_ms.structures.model.warnings import ModelWarning, not_accepted
+from ohsaki_ms.structures.model.structure import build_model
+from ohsaki_ms.structures.model.warnings import not_accepted
 from ohsaki_ms.structures.sections.lists import sections_by_group
 from ohsaki_ms.structures.sections.section import Section, area_name
 from ohsaki_ms.structures.sections.table import SectionTable
 from ohsaki_ms.structures.sizing.criteria import Criteria
-from ohsaki_ms.structures.sizing.design_review import Reviewer
-from ohsaki_ms.structures.sizing.enlargements import enlarged
+from ohsaki_ms.structures.sizing.final_checks import FinalChecks
 from ohsaki_ms.structures.sizing.guidance import Options
-from ohsaki_ms.structures.sizing.proofs import Attempt, bound_holds, enumeration_reach
-from ohsaki_ms.structures.sizing.shortlist import Shortlist
 
-STALE = "It was found by an earlier version of msls, and no longer passes the checks."
+FIRST_ORDER = note("The code checks use first-order forces, with no imperfection.")
 
 
 class StructureProblem(Problem):
     constrained = True
 
-    def __init__(self, config: StructureConfig, unread: Sequence[ModelWarning] = ()) -> None:
+    def __init__(self, config: StructureConfig, unread: Sequence[Notice] = ()) -> None:
         self.model = model = build_model(config)
         geometry = model.geometry
         units = model.units
@@ -54,7 +50,7 @@ class StructureProblem(Problem):
         extremes = section_table.extreme(np.minimum), section_table.extreme(np.maximum)
         self.accuracy = Accuracy(self.limits.linear_solver, *extremes)
         warnings += [*unread, *review(model), *review_limits(self.limits)]
-        self._warnings = not_accepted(warnings, config.accept or []) + self._unused_cases()
+        self.warnings = not_accepted(warnings, config.accept or []) + self._unused_cases()
 
         variables = [
             Variable(name, section_table.of_group("area", group), _names(self.sections[group]))
@@ -74,12 +70,11 @@ class StructureProblem(Problem):
             )
         ]
         self.infeasible_from = INFEASIBLE
-        self.edition = _edition(model)
         code = self.limits.code
         whole_frame = (
             WholeFrame(self.limits.context, code) if code and geometry.dimension == 2 else None
         )
-        self.reviewer = Reviewer(self.limits, whole_frame)
+        self.final_checks = FinalChecks(self.limits, whole_frame)
         in_search = whole_frame if whole_frame and whole_frame.limits_the_search else None
         self.criteria = Criteria(self.limits, self.order, self.accuracy, in_search)
         self._narrowed: dict[Cases, Criteria] = {None: self.criteria}
@@ -92,18 +87,16 @@ class StructureProblem(Problem):
             isinstance(solver, FirstOrder) and fixed_loads and not geometry.element_type.bends
         )
         self.screens &= self.accuracy.assured and self.limits.code is None
-        self.start_draws = min(200_000, 10_000_000 // geometry.held.size)
-        self.proof_reach = enumeration_reach(self._under(self._first_cases))
-        self.proof_trials = (1,)
-        self.has_bound = bound_holds(self.criteria)
-        self._proofs: dict[tuple[object, ...], Proof | None] = {}
+        self.start_draws = min(200_000, 10_000_000 // geometry.fixed.size)
 
-    def _unused_cases(self) -> list[str]:
+    def _unused_cases(self) -> list[Notice]:
         checked = self.limits.used_cases
         combinations = self.model.config.listed_combinations
         used = {*checked, *(case for name in checked for case in combinations.get(name, ()))}
         return [
-            f"No limit is checked under load case {n}." for n in self.model.cases if n not in used
+            warning(f"No limit is checked under load case {name}.")
+            for name in self.model.cases
+            if name not in used
         ]
 
     def objective(self, axes: Axes, budget: Budget) -> Floats:
@@ -112,21 +105,21 @@ class StructureProblem(Problem):
     def analyse(self, points: Ints) -> Results:
         return self.limits.analyse(self.section_table.sizes(points))
 
-    def _under(self, cases: Cases) -> Criteria:
+    def under(self, cases: Cases) -> Criteria:
         if cases not in self._narrowed:
             self._narrowed[cases] = self.criteria.under(cases)
         return self._narrowed[cases]
 
     def ratios(self, points: Ints, budget: Budget | None = None, cases: Cases = None) -> Floats:
         """The worst demand over limit, of shape (criteria, designs)."""
-        ratios = self._under(cases).ratios(points, budget or Budget())
+        ratios = self.under(cases).ratios(points, budget or Budget())
         self.evaluations += len(points)
         return ratios
 
     def _excess(self, points: Ints, budget: Budget, cases: Cases) -> Floats:
         worst = self.ratios(points, budget, cases).max(axis=0)
         # Rounded, so that the order of two designs does not depend on the batch that they were in.
-        return np.where(worst <= HOLDS_UP_TO, 0, np.maximum((worst - 1).round(8), 1e-9))
+        return np.where(worst <= PASSES_UP_TO, 0, np.maximum((worst - 1).round(8), 1e-9))
 
     def excess(self, points: Ints, budget: Budget, cases: Cases = None) -> Floats:
         if budget.max_evaluations is not None:
@@ -136,14 +129,14 @@ class StructureProblem(Problem):
         return self._excesses[cases].lookup(points, lambda new: self._excess(new, budget, cases))
 
     @cached_property
-    def _first_cases(self) -> Cases:
+    def first_cases(self) -> Cases:
         if self.criteria.has_few_cases:
             return None
         return self.criteria.governing_cases(self.section_table.counts * 2 // 3)
 
     def governing_cases(self, point: Ints | None, budget: Budget) -> Cases:
-        if point is None or self._first_cases is None:
-            return self._first_cases
+        if point is None or self.first_cases is None:
+            return self.first_cases
         budget.charge([self.space.pack(point)])
         self.evaluations += 1
         return self.criteria.governing_cases(point)
@@ -158,7 +151,7 @@ class StructureProblem(Problem):
     def _pass(self, points: Ints, excess: Callable[[Ints, Cases], Floats]) -> Bools:
         """The cheap criteria come first, and a design that fails one is looked at no further."""
         passing = self.criteria.keep_order(points)
-        for cases in dict.fromkeys((self._first_cases, None)):
+        for cases in dict.fromkeys((self.first_cases, None)):
             if passing.any():
                 passing[passing] = excess(points[passing], cases) == 0
         return passing
@@ -181,7 +174,7 @@ class StructureProblem(Problem):
         roughly: bool = False,
     ) -> LocalModel:
         budget.charge([b"model" + self.space.pack(point)])
-        model, solves = self._under(cases).local_model(self._options, point, reach, roughly=roughly)
+        model, solves = self.under(cases).local_model(self._options, point, reach, roughly=roughly)
         self.evaluations += 1
         self.solves += solves
         return model
@@ -209,12 +202,12 @@ class StructureProblem(Problem):
         ratios = self.ratios(designs)
         nearest = int(ratios.max(axis=0).argmin())
         design = f"J = {' '.join(map(str, designs[nearest] + 1))}"
-        if ratios[:, nearest].max() <= HOLDS_UP_TO:
+        if ratios[:, nearest].max() <= PASSES_UP_TO:
             return f"{design} is feasible. Allow more time, and write search: guided."
         worst = int(ratios[:, nearest].argmax()) - len(self.limits.listed)
         least_violated = f"The least violated design tried, {design},"
         if worst >= len(self.order):
-            return f"{least_violated} fails. {self.reviewer.of(designs[nearest]).outcome}"
+            return f"{least_violated} fails. {self.final_checks.of(designs[nearest]).outcome}"
         if worst >= 0:
             return f"{least_violated} breaks the order: {self.order[worst].text}."
         sizes = self.section_table.sizes(designs[[nearest]])
@@ -222,74 +215,20 @@ class StructureProblem(Problem):
             return f"In {design}, {self.accuracy.refusal(sizes)}."
         return f"{least_violated} {obstacle(self.limits, self.analyse(designs[[nearest]]))}"
 
-    def warnings(self) -> list[str]:
-        return self._warnings
-
-    def warnings_about(self, point: Ints) -> list[str]:
-        return self.reviewer.of(point).warnings
-
     @cached_property
-    def left_out(self) -> list[str]:
-        """Notes on the sections that the code cannot check."""
+    def notes(self) -> list[Notice]:
+        """What the code checks leave out. Finding that needs an analysis."""
         if self.limits.code is None:
             return []
         sturdy = self.section_table.sizes(self.section_table.counts[None] * 2 // 3)
         forces = self.limits.code_limit.solver.analyse(sturdy, roughly=True)
-        return list(self.limits.code.left_out(forces))
+        notes = [note(text) for text in self.limits.code.left_out(forces)]
+        return notes if self.model.config.second_order else [FIRST_ORDER, *notes]
 
-    def cautions(self) -> list[str]:
-        if self.limits.code is None or self.model.config.second_order:
-            return []
-        return ["The code checks use first-order forces, with no imperfection."]
-
-    def notes(self) -> list[str]:
-        return self.cautions() + self.left_out
-
-    def objection(self, point: Ints) -> str:
-        objection = self.reviewer.of(point).objection
-        return objection.sentence if objection else ""
-
-    def prove(self, request: ProofRequest, budget: Budget, announce: Announce) -> Proof | None:
-        """Another set, or a later trial, often has the same design to beat."""
-        best = request.best and self.space.pack(request.best.point)
-        key = best, request.most, request.best_only
-        if key not in self._proofs or budget.max_evaluations is not None:
-            attempt = Attempt(self, self.criteria, self.costs, request, budget)
-            try:
-                self._proofs[key] = attempt.outcome(self.proof_reach, announce)
-            finally:
-                self.evaluations += attempt.node_analyses
-        return self._proofs[key]
-
-    def proof_size(self, best: float) -> float:
-        return count_below(self.costs, best)
-
-    def confirm(self, candidates: Ints) -> Ranking | None:
-        """If the first candidate does not stand: the lightest other, or enlargement, that does."""
-        passing = self.satisfies(candidates, Budget())
-        stale = [(point, STALE) for point in candidates[~passing]]
-        if passing[0] and not self.objection(candidates[0]):
-            return Ranking([], stale) if stale else None
-        others = np.unique([*candidates, *enlarged(self.section_table, candidates[0])], axis=0)
-        shortlist = Shortlist(self, Budget())
-        shortlist.enter(others[self.satisfies(others, Budget())], 1)
-        return Ranking(shortlist.points, stale + shortlist.rejected)
-
-
-def _edition(model: Model) -> int:
-    """The last edition in which a correction may have changed this model's verdicts."""
-    config = model.config
-    has_normal_loads = any(load.normal is not None for c in config.load_cases for load in c.members)
-    if (
-        config.limits.given("code", "buckling")
-        or (config.limits.given("drift", "sway") and not config.building)
-        or config.second_order
-        or model.load_table.patterned
-        or model.origin
-        or has_normal_loads
-    ):
-        return 3
-    return 2 if config.limits.deflection else 1
+    def objection(self, point: Ints) -> Notice | None:
+        """Say why the final checks do not let a design stand, though it meets the limits."""
+        objection = self.final_checks.of(point).objection
+        return Notice(NoticeKind.OBJECTION, objection.sentence) if objection else None
 
 
 def _names(sections: list[Section]) -> tuple[str, ...]:

@@ -7,13 +7,21 @@ import numpy as np
 
 from ohsaki_ms.arrays import TIE, Floats, Ints
 from ohsaki_ms.problems.budget import Budget
-from ohsaki_ms.problems.proof import Announce, Proof, ProofRequest, points_below
+from ohsaki_ms.problems.proof import (
+    Announce,
+    Proof,
+    ProofRequest,
+    Prover,
+    count_below,
+    points_below,
+)
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.responses import Responses
 from ohsaki_ms.structures.bounds.rows import Rows
 from ohsaki_ms.structures.bounds.tree import Tree
 from ohsaki_ms.structures.sizing.criteria import Criteria
-from ohsaki_ms.structures.sizing.shortlist import Judge, Shortlist
+from ohsaki_ms.structures.sizing.problem import StructureProblem
+from ohsaki_ms.structures.sizing.shortlist import Shortlist
 
 CHUNK = 512
 FEW_DESIGNS = 1000  # So many are analysed sooner than a tree is set up.
@@ -39,7 +47,7 @@ class Allowance:
     foresight: int = 0  # the analyses that are expected for each open node
 
 
-def bound_holds(criteria: Criteria) -> bool:
+def bound_applies(criteria: Criteria) -> bool:
     """The stiffness must be linear in the sections, and the loads must not depend on it."""
     solver, *others = criteria.limits.solvers
     linear = isinstance(solver, FirstOrder) and not others and len(solver.stiffness.unknowns) > 0
@@ -77,22 +85,45 @@ def new_tree(criteria: Criteria, costs: list[Floats], start: Ints) -> Tree | Non
     )
 
 
+class StructureProver(Prover):
+    trials = (1,)
+
+    def __init__(self, problem: StructureProblem) -> None:
+        self._problem = problem
+        self.reach = enumeration_reach(problem.under(problem.first_cases))
+        self.has_bound = bound_applies(problem.criteria)
+        # Another seed, or a later trial, often has the same design to beat.
+        self._proofs: dict[tuple[object, ...], Proof | None] = {}
+
+    def prove(self, request: ProofRequest, budget: Budget, announce: Announce) -> Proof | None:
+        best = request.best and self._problem.space.pack(request.best.point)
+        key = best, request.most, request.best_only
+        if key not in self._proofs or budget.max_evaluations is not None:
+            attempt = Attempt(self._problem, request, budget)
+            try:
+                self._proofs[key] = attempt.outcome(self.reach, announce)
+            finally:
+                self._problem.evaluations += attempt.node_analyses
+        return self._proofs[key]
+
+    def size(self, best: float) -> float:
+        return count_below(self._problem.costs, best)
+
+
 class Attempt:
     """One try at a proof. The tree is tried first, unless there are only a few lighter designs."""
 
     def __init__(
         self,
-        judge: Judge,
-        criteria: Criteria,
-        costs: list[Floats],
+        problem: StructureProblem,
         request: ProofRequest,
         budget: Budget,
     ) -> None:
-        self._criteria = criteria
-        self._costs = costs
+        self._criteria = problem.criteria
+        self._costs = problem.costs
         self._request = request
         self._budget = budget
-        self._shortlist = Shortlist(judge, budget)
+        self._shortlist = Shortlist(problem, budget)
         self.node_analyses = 0
 
     @property
@@ -104,7 +135,7 @@ class Attempt:
         request = self._request
         most = usual_designs if request.most is None else request.most
         lighter = self._below(request.value, min(most + 1, self._budget.left))
-        if bound_holds(self._criteria) and (lighter is None or len(lighter) > FEW_DESIGNS):
+        if bound_applies(self._criteria) and (lighter is None or len(lighter) > FEW_DESIGNS):
             proof = self._by_the_tree(self._tree_allowance(lighter), announce)
             if lighter is None or (proof and proof.complete):
                 return proof

@@ -1,37 +1,26 @@
 """The lightest designs that may be reported, among those that are offered."""
 
-from typing import Protocol
-
 import numpy as np
 
-from ohsaki_ms.arrays import TIE, Bools, Floats, Ints, best_first
+from ohsaki_ms.arrays import TIE, Bools, Ints, best_first
+from ohsaki_ms.notices import Notice
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.proof import Ranking
+from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 MOST_SECOND_CHECKS = 200
-
-
-class Judge(Protocol):
-    """What is asked of a structure here."""
-
-    def objective_at(self, points: Ints, budget: Budget) -> Floats: ...
-
-    def satisfy_once(self, points: Ints, budget: Budget) -> Bools: ...
-
-    def objection(self, point: Ints) -> str:
-        """Why the second check does not let a feasible design stand, if it does not."""
 
 
 class Shortlist:
     """Its first design passes the second check too. Lighter ones that do not are `rejected`."""
 
-    def __init__(self, judge: Judge, budget: Budget) -> None:
-        self._judge = judge
+    def __init__(self, problem: StructureProblem, budget: Budget) -> None:
+        self._problem = problem
         self._budget = budget
         self._entered: set[tuple[int, ...]] = set()
         self.points: list[Ints] = []
         self.weights: list[float] = []
-        self.rejected: list[tuple[Ints, str]] = []
+        self.rejected: list[tuple[Ints, Notice]] = []
         self.checked = 0
 
     @property
@@ -45,12 +34,12 @@ class Shortlist:
     def offer(self, points: Ints, wanted: int) -> Bools:
         """Check some designs, and say which of them meet the limits."""
         self.checked += len(points)
-        feasible = self._judge.satisfy_once(points, self._budget)
+        feasible = self._problem.satisfy_once(points, self._budget)
         self.enter(points[feasible], wanted)
         return feasible
 
     def enter(self, feasible: Ints, wanted: int) -> None:
-        weights = self._judge.objective_at(feasible, self._budget)
+        weights = self._problem.objective_at(feasible, self._budget)
         for position in best_first(weights, feasible).tolist():
             point = feasible[position]
             weight = float(weights[position])
@@ -59,7 +48,7 @@ class Shortlist:
             if tuple(point.tolist()) in self._entered:
                 continue
             self._entered.add(tuple(point.tolist()))
-            if weight <= self.cutoff(1) and (objection := self._judge.objection(point)):
+            if weight <= self.cutoff(1) and (objection := self._problem.objection(point)):
                 self.rejected.append((point, objection))
             else:
                 place = int(np.searchsorted(self.weights, weight * (1 + TIE)))

@@ -22,7 +22,7 @@ class MeshLoads:
 
 
 @dataclass(frozen=True)
-class Pattern:
+class SparsityPattern:
     """Where the entries of a sparse stiffness matrix go, in compressed columns."""
 
     slots: Ints  # for each entry of each element, and then each spring; one past the end if held
@@ -108,10 +108,10 @@ class Mesh:
         self.free: Bools = self.springs > 0
         self.free[self.dofs[:, : 2 * self.dimension]] = True
         self.free[self.dofs[~self.is_bar]] = True
-        self.free[self.node_dofs[geometry.held]] = False
+        self.free[self.node_dofs[geometry.fixed]] = False
 
     @cached_property
-    def pattern(self) -> Pattern:
+    def pattern(self) -> SparsityPattern:
         size = int(self.free.sum())
         numbers = np.where(self.free, np.cumsum(self.free) - 1, size * size)
         ends = numbers[self.dofs]
@@ -123,7 +123,7 @@ class Mesh:
         )
         columns, rows = np.divmod(distinct[:-1], size)
         starts = columns.searchsorted(np.arange(size + 1))
-        return Pattern(slots[:-1], rows.astype(np.int32), starts.astype(np.int32))
+        return SparsityPattern(slots[:-1], rows.astype(np.int32), starts.astype(np.int32))
 
     def loads(self, case: str, weights: Floats) -> MeshLoads:
         """`weights` has each profile's weight per length."""

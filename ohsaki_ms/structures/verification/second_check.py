@@ -197,7 +197,7 @@ class Verifier:
         unheld = self.mesh.is_bar & ~self.mesh.tension_only
         unheld &= ~self.mesh.is_leaning
         if unheld.any():
-            for restrained in self._model.restrained:
+            for restrained in self._model.buckling_spans:
                 if restrained.strong.stated or restrained.weak.stated:
                     unheld[np.isin(self.mesh.parent, restrained.span.elements)] = False
         rigidity = self._of(sizes, "elasticity") * self._of(sizes, "inertia")

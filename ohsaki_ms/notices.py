@@ -1,0 +1,50 @@
+"""What a reader must be told beside an answer."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class NoticeKind(StrEnum):
+    WARNING = "warning"  # The answer may be wrong or unsafe.
+    NOTE = "note"  # It is worth knowing, though nothing is wrong.
+    OBJECTION = "objection"  # A last check does not let the answer stand.
+    CONDITION = "condition"  # The answer is right only if the user provides this.
+    ASSUMPTION = "assumption"
+    NOT_CHECKED = "not checked"
+
+
+@dataclass(frozen=True)
+class Notice:
+    """`topic` and `item` name a notice, so that a config can accept it as meant."""
+
+    kind: NoticeKind
+    text: str
+    topic: str = ""
+    item: str = ""
+
+
+def warning(text: str, topic: str = "", item: str = "") -> Notice:
+    return Notice(NoticeKind.WARNING, text, topic, item)
+
+
+def note(text: str, topic: str = "") -> Notice:
+    return Notice(NoticeKind.NOTE, text, topic)
+
+
+def notices_of(kind: NoticeKind, sentences: Iterable[str]) -> list[Notice]:
+    return [Notice(kind, sentence) for sentence in sentences]
+
+
+def texts(notices: Iterable[Notice], kind: NoticeKind) -> list[str]:
+    """Return the texts of the notices of one kind, for the place where they are shown."""
+    return [notice.text for notice in notices if notice.kind == kind]
+
+
+def warning_texts(notices: Iterable[Notice]) -> list[str]:
+    return texts(notices, NoticeKind.WARNING)
+
+
+def not_checked_line(notices: Iterable[Notice]) -> str:
+    phrases = texts(notices, NoticeKind.NOT_CHECKED)
+    return f"Not checked: {'; '.join(phrases[:-1])}; and {phrases[-1]}." if phrases else ""

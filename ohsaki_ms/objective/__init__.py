@@ -1,0 +1,1 @@
+"""A user's function of discrete variables, as a kind of problem."""

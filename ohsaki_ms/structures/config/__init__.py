@@ -1,0 +1,1 @@
+"""The schema of the `problem` block of a frame or truss."""

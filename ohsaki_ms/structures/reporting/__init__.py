@@ -1,0 +1,1 @@
+"""Tables, figures, calculation sheets and the workbook of a design."""

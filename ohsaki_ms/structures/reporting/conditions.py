@@ -1,0 +1,92 @@
+"""What the rest of the building must provide for a verdict to hold, in words."""
+
+from ohsaki_ms.notices import Notice, NoticeKind, not_checked_line, notices_of
+from ohsaki_ms.structures.model.geometry import Geometry
+from ohsaki_ms.structures.model.restraints import FLANGES, STRONG, WEAK, Restraint
+from ohsaki_ms.structures.reporting.fabrication import fabrication
+from ohsaki_ms.structures.reporting.quantities import UsualUnits
+from ohsaki_ms.structures.results.assessment import Assessment
+from ohsaki_ms.structures.results.assumptions import assumptions, not_checked
+from ohsaki_ms.structures.results.restraint_demands import GroupDemands, restraint_demands
+from ohsaki_ms.structures.sections.section import ANGLES
+from ohsaki_ms.wording import some_of
+
+MOST_NODES = 8
+
+
+def _part(geometry: Geometry, restraint: Restraint) -> str:
+    """Name the axis or the flange that a restraint on an element acts on."""
+    element = restraint.element
+    assert element is not None
+    if restraint.prevents == STRONG:
+        return "strong axis"
+    if restraint.prevents == WEAK or not geometry.element_type.bends:
+        return "weak axis"
+    x, y = geometry.normals[element] * (1 if restraint.prevents == FLANGES[0] else -1)
+    if geometry.is_column[geometry.member_of[element]]:
+        return "right flange" if x > 0 else "left flange"
+    return "top flange" if y > 0 else "bottom flange"
+
+
+def _parts(geometry: Geometry, restraints: list[Restraint]) -> str:
+    """Return words such as "its top flange and its strong axis", or "both flanges"."""
+    parts = sorted({_part(geometry, each) for each in restraints}, reverse=True)
+    flanges = [part for part in parts if part.endswith("flange")]
+    named = ["both flanges"] if len(flanges) > 1 else [f"its {part}" for part in flanges]
+    return " and ".join(named + [f"its {part}" for part in parts if part not in flanges])
+
+
+def _sentence(demands: GroupDemands, geometry: Geometry, usual: UsualUnits) -> str:
+    on_members = [each for each in demands.restraints if each.element is not None]
+    clauses = []
+    if demands.all_along:
+        force = usual.at_least(demands.all_along.force, "line load")
+        stiffness = usual.at_least(demands.all_along.stiffness, "bed stiffness")
+        stiffness = " per ".join(stiffness.rsplit("/", 1))
+        where = f"all along {_parts(geometry, [each for each in on_members if each.continuous])}"
+        clauses.append(f"{where}, for {force} with a stiffness of {stiffness}")
+    places = []
+    if at_points := [each for each in on_members if not each.continuous]:
+        places.append(f"at the restraints of {_parts(geometry, at_points)}")
+    for assumed, mark in ((False, ""), (True, " (assumed)")):
+        nodes = (each.node for each in demands.restraints if each.assumed == assumed)
+        if names := [geometry.nodes[node] for node in nodes if node is not None]:
+            places.append(f"at {some_of(names, MOST_NODES)}{mark}")
+    if demands.at_points and places:
+        force = usual.at_least(demands.at_points.force, "force")
+        stiffness = usual.at_least(demands.at_points.stiffness, "stiffness")
+        where = " and ".join(places)
+        clauses.append(
+            f"{where}, by restraints that take {force} and have a stiffness of {stiffness}"
+        )
+    return f"Group {demands.group} must be held sideways {'; and '.join(clauses)}."
+
+
+def conditions(design: Assessment) -> list[Notice]:
+    model = design.model
+    code = design.model.config.limits.code
+    usual = UsualUnits(model.units)
+    sentences = [_sentence(each, model.geometry, usual) for each in restraint_demands(design)]
+    if code and model.geometry.dimension == 2:
+        supports = "Each support must hold its node sideways"
+        if model.geometry.element_type.bends:
+            supports += " and its member against twist"
+            if model.geometry.fixed.all(axis=1).any():
+                supports += ", and a fixed one must be fixed out of the plane too"
+        sentences.append(f"{supports}.")
+    if code and code.net_area and any(each.shape not in ANGLES for each in design.sections):
+        sentences.append(f"The connections of ties must develop {code.net_area:.0%} of the area.")
+    return notices_of(NoticeKind.CONDITION, sentences + fabrication(design))
+
+
+def conditions_in_full(design: Assessment) -> list[str]:
+    """The lines that follow a verdict in the terminal."""
+    lines = [f"- {condition.text}" for condition in conditions(design)]
+    heading = ["The verdict holds on these conditions:"] if lines else []
+    return [*heading, *lines, not_checked_line(not_checked(design.problem))]
+
+
+def notices_on(design: Assessment) -> list[Notice]:
+    """Return all that a page says beside the verdict of a design."""
+    problem = design.problem
+    return [*design.warnings, *conditions(design), *assumptions(problem), *not_checked(problem)]

@@ -1,0 +1,213 @@
+"""Tables about the designs of a structure."""
+
+from collections.abc import Sequence
+
+from ohsaki_ms.reporting.table import Cell, NumberCell, Table, number
+from ohsaki_ms.store.csvfiles import format_points
+from ohsaki_ms.structures.checks.findings import Finding, ratio_text
+from ohsaki_ms.structures.reporting.conditions import conditions_in_full
+from ohsaki_ms.structures.reporting.quantities import (
+    UsualUnits,
+    as_fraction,
+    ratio_cell,
+    rounded,
+    weight_text,
+)
+from ohsaki_ms.structures.results.assessment import Assessment
+from ohsaki_ms.structures.sections.section import area_name
+from ohsaki_ms.structures.sizing.problem import StructureProblem
+
+MOST_GROUPS = 40
+
+
+def _area_unit(problem: StructureProblem, group: int) -> str:
+    """A section with no name is shown by its area, which needs a unit."""
+    section = problem.sections[group][0]
+    return f" [{problem.model.units.length}2]" if section.name == area_name(section.area) else ""
+
+
+def _ratio(ratio: float | None, decimals: int) -> NumberCell:
+    return number(None) if ratio is None else NumberCell(ratio, ratio_text(ratio, decimals))
+
+
+def _rounded(value: float | None) -> NumberCell:
+    return number(None) if value is None else NumberCell(value, rounded(value))
+
+
+def _place(finding: Finding) -> str:
+    return ", ".join(filter(None, (finding.where, finding.clause)))
+
+
+def weight_of(design: Assessment) -> str:
+    return f"{weight_text([design.value])[0]} {design.problem.unit}"
+
+
+def _governing(design: Assessment) -> str:
+    worst = design.governing
+    demand, limit = UsualUnits(design.model.units).demand_and_limit(worst)
+    what = f"{worst.limit} {ratio_cell(worst.ratio).text}"
+    if demand:
+        what += f" ({demand} against {limit})"
+    return ", ".join(
+        filter(None, (what, worst.clause, worst.where, worst.case and f"case {worst.case}"))
+    )
+
+
+def verdict_text(design: Assessment) -> str:
+    state = "meets every limit" if design.feasible else "is NOT feasible"
+    return f"The design {state}. It is governed by {_governing(design)}. {design.outcome}".strip()
+
+
+def comparison_table(designs: Sequence[Assessment], *, differences: bool = False) -> Table:
+    """The designs side by side. With `differences`, a section shows only where it changes."""
+    problem = designs[0].problem
+    best = designs[0]
+    differences |= len(best.point) > MOST_GROUPS and len(designs) > 1
+    title = "How the alternatives differ" if differences else "The best designs"
+    table = Table("", title, ["", *(f"design {i + 1}" for i in range(len(designs)))])
+    weights = zip(designs, weight_text([design.value for design in designs]), strict=True)
+    table.rows = [
+        [
+            f"{problem.label} [{problem.unit}]",
+            *(NumberCell(design.value, text) for design, text in weights),
+        ],
+        ["above the best", *(number(d.value / best.value - 1, "+z.2%") for d in designs)],
+    ]
+    groups: list[list[Cell]] = []
+    for i, group in enumerate(problem.model.geometry.groups):
+        first, *others = (design.sections[i].name for design in designs)
+        others = ["" if differences and name == first else name for name in others]
+        if any(others) or not differences:
+            groups.append([f"group {group}{_area_unit(problem, i)}", first, *others])
+    if len(groups) > MOST_GROUPS:
+        table.note(f"The first {MOST_GROUPS} of {len(groups)} groups; optima.csv has them all.")
+    worst = [design.governing for design in designs]
+    clauses: list[Cell] = ["clause", *(each.clause for each in worst)]
+    table.rows += [
+        *groups[:MOST_GROUPS],
+        ["governed by", *(f"{each.limit} {ratio_cell(each.ratio).text}" for each in worst)],
+        *([clauses] if any(clauses[1:]) else []),
+        ["at", *(each.place for each in worst)],
+        ["in load case", *(each.case for each in worst)],
+    ]
+
+    return table
+
+
+def alternatives_table(designs: Sequence[Assessment]) -> Table:
+    """One design in each row, with all its sections."""
+    problem = designs[0].problem
+    groups = (f"{g}{_area_unit(problem, i)}" for i, g in enumerate(problem.model.geometry.groups))
+    columns = ["design", f"{problem.label} [{problem.unit}]", "difference [%]", "feasible"]
+    table = Table("", "Alternatives", [*columns, "utilisation", "governing check", *groups])
+    for position, design in enumerate(designs):
+        table.rows.append(
+            [
+                f"alternative {position}" if position else "this design",
+                number(design.value),
+                number(100 * (design.value / designs[0].value - 1), "+.2f"),
+                "yes" if design.feasible else "no",
+                _ratio(design.governing.ratio, 3),
+                design.governing.check,
+                *(section.name for section in design.sections),
+            ]
+        )
+    return table
+
+
+def overview_table(design: Assessment) -> Table:
+    units = design.model.units
+    indices = format_points(design.point[None])[0]
+    title = f"Design J = {indices}" if len(design.point) <= MOST_GROUPS else "Design"
+    table = Table("", title, ["", "result"])
+    if design.weight is not None:
+        table.rows.append(
+            ["weight", NumberCell(design.weight, f"{design.weight:.7g} {units.mass}")]
+        )
+    table.rows += [
+        ["volume", NumberCell(design.volume, f"{design.volume:.7g} {units.length}3")],
+        ["feasible", "yes" if design.feasible else "no"],
+        ["governed by", str(design.governing)],
+    ]
+    table.notes = [f"Warning: {each.text}" for each in design.warnings]
+    notes = [each.text for each in design.notes]
+    table.notes += filter(None, [design.outcome, *notes, *conditions_in_full(design)])
+    rows: list[list[Cell]] = [
+        [design.problem.label, weight_of(design)],
+        table.rows[-2],
+        ["governed by", _governing(design)],
+    ]
+    table.readable = Table("", "Design", table.columns, rows, notes=notes)
+    return table
+
+
+def limits_table(design: Assessment) -> Table:
+    table = Table("", "Limits", ["limit", "ratio", "demand", "allowed", "unit", "at", "load case"])
+    for finding in design.limits:
+        amounts = _ratio(finding.ratio, 6), number(finding.demand), number(finding.allowed)
+        table.rows.append([finding.limit, *amounts, finding.unit, _place(finding), finding.case])
+    code = design.problem.limits.code
+    table.note(
+        f"code: {code.code.title}." if code else "These are elastic checks, and no design code."
+    )
+    usual = UsualUnits(design.model.units)
+    table.readable = table.without("unit")
+    table.readable.rows = [
+        [
+            finding.limit,
+            ratio_cell(finding.ratio),
+            *usual.demand_and_limit(finding),
+            _place(finding),
+            finding.case,
+        ]
+        for finding in design.limits
+    ]
+    return table
+
+
+def groups_table(design: Assessment) -> Table:
+    table = Table(
+        "", "Groups", ["group", "J", "section", "utilisation", "limit", "at", "load case"]
+    )
+    for i, (name, worst) in enumerate(
+        zip(design.model.geometry.groups, design.groups, strict=True)
+    ):
+        cells: list[Cell] = [number(None), "", "", ""]
+        if worst:
+            cells = [_ratio(worst.ratio, 4), worst.limit, _place(worst), worst.case]
+        table.rows.append([name, number(int(design.point[i]) + 1), design.sections[i].name, *cells])
+    table.readable = table.without("J")
+    for row, worst in zip(table.readable.rows, design.groups, strict=True):
+        row[2] = ratio_cell(worst.ratio if worst else None)
+    return table
+
+
+def storeys_table(design: Assessment) -> Table:
+    levels = [f"{end} [{design.model.units.length}]" for end in ("from", "to")]
+    table = Table("", "Storeys", ["storey", *levels, "drift", "column", "load case"])
+    for i, storey in enumerate(design.storeys, start=1):
+        figures = (
+            number(storey.bottom),
+            number(storey.top),
+            NumberCell(storey.drift, as_fraction("h", storey.drift)),
+        )
+        table.rows.append([str(i), *figures, storey.member, storey.case])
+    return table
+
+
+def schedule_table(design: Assessment) -> Table:
+    units = design.model.units
+    rows = design.schedule
+    columns = ["group", "section", "grade", "count", f"length [{units.length}]"]
+    columns += [f"weight [{units.mass}]", "utilisation", "governing check", "at", "load case"]
+    table = Table("", "Schedule", columns)
+    for i, row in enumerate(rows):
+        section = row["section"] + _area_unit(design.problem, i)
+        amounts = number(row["count"]), _rounded(row["length"]), _rounded(row["weight"])
+        worst = ratio_cell(row["utilisation"]), row["check"], row["at"], row["case"]
+        table.rows.append([row["group"], section, row["grade"], *amounts, *worst])
+    totals = (_rounded(sum(row[key] for row in rows)) for key in ("count", "length"))
+    table.rows.append(["total", "", "", *totals, _rounded(design.weight), "", "", "", ""])
+    if design.model.haunches:
+        table.note("The weights include the haunches.")
+    return table

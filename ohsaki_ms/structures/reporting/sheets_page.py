@@ -1,0 +1,128 @@
+"""The calculation sheets of a design, as one HTML page."""
+
+from matplotlib.figure import Figure
+
+from ohsaki_ms.config.schema import TitleBlock
+from ohsaki_ms.reporting.figures.style import rendered, styled
+from ohsaki_ms.reporting.pages import Picture, dated, page
+from ohsaki_ms.reporting.table import Table
+from ohsaki_ms.structures.reporting import design_tables
+from ohsaki_ms.structures.reporting.conditions import notices_on
+from ohsaki_ms.structures.reporting.figures.diagrams import separate_diagrams
+from ohsaki_ms.structures.reporting.figures.model import load_case_figures
+from ohsaki_ms.structures.reporting.figures.restraints import restraints_figure
+from ohsaki_ms.structures.reporting.figures.utilisation import designs_figure
+from ohsaki_ms.structures.reporting.force_tables import envelope_table, listing
+from ohsaki_ms.structures.reporting.load_tables import combinations_table, loads_table
+from ohsaki_ms.structures.reporting.mathml import Typesetter, symbol_markup
+from ohsaki_ms.structures.reporting.member_sheets import laid_out, symbols_used
+from ohsaki_ms.structures.reporting.quantities import SHOWN_UNITS, UsualUnits, rounded
+from ohsaki_ms.structures.reporting.sketches import sketches
+from ohsaki_ms.structures.results.design_forces import DesignForces
+from ohsaki_ms.structures.results.sheets import sheets
+
+HALF_A_PAGE = 3.7  # inches across
+
+
+def sheets_page(title: str, block: TitleBlock, design_forces: DesignForces, *, full: bool) -> str:
+    """With `full`, every check is worked in full, and not only each group's governing one."""
+    design = design_forces.design
+    problem = design.problem
+    code = problem.limits.code.code if problem.limits.code else None
+    shown_units = SHOWN_UNITS[code.length] if code else {}
+    member_sheets = [laid_out(design_forces, sheet, full=full) for sheet in sheets(design)]
+    signs = "Reactions act on the structure, with x to the right and y upwards."
+    if design.model.geometry.dimension == 3:
+        signs = "Reactions act on the structure, along the global axes."
+    elif design.model.geometry.element_type.bends:
+        signs += " Moments are positive anticlockwise."
+    return page(
+        "sheets.html",
+        package=__package__,
+        title=block.job or title,
+        block=dated(block),
+        amount_text=f"{problem.label} {design_tables.weight_of(design)}",
+        feasible=design.feasible,
+        verdict=design_tables.verdict_text(design),
+        notices=notices_on(design),
+        summary=[
+            design_tables.schedule_table(design).without("at"),
+            design_tables.limits_table(design),
+        ],
+        pictures=_pictures(design_forces),
+        loads=loads_table(design),
+        combinations=_with_critical_factors(design_forces),
+        reactions=_reactions(design_forces),
+        symbols=symbols_used(member_sheets, code) if code else {},
+        sheets=member_sheets,
+        full=full,
+        signs=signs,
+        paper="letter" if UsualUnits(design.model.units).american else "A4",
+        typeset=Typesetter(shown_units),
+        inline=Typesetter(shown_units, stacked=False),
+        symbol=symbol_markup,
+    )
+
+
+def _reactions(design_forces: DesignForces) -> list[Table]:
+    model = design_forces.design.model
+    records = design_forces.reactions
+    if not model.geometry.element_type.bends:
+        records = [{key: v for key, v in record.items() if key != "mz"} for record in records]
+    unfactored = [record for record in records if record["case"] in model.cases]
+    by_case = listing("Reactions of each load case, unfactored", unfactored, design_forces)
+    for name in design_forces.unstable:
+        if name in model.cases:
+            by_case.note(f"Load case {name} is left out, as the design is unstable under it alone.")
+    envelope = envelope_table("reactions", records, design_forces, "strength")
+    if envelope.readable:
+        _drop_zeros(envelope.readable)
+    return [table for table in (by_case, envelope) if table.rows]
+
+
+def _drop_zeros(table: Table) -> None:
+    """Rows of an envelope that hold nothing, such as the moments at pinned supports."""
+    table.rows = [row for row in table.rows if {getattr(c, "text", "0") for c in row} != {"0"}]
+
+
+def _picture(figure: Figure, caption: str = "") -> Picture:
+    return Picture(rendered(figure, "svg"), caption, figure.get_figwidth() > HALF_A_PAGE)
+
+
+def _pictures(design_forces: DesignForces) -> dict[str, list[Picture]]:
+    design = design_forces.design
+    model = design.model
+    with styled():
+        return {
+            "model": [
+                _picture(restraints_figure(model), "The model, with its supports and restraints.")
+            ],
+            "loads": [_picture(figure) for figure in load_case_figures(model)],
+            "forces": [_picture(figure) for figure in separate_diagrams(design_forces)],
+            "design": [
+                _picture(
+                    designs_figure(model, sketches([design]), 4.2),
+                    "Each group's section and utilisation.",
+                )
+            ],
+        }
+
+
+def _with_critical_factors(design_forces: DesignForces) -> Table:
+    design = design_forces.design
+    table = combinations_table(design.problem)
+    names = list(design.model.config.listed_combinations)
+    if not names:
+        names = list(design_forces.critical_factors)
+        table.rows = [["every limit", name] for name in names]
+    for heading, factors in (
+        ("critical factor in the plane", design_forces.critical_factors),
+        ("out of the plane", design.out_of_plane_factors),
+    ):
+        if factors:
+            table.columns = [*table.columns, heading]
+            for row, name in zip(table.rows, names, strict=True):
+                row.append(
+                    rounded(factors[name], 3).replace("inf", "none") if name in factors else ""
+                )
+    return table

@@ -1,0 +1,165 @@
+"""A false proof is worse than none. So the tree must list all feasible designs, not just one."""
+
+import numpy as np
+import pytest
+
+from ohsaki_ms import run
+from ohsaki_ms.structures.bounds import cuts
+from ohsaki_ms.structures.sizing.proofs import bound_applies, new_tree
+from tests.helpers import bundled, structure
+from tests.random_models import random_frame, random_truss
+
+I_SHAPES = [f"IPE{depth}" for depth in (160, 200, 240, 270, 300, 360, 400, 500, 600)]
+I_SHAPES += [f"HEA{depth}" for depth in (120, 160, 200, 260, 320)]
+TUBES = [f"SHS{size}" for size in ("40X3", "60X3", "80X4", "100X5", "120X4", "150X6", "200X8")]
+TUBES += [f"CHS{size}" for size in ("48.3X3.2", "76.1X4", "114.3X5", "168.3X6.3", "219.1X8")]
+TUBES += ["L50x50x5", "L100x100x10", "L150x150x10", "2L40x40x4", "2L70x70x6", "2L120x120x10"]
+LIMITS = ["stress", "displacement", "buckling", "ec3", "aisc360-lrfd", "aisc360-asd"]
+FRAME_LIMITS = [*LIMITS, "drift", "sway", "deflection"]
+GROUPS = 5
+
+
+def limit(kind, allowed):
+    return {
+        "stress": {"stress": {"tension": 2e5 * allowed, "compression": 1.2e5 * allowed}},
+        "displacement": {"displacement": 0.01 * allowed},
+        "buckling": {"buckling": {"safety": 1 / allowed}},
+    }.get(kind) or ({"code": kind} if kind in LIMITS else {kind: allowed / 500})
+
+
+def scaled(loads, factor):
+    if isinstance(loads, dict):
+        places = "at", "between", "width", "members", "projected", "name", "self_weight"
+        return {k: v if k in places else scaled(v, factor) for k, v in loads.items()}
+    return [scaled(each, factor) for each in loads] if isinstance(loads, list) else loads * factor
+
+
+def random_problem(kind, kinds_of_limit, seed):
+    """Its limits, or under a code its loads, are scaled until they matter."""
+    random = np.random.default_rng(seed)
+    config = random_frame(random) if kind == "frame" else random_truss(random, int(kind[-1]))
+    for position, member in enumerate(config["members"]):
+        member["group"] = str(position % GROUPS)
+    (first,) = config.pop("load_cases")
+    first.pop("settlements", None)
+    second = {"nodes": {n: random.permutation(v).tolist() for n, v in first["nodes"].items()}}
+    cases = [first | {"name": "G", "self_weight": seed % 3 > 0}, second | {"name": "Q"}]
+    shapes = I_SHAPES + TUBES[3:12] if kind == "frame" else TUBES
+    config |= {
+        "analysis": "first-order",
+        # So heavy that self-weight is a large part of the load.
+        "material": {"grade": "S355", "density": 7850 * (1 + 15 * (seed % 3 == 2))},
+        "groups": {
+            str(group): {"shapes": random.choice(shapes, 6, replace=False).tolist()}
+            for group in range(GROUPS)
+        },
+        "combinations": {"a": "1.3G + 1.5Q", "b": "0.9G - Q"},
+        "order": [{"descending": ["0", "1"]}, {"descending": ["2", "3"]}]
+        if seed % 4 == 1
+        else None,
+        "restraints": {"flanges": "continuous"} if kind == "frame" and seed % 2 else None,
+    }
+    limits = {}
+    for name in kinds_of_limit:
+        problem = structure(**config, load_cases=cases, limits=limit(name, 1))
+        sample = random.integers(6, size=(60, GROUPS))
+        ratio = float(np.quantile(problem.limits.ratios(problem.analyse(sample)).max(axis=0), 0.3))
+        if "code" in limit(name, 1):
+            cases = scaled(cases, 1 / min(ratio, 50))
+        limits |= limit(name, ratio)
+    return structure(**config, load_cases=cases, limits=limits)
+
+
+def lost_designs(problem):
+    """Of the feasible designs within 1.3 times the optimum: those not listed, and their count.
+
+    Also returns the share of the whole space that is listed.
+    """
+    designs = np.vstack(list(problem.space.everything()))
+    weights = problem.survey(designs)
+    cutoff = min(1.3 * weights.min(), 1e300)
+    tree = new_tree(problem.criteria, problem.costs, designs[weights.argmin()])
+    tree.begin()
+    listed = []
+    while tree.open_nodes:
+        listed += map(tuple, tree.step(cutoff, 64).tolist())
+    assert len(listed) == len(set(listed))
+    wanted = set(map(tuple, designs[weights <= cutoff].tolist()))
+    return wanted - set(listed), len(wanted), len(listed) / len(designs)
+
+
+CASES = [("frame", name) for name in FRAME_LIMITS]
+CASES += [(f"truss{2 + i % 2}", name) for i, name in enumerate([*LIMITS, "deflection"])]
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("kind", "name"), CASES)
+def test_the_tree_loses_no_feasible_design(kind, name, seed):
+    lost, wanted, listed_share = lost_designs(random_problem(kind, [name], seed + 3 * len(name)))
+    assert not lost
+    assert listed_share < 0.5 or not wanted
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_nor_with_several_limits_at_once(seed):
+    names = [["stress", "deflection", "buckling"], ["ec3", "drift"]][seed % 2]
+    assert not lost_designs(random_problem("frame", names, 100 + seed))[0]
+
+
+@pytest.mark.parametrize("load", [0.01, 300])
+def test_a_cut_never_exceeds_its_ratio_and_reaches_it_where_theory_says(load):
+    """Two bars move their apex in opposite ways. For the one that relieves it, the cut is exact."""
+    problem = structure(
+        structure="truss",
+        material={"E": 1000 * load},
+        nodes={"a": [0, 0], "b": [8, 0], "c": [4, 3]},
+        supports={"a": "pinned", "b": "pinned"},
+        members=[["a", "c", "left"], ["b", "c", "right"]],
+        groups={"left": {"areas": [1, 3, 9]}, "right": {"areas": [4, 12, 36]}},
+        load_cases={"nodes": {"c": [0, -load]}},
+        limits={"displacement": {"max": 0.002, "nodes": "c", "directions": "x"}},
+    )
+    designs = np.vstack(list(problem.space.everything()))
+    tree = new_tree(problem.criteria, problem.costs, np.array([1, 1]))
+    terms = tree._cutter.cuts(tree._root, tree._watch.watched).terms
+    bounds = (terms[:, designs[:, 0]] + terms[:, 3 + designs[:, 1]]).max(axis=0)
+    slack = problem.ratios(designs)[0] - 1 - bounds
+    assert (slack > 0).all()
+    assert slack.reshape(3, 3)[1] == pytest.approx(0, abs=1e-5)
+
+
+def test_the_listing_notices_a_cut_without_its_error_term(monkeypatch):
+    monkeypatch.setattr(cuts, "error_coefficients", lambda a, b, lambda_squared: 0 * a)
+    problems = (random_problem(kind, ["stress"], 1) for kind in ("frame", "truss2", "truss3"))
+    assert any(lost_designs(problem)[0] for problem in problems)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"analysis": "second-order"},
+        {"load_cases": [{"settlements": {"A0": [0, -0.01, 0]}}]},
+        {"members": [{"from": "A0", "to": "B1", "group": "c", "tension_only": True}]},
+    ],
+)
+def test_the_bound_is_not_used_where_it_does_not_hold(change):
+    config = {
+        "structure": "frame",
+        "material": "S355",
+        "building": {"spans": [6], "storeys": [4], "beams": "b", "columns": "c"},
+        "sections": {"shapes": "HEA200..HEA300"},
+        "load_cases": [{"lateral": 9000}],
+        "limits": {"stress": "200 MPa"},
+    }
+    assert bound_applies(structure(**config).criteria)
+    assert not bound_applies(structure(**config | change).criteria)
+
+
+@pytest.mark.parametrize(
+    ("name", "weight", "analyses"),
+    [("truss10", 5490.74, 6000), ("truss25", 484.85, 3300), ("office", 13967.9, 550)],
+)
+def test_the_examples_end_proven_and_a_weaker_bound_would_show(name, weight, analyses):
+    (result,) = run(bundled(name))
+    assert (result.proven, round(result.fun, 2), result.trials) == (True, weight, 1)
+    assert result.nfev < analyses
