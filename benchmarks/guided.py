@@ -78,7 +78,7 @@ def to_the_targets() -> Iterator[Finding]:
 
 
 def _broken_promises(name: str, results: list[Result]) -> Iterator[Finding]:
-    """The other sets together are the long run, from which the shares are taken."""
+    """The other seeds together are the long run, from which the shares are taken."""
     ends = [result.history["f"] for result in results]
     shares = [
         np.mean(np.concatenate(ends[:i] + ends[i + 1 :]) < result.fun * (1 - 1e-9))
@@ -153,7 +153,7 @@ def jobs_to_a_code() -> Iterator[Finding]:
 
 
 def two_workers() -> Iterator[Finding]:
-    """Two sets in one run on two workers, against two runs of a set each at the same time."""
+    """Two sets in one run on two workers, against two runs of a seed each at the same time."""
 
     def sized(*options: object) -> None:
         with tempfile.TemporaryDirectory() as out:

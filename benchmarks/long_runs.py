@@ -27,7 +27,7 @@ from tests.helpers import bundled, plan_of
 
 
 def _one_set(trials: int, *overrides: str) -> tuple[float, float, int]:
-    """The set's own seconds, the process's megabytes, and the optima."""
+    """The seed's own seconds, the process's megabytes, and the optima."""
     overrides = (*overrides, "seeds=1", f"trials={{min: {trials}, max: {trials}}}")
     with tempfile.TemporaryDirectory() as out:
         options = (f"--set={override}" for override in overrides)
@@ -55,7 +55,7 @@ def _tenfold(name: str, short: tuple[float, ...], long: tuple[float, ...]) -> It
 
 
 def two_workers() -> Iterator[Finding]:
-    """One set with the default rules. Starting the workers is part of the time."""
+    """One seed with the default rules. Starting the workers is part of the time."""
 
     def costly(x: Any, pause: float) -> float:
         """Nested, so that the workers need not import the benchmarks."""

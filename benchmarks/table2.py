@@ -1,4 +1,4 @@
-"""Which reading of the paper's Table 2 fits: one set, at which trial?"""
+"""Which reading of the paper's Table 2 fits: one seed, at which trial?"""
 
 from collections.abc import Iterator
 

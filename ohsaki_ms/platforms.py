@@ -18,7 +18,7 @@ def command_line(*words: object) -> str:
 
 
 def _quoted(text: str) -> str:
-    """For cmd.exe. Backslashes are doubled only before a quotation mark."""
+    """Quote text for cmd.exe. Backslashes are doubled only before a quotation mark."""
     escaped = re.sub(r'(\\*)("|$)', lambda match: 2 * match[1] + 2 * match[2], text)
     return f'"{escaped}"'
 

@@ -1,4 +1,4 @@
-"""Gathering a `Result` for each set of a run."""
+"""Gathering a `Result` for each seed of a run."""
 
 import math
 from collections import defaultdict
@@ -81,7 +81,7 @@ class Collector(Observer):
         fun = optima[0].fun if optima else math.nan
         named = optima[0].named if optima else {}
         if len(summary.seeds) == 1 or not (seen or optima):
-            # It can be better by rounding, or if a resumed set was cut off while it caught up.
+            # It can be better by rounding, or if a resumed seed was cut off while it caught up.
             best = _best_so_far(self._plan)
             if best and (math.isnan(fun) or problem.sign * (best.f or 0) < problem.sign * fun):
                 seen = best

@@ -43,7 +43,7 @@ class Document:
     decimal_commas: dict[Key, InputError] = field(default_factory=dict)
 
     def locate(self, error: InputError) -> InputError:
-        """The same error, with the file, the line and the key in its message."""
+        """Return the same error, with the file, the line and the key in its message."""
         shown = ""
         spelling = _spelling(())
         for part in error.key:

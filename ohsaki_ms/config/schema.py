@@ -59,7 +59,7 @@ def _problem_block(block: Any) -> Block:
 
 
 class StencilConfig(Block):
-    """At most `order` indices change, each by at most `reach`."""
+    """A neighbourhood in which at most `order` indices change, each by at most `reach`."""
 
     order: Count
     reach: Count = 1
@@ -105,7 +105,7 @@ def _seed_list(value: Any) -> Any:
         return list(value)
     count = to_number(value)
     if not isinstance(count, int | float) or count % 1 or not 1 <= count <= MAX_SEEDS:
-        raise InputError(f"must be a list, or a number of sets from 1 to {MAX_SEEDS:,}")
+        raise InputError(f"must be a list, or a number of seeds from 1 to {MAX_SEEDS:,}")
     return list(range(1, int(count) + 1))
 
 

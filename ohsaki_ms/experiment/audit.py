@@ -24,7 +24,7 @@ FEWEST = "fewest for "
 
 
 class Estimate(NamedTuple):
-    """A mean over the sets. One set alone gives no error."""
+    """A mean over the seeds. One seed alone gives no error."""
 
     mean: float
     error: float | None  # its standard error
@@ -41,7 +41,7 @@ def estimate(values: Floats) -> Estimate:
 
 @dataclass(frozen=True)
 class Outcomes:
-    """The truth where each set has stopped. Each array has an entry for each set."""
+    """The truth where each seed has stopped. Each array has an entry for each seed."""
 
     trials: Floats
     optima: Floats
@@ -56,7 +56,7 @@ class Outcomes:
 
 @dataclass(frozen=True)
 class AuditRow:
-    """A set in which the rule never met counts at trials.max."""
+    """A seed in which the rule never met counts at trials.max."""
 
     label: str
     outcomes: Outcomes
@@ -89,7 +89,7 @@ class Audit:
 
 
 class _Truth:
-    """What each set knows after each of its discoveries. The sets lie one after another."""
+    """What each seed knows after each of its discoveries. The seeds lie one after another."""
 
     def __init__(self, landscape: Landscape, replays: list[Replay]) -> None:
         self._optima_in_all = len(landscape.optima)
@@ -121,7 +121,7 @@ class _Truth:
 
 
 def audited_rules(goal: Goal) -> list[Rule]:
-    """Those of the goal, and always `coverage` and `incumbent`."""
+    """Return the rules of the goal, and always `coverage` and `incumbent`."""
     return list({r.label: r for r in (*goal.rules, *map(goal.guarantee, GUARANTEES))}.values())
 
 
@@ -133,7 +133,7 @@ def audit(
     pool: Pool,
     on_progress: Callable[[float], None] = lambda share: None,
 ) -> Audit:
-    """Over the seeds 1 to `sets`."""
+    """Replay the seeds 1 to `sets` on a landscape, and record what each rule does."""
     given = audited_rules(goal)
     rules = given + swept_rules(given, Replayer(landscape, given, len(given), goal.max_trials))
     replayer = Replayer(landscape, rules, len(given), goal.max_trials)

@@ -1,4 +1,4 @@
-"""What a set has found: its answer, what is known of it, and its record."""
+"""What a seed has found: its answer, what is known of it, and its record."""
 
 import math
 import sys
@@ -180,7 +180,7 @@ class Conclusion:
         return record
 
     def _what_was_broken(self) -> str:
-        """For a set that was cut short before it found anything feasible."""
+        """Explain a seed that was cut short before it found anything feasible."""
         problem = self._plan.problem
         if not problem.constrained:
             return ""

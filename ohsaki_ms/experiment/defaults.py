@@ -38,7 +38,7 @@ def default_rules(search: Search) -> dict[str, list[float | Promise]]:
 
 
 def advice(experiment: Experiment, search: Search) -> list[str]:
-    """For a run whose search was not named."""
+    """Suggest a better search, where the config names none."""
     if not isinstance(search, Descent):
         return []
     problem = search.problem

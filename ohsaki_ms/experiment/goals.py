@@ -1,4 +1,4 @@
-"""From the rules of a config to the goal of a set."""
+"""From the rules of a config to the goal of a seed."""
 
 from collections.abc import Callable, Mapping
 from typing import Any

@@ -34,13 +34,13 @@ def with_stored_search(plan: Plan, folder: Path | None, *, overwrite: bool) -> P
 
 
 def keep_edition(summary: Summary, stored: Summary | None) -> None:
-    """Finished sets keep their answers, and so a run is no newer than its oldest set."""
+    """Finished seeds keep their answers, and so a run is no newer than its oldest seed."""
     if stored:
         summary.edition = min(summary.edition, stored.edition)
 
 
 def editions(plan: Plan, stored: SeedRecord, journal: Journal, budget: Budget) -> list[Edition]:
-    """Which search made which of a set's trials. A change of search begins a new edition here."""
+    """Which search made which of a seed's trials. A change of search begins a new edition here."""
     problem = plan.problem
     trial_count = 0
     check_edition = 1
@@ -87,7 +87,7 @@ def needs_checking(summary: Summary) -> bool:
 
 
 def why_it_is_lost(plan_again: Callable[[], Plan]) -> str:
-    """For a stored structure that cannot be built as it was."""
+    """Say why the problem of a stored run cannot be built as it was."""
     try:
         plan_again()
     except InputError as error:

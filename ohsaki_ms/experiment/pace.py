@@ -10,13 +10,13 @@ BATCH_SECONDS = 3.0
 # Workers that share a costly function's calls wait for each other after every step of a batch.
 SHARED_BATCH_SECONDS = 10.0
 MAX_BATCH = 8192
-# A costly problem runs at most this share of a set's trials, or evaluations, past a possible stop.
+# A costly problem runs at most this share of a seed's trials, or evaluations, past a possible stop.
 OVERSHOOT = 0.04
 
 
 class Pace(ABC):
     def __init__(self, experiment: Experiment, certain_trials: int, seconds: float) -> None:
-        """A set needs `certain_trials` whatever it finds. A batch should take about `seconds`."""
+        """A seed needs `certain_trials` whatever it finds. A batch should take about `seconds`."""
         self._certain_trials = certain_trials
         # A later trial must not spend what an earlier one needs, or meet the target before it.
         self._fixed = experiment.max_evaluations is not None or experiment.target is not None
@@ -26,14 +26,14 @@ class Pace(ABC):
         self._smallest = 1
         self._first_size = 1
         self._size = 1
-        self._batches_at_once = 1  # of one set
+        self._batches_at_once = 1  # of one seed
 
     @abstractmethod
     def _trials_ahead(self, counted: int, evaluations: int) -> int:
         """How many may be computed past those that are counted, at the risk of wasting them."""
 
     def next_count(self, counted: int, claimed: int, evaluations: int, last: int) -> int:
-        """Trials to add for a set that has `counted`, and `claimed` with those under way.
+        """Trials to add for a seed that has `counted`, and `claimed` with those under way.
 
         No trial after `last` is needed yet.
         """

@@ -91,7 +91,7 @@ class Plan:
         )
 
     def blank_summary(self, folder: Path | None = None) -> Summary:
-        """Given the run's folder, it also records the files that the run reads."""
+        """Return the summary before any trial. Given a folder, it also lists the input files."""
         return Summary(
             name=self.name,
             swept=self.swept,

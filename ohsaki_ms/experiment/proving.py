@@ -1,4 +1,4 @@
-"""When a set tries to prove its optimum, and what it has learnt from that."""
+"""When a seed tries to prove its optimum, and what it has learnt from that."""
 
 import numpy as np
 
@@ -23,13 +23,13 @@ class ProofAttempts:
         self.best: BestPoint | None = None  # of all that the attempts have met
 
     def trials(self, least_trials: int) -> list[int]:
-        """Those after which a proof is tried, besides the set's last."""
+        """Return the trials after which a proof is tried, besides the seed's last."""
         if not self._goal.best_only or self._allowance == 0:
             return []
         return [trial for trial in self._prover.trials if trial >= least_trials]
 
     def attempt(self, monitor: Monitor) -> None:
-        """A resumed set first makes up for earlier attempts, so that it ends as any other does."""
+        """A resumed seed first makes up for earlier attempts, so that it ends as any other does."""
         optima = Optima.of(monitor.tally, self._problem.space, monitor.trials)
         earlier = self.trials(self._goal.min_trials)
         missed = [trial for trial in earlier if self._tried_after < trial < monitor.trials]

@@ -18,7 +18,7 @@ Function = Callable[..., Any]
 
 
 def _refuse_escapes(path: str) -> None:
-    """In "C:\\new\\truss.csv", YAML finds a newline and a tab, and nothing wrong."""
+    """Refuse a Windows path in which YAML has read a backslash as a newline or a tab."""
     if re.search(r"[\0-\x1f\x85\u2028\u2029]", path):
         raise InputError(f"the path reads as {path!r}: {BACKSLASHES}")
 

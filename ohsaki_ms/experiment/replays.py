@@ -84,7 +84,7 @@ def replayed(replayer: Parcel[Replayer], seeds: range) -> list[Replay]:
 
 
 def extended(landscape: Landscape, seed: int, replay: Replay, trials: int) -> Replay:
-    """With the discoveries of at least so many trials. No rule watches the further ones."""
+    """Extend a replay's discoveries to so many trials. No rule watches the further ones."""
     if replay.trials >= trials or len(replay.optima) == len(landscape.optima):
         return replay
     ends = landscape.ends(seed, replay.trials + 1, trials - replay.trials)

@@ -29,7 +29,7 @@ GRACE_SECONDS = 3.0
 
 @dataclass(eq=False)
 class _Lane:
-    """A set that is under way."""
+    """A seed that is under way."""
 
     run: SeedRun
     search: Parcel[Search]
@@ -58,7 +58,7 @@ class Runner:
         self._search = Parcel(plan.new_search())
         self._folder: RunFolder | None = None
         self._lanes: dict[int, _Lane] = {}  # by position in the summary
-        self._waiting: deque[int] = deque()  # the positions of the sets that have not begun
+        self._waiting: deque[int] = deque()  # the positions of the seeds that have not begun
         self._claims: deque[_Claim] = deque()
         self._has_submitted = False
         self._next_save = 0.0
@@ -71,7 +71,7 @@ class Runner:
         again: bool = False,
         retry_skipped: bool = False,
     ) -> None:
-        """Run, or resume in `path`. With `again`, finished sets are counted once more too."""
+        """Run, or resume in `path`. With `again`, finished seeds are counted once more too."""
         plan = self._plan
         self.summary = plan.blank_summary(path)
         with ExitStack() as stack:
@@ -117,7 +117,7 @@ class Runner:
             raise
 
     def _leave_finished(self, folder: RunFolder, stored: Summary) -> None:
-        """Only what a reader sees beside the results is brought up to date."""
+        """Update only what a reader sees beside the results of a finished run."""
         update = {key: getattr(self.summary, key) for key in ("config", "inputs", "overrides")}
         if (
             not self._plan.kind.runs_user_code
@@ -149,14 +149,14 @@ class Runner:
         while self._has_room():
             if any(map(self._claim_batch, self._lanes.values())):
                 continue
-            # Sets that run side by side would each get less done in their time.
+            # Seeds that run side by side would each get less done in their time.
             timed = self._plan.experiment.time_limit is not None
             if not self._waiting or (timed and self._lanes):
                 return
             self._begin(self._waiting.popleft())
 
     def _claim_batch(self, lane: _Lane) -> bool:
-        """Hand out the set's next trials, if it needs any yet."""
+        """Hand out the seed's next trials, if it needs any yet."""
         run = lane.run
         sharing = self._plan.sharing
         count = self._pace.next_count(
@@ -176,7 +176,7 @@ class Runner:
         plan = self._plan
         stored = self.summary.seeds[position]
         run = SeedRun(plan, stored, self._folder, self._observer, self._worker_count)
-        # Under a budget, successors remembered from another set would come free of charge.
+        # Under a budget, successors remembered from another seed would come free of charge.
         search = Parcel(plan.new_search()) if plan.experiment.max_evaluations else self._search
         lane = self._lanes[position] = _Lane(run, search)
         self._observer.began(run)
@@ -219,7 +219,7 @@ class Runner:
 
     @contextmanager
     def _ending(self, run: SeedRun) -> Iterator[None]:
-        """Turn what cuts a set short into its outcome."""
+        """Turn what cuts a seed short into its outcome."""
         try:
             yield
         except OutOfBudgetError as error:

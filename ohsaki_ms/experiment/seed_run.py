@@ -1,4 +1,4 @@
-"""One set: the trials of one seed, from its first to its stop."""
+"""One seed: the trials of one seed, from its first to its stop."""
 
 import math
 import time
@@ -32,7 +32,7 @@ from ohsaki_ms.store.writing import write_whole
 class Observer:
     """Follows a run. By default it does nothing."""
 
-    # Sees every trial, and can end the set there.
+    # Sees every trial, and can end the seed there.
     halts: Callable[["SeedRun", Row], bool] | None = None
 
     def began(self, run: "SeedRun") -> None:
@@ -87,7 +87,7 @@ class SeedRun:
 
     @property
     def horizon(self) -> int:
-        """No later trial is needed yet: the set ends there, or tries a finish or a proof."""
+        """No later trial is needed yet: the seed ends there, or tries a finish or a proof."""
         monitor = self.monitor
         last = max(monitor.planned_trials or self.plan.goal.max_trials, monitor.trials + 1)
         pauses = *self._proofs.trials(monitor.least_trials), *self.plan.search.finish_trials
@@ -95,7 +95,7 @@ class SeedRun:
 
     @contextmanager
     def _evaluating(self) -> Iterator[None]:
-        """For work that is done here, and not in a batch of trials."""
+        """Count and time the work that is done here, and not in a batch of trials."""
         self.budget.allow(self.seconds_left)
         before = self.plan.problem.evaluations
         try:
@@ -135,7 +135,7 @@ class SeedRun:
             self.findings.notices.append(warning(text))
 
     def _replay(self, journal: Journal, editions: list[Edition]) -> None:
-        """Count the journal's trials again, which costs the set none of its time."""
+        """Count the journal's trials again, which costs the seed none of its time."""
         monitor = self.monitor
         seconds = self._stored.seconds
         # A budget needs the points behind the trials, so those of this edition run again.
@@ -190,7 +190,7 @@ class SeedRun:
         self._observer.advanced(self, columns, paths)
 
     def _after_trials(self) -> None:
-        """See whether the target or a proof ends the set, and whether a guarantee may be given."""
+        """See whether the target or a proof ends the seed, and whether a guarantee may be given."""
         monitor = self.monitor
         self._notice_target()
         at_the_end = monitor.outcome in ("rules", "trials.max")
@@ -241,7 +241,7 @@ class SeedRun:
 
     @property
     def _makes_a_claim(self) -> bool:
-        """Whether the set, as it stands, would state a guarantee or a proof."""
+        """Whether the seed, as it stands, would state a guarantee or a proof."""
         monitor = self.monitor
         if monitor.outcome == "target":
             return False
@@ -268,7 +268,7 @@ class SeedRun:
         return Conclusion(self.plan, self.monitor, self.findings, seen, checked=checked)
 
     def save(self, *, last: bool = False) -> SeedRecord:
-        """The set as it stands, with its files brought up to date.
+        """The seed as it stands, with its files brought up to date.
 
         The slow checks of its answer wait until it is over, or until this is the `last` save.
         """

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Hold an interrupt back until the block is done, so that counts and files stay in step.
+    """Defer an interrupt until the block is done, so that counts and files stay in step.
 
     A second one goes through, in case a user's rule or callback is what hangs.
     """
@@ -17,13 +17,13 @@ def uninterrupted() -> Iterator[None]:
         return
     caught: list[int] = []
 
-    def hold(number: int, frame: object) -> None:
+    def defer(number: int, frame: object) -> None:
         if caught:
             raise KeyboardInterrupt
         caught.append(number)
 
     handled = [n for n in (signal.SIGINT, signal.SIGTERM) if callable(signal.getsignal(n))]
-    handlers = {number: signal.signal(number, hold) for number in handled}
+    handlers = {number: signal.signal(number, defer) for number in handled}
     try:
         yield
     finally:

@@ -13,7 +13,7 @@ from ohsaki_ms.store.records import SUMMARY, read_summary
 
 
 def stored_points(plan: Plan, folder: Path | None) -> list[Ints]:
-    """Best first. `folder` is what `msls run` had as --out."""
+    """Return the stored answers, best first. `folder` is what `msls run` had as --out."""
     paths = [plan.folder(folder), plan.folder(folder, named=True)]
     path = next((path for path in paths if (path / SUMMARY).is_file()), paths[0])
     summary = read_summary(path / SUMMARY) if path.is_dir() else None

@@ -1,4 +1,4 @@
-"""What a set has shown, in plain words."""
+"""What a seed has shown, in plain words."""
 
 from collections.abc import Iterator
 

@@ -196,7 +196,7 @@ def _values_and_forms(variables: Mapping[str, Any]) -> tuple[dict[str, list[Any]
 
 
 def _looks_like_bounds(given: Any) -> bool:
-    """In SciPy, (lower, upper) is a range."""
+    """Say whether a value is a pair such as (lower, upper), which is a range in SciPy."""
     if not isinstance(given, tuple) or len(given) != 2:
         return False
     numbers = all(isinstance(value, Real) and not isinstance(value, bool) for value in given)

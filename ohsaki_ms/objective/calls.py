@@ -34,7 +34,7 @@ class Ledger(Protocol):
     def roles(self) -> Iterable[str]: ...
 
     def recall(self, role: str) -> tuple[Ints, Floats]:
-        """Its points and their values."""
+        """Return the points of a role, and their values."""
 
     def note(self, entries: Mapping[str, tuple[Ints, Floats]]) -> None:
         """Store the points and values of these roles, at once, and all or none."""
@@ -155,9 +155,8 @@ class Calls:
         return missing
 
     def _raise_for(self, rows: Ints) -> None:
-        if self._failures:
-            for row in filter(self._failures.__contains__, rows.tolist()):
-                raise ObjectiveError(self._failures[row])
+        if self._failures and (failed := [row for row in rows.tolist() if row in self._failures]):
+            raise ObjectiveError(self._failures[failed[0]])
 
     def _evaluate(self, waiting: Ints, budget: Budget) -> None:
         pool = self._pool
@@ -189,7 +188,7 @@ class Calls:
                 task.future.cancel()
 
     def _chunk_size(self, waiting: int) -> int:
-        """For each worker. Chunks shrink towards the end, so that all finish together."""
+        """Return a worker's share. Chunks shrink towards the end, so that all finish together."""
         size = math.ceil(waiting / self._pool.size)
         if self._function.vectorized:
             return size

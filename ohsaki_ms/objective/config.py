@@ -90,7 +90,7 @@ class VariableConfig(Block):
 
 
 def _typed_values(values: list[Any]) -> list[Any]:
-    """Among labels, a number in quotes is a label too."""
+    """Give each value its type. A number in quotes that stands among labels is a label too."""
     typed = list(map(_typed_value, values))
     labels = any(isinstance(value, str) for value in typed)
     pairs = zip(values, typed, strict=True)

@@ -39,7 +39,7 @@ class ConstraintTable:
         return {name: value for name, value in pairs if value != ABSENT}
 
     def violations(self) -> Floats:
-        """At each point, the sum of the broken constraints; NaN if any is NaN."""
+        """Return the sum of the broken constraints at each point, or NaN if any is NaN."""
         if not self.names:
             return np.zeros(len(self.values))
         with np.errstate(over="ignore"):
@@ -51,7 +51,7 @@ class ConstraintTable:
 
 
 def violation(parts: Parts) -> float:
-    """The same sum for one point."""
+    """Return the sum of the broken constraints at one point."""
     return sum((value for value in parts.values() if not value <= TOLERANCE), 0.0)
 
 

@@ -15,7 +15,7 @@ from ohsaki_ms.store.writing import byte_order_mark
 
 
 def as_listed(variable: Variable) -> NDArray[Any]:
-    """Its values as the user wrote them, so that whole numbers stay whole."""
+    """Return a variable's values as the user wrote them, so that whole numbers stay whole."""
     listed = variable.listed_at(np.arange(len(variable.values)))
     return np.fromiter(listed, object) if variable.values.dtype == object else np.array(listed)
 
@@ -45,7 +45,7 @@ def _cell(value: Any) -> str:
 
 
 def _variable_cells(variable: Variable, indices: Ints) -> NDArray[Any]:
-    """For each value that occurs, its text and the comma after it."""
+    """Return the text of each value that occurs, with the comma after it."""
     used = np.zeros(len(variable.values), dtype=bool)
     used[indices] = True
     cells = np.full(len(used), b"", dtype=object)
@@ -65,7 +65,7 @@ def _number_cells(values: Floats, ending: bytes) -> list[bytes]:
 
 
 def evaluations_csv(evaluations: Evaluations) -> Iterator[bytes]:
-    """With every digit, so that a run which is given the file takes the same path."""
+    """Write every digit, so that a run which is given the file takes the same path."""
     headings = [*evaluations.variable_headings, *evaluations.outcomes]
     header = csv_text([list(map(as_text, headings))]).encode()
     points = evaluations.points

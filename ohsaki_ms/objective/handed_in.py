@@ -69,7 +69,7 @@ class HandedIn:
         calls.record.store(rows[is_new], np.array(values, float), parts, HANDED_IN)
 
     def free_keys(self) -> list[bytes]:
-        """Of the points that cost this run nothing."""
+        """Return the keys of the points that cost this run nothing."""
         rows = self._rows[self._model.first.record.sources[self._rows] == HANDED_IN]
         return self._space.keys(self._model.index.points(rows))
 

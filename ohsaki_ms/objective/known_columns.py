@@ -26,7 +26,7 @@ class KnownColumns:
 
 
 def known_columns(known: Any, space: Space) -> KnownColumns:
-    """From a `Result`, a DataFrame, a mapping of columns, a list of records or a table's file."""
+    """Read a `Result`, a DataFrame, a mapping of columns, a list of records or a table's file."""
     if isinstance(known, str | os.PathLike):
         return _from_file(Path(known), space)
     if hasattr(known, "columns") and hasattr(known, "to_dict"):

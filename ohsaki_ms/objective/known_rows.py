@@ -89,7 +89,7 @@ def read_known(space: Space, known: Any) -> tuple[dict[bytes, Evaluation], list[
 
 
 def _is_unreadable(cell: Any, variable: Variable) -> bool:
-    """As opposed to a value that is merely not in the variable's list."""
+    """Say whether a cell is damaged, and not merely missing from the variable's list."""
     text = str(cell)
     if variable.values.dtype == object:
         return text in ("", "nan", "<NA>") or text.startswith("#")
@@ -109,7 +109,7 @@ def _number(cell: Any, column: str, row: int) -> float:
 
 
 def _spellings(value: Any) -> list[str]:
-    """Its text, and for a number one form in which rounding errors have no part."""
+    """Return a value's text, and for a number one form in which rounding errors have no part."""
     text = str(value)
     number = float(value) if isinstance(value, Real) else parse_number(text)
     forms = [text, text.removeprefix("'"), text.casefold()]

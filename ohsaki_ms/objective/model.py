@@ -44,7 +44,7 @@ class UserModel:
 
     @property
     def first(self) -> Calls:
-        """Of the function that is called at every point, and that gives any constraints."""
+        """The calls of the function that sees every point, and that gives any constraints."""
         return self.calls.get("constraints", self.calls["objective"])
 
     @contextmanager
@@ -108,7 +108,7 @@ class UserModel:
         return violations
 
     def settled(self) -> Bools:
-        """By row, whether no call is left to make at a point."""
+        """Say for each row whether no call is left to make at its point."""
         settled = self.first.record.known
         if "constraints" in self.calls:  # A budget may have ended before the cost was asked for.
             settled &= self.costs.known | ~(self.first.record.values <= TOLERANCE)

@@ -116,12 +116,12 @@ class PointIndex:
         return rows
 
     def points(self, rows: Ints) -> Ints:
-        """In the space's own small type of integer."""
+        """Return the points of some rows, in the space's own small type of integer."""
         indices: Ints = self._keys.take(rows, axis=0).view(self._space.index_type)
         return indices[:, : len(self._space.shape)]
 
     def sorted(self, rows: Ints) -> Ints:
-        """The same rows, in an order that depends on their points alone."""
+        """Sort rows into an order that depends on their points alone."""
         words = self._keys.take(rows, axis=0).byteswap(inplace=True)
         order = np.argsort(words[:, 0]) if words.shape[1] == 1 else np.lexsort(words.T[::-1])
         return rows[order]

@@ -88,7 +88,7 @@ class UserProblem(Problem):
         return values
 
     def _values(self, rows: Ints) -> Floats:
-        """As the search sees them, from what is known: infinite where that is nothing."""
+        """Return the known values as the search sees them. An unknown one is infinite."""
         costs = self.model.costs.values[rows]
         values: Floats = np.minimum(self.sign * costs, self.infeasible_from / 2)
         values[~np.isfinite(costs)] = np.inf

@@ -61,7 +61,7 @@ class SharedCalls(Sharing):
         return Budget(experiment.max_evaluations, self._problem.target(experiment.target), workers)
 
     def best_seen(self, budget: Budget, outcome: str | None, *, last: bool) -> BestPoint | None:
-        """Every call counts. Those of other sets do not, or a set would depend on them."""
+        """Every call counts. Those of other seeds do not, or a seed would depend on them."""
         if last and len(self._experiment.seeds) == 1:
             return best_of(budget.best, self._problem.best_evaluated())
         return budget.best
@@ -118,7 +118,7 @@ class SharedCalls(Sharing):
 
     def _difference_on_repeat(self, point: Ints) -> str | None:
         """Call each function once more at an evaluated point, and say how any value has changed."""
-        if not self._repeats:  # Once serves every set of a run.
+        if not self._repeats:  # Once serves every seed of a run.
             row = int(self._problem.model.rows(point[None])[0])
             differences = (
                 calls.difference(row)

@@ -29,7 +29,7 @@ def penalised(violations: Floats) -> Floats:
 
 
 def rows_of(axes: Axes) -> Ints:
-    """The same points, one in each row."""
+    """Return the points of some axes, one in each row."""
     return np.stack(np.broadcast_arrays(*axes), axis=-1).reshape(-1, len(axes))
 
 
@@ -70,7 +70,7 @@ class Problem(ABC):
         """A new array of values in the axes' broadcast shape; infinite where infeasible."""
 
     def objective_at(self, points: Ints, budget: Budget) -> Floats:
-        """The same, for one point in each row."""
+        """Return the value of the point in each row."""
         return self.objective(list(points.T), budget)
 
     def satisfies(self, points: Ints, budget: Budget) -> Bools:
@@ -92,7 +92,7 @@ class Problem(ABC):
         return values
 
     def details(self, point: Ints) -> tuple[float, Mapping[int | str, float]]:
-        """Of an evaluated point: its cost even if infeasible (else NaN), and each constraint."""
+        """Return an evaluated point's cost, even if it is infeasible, and its constraints."""
         return math.nan, {}
 
     def explain_infeasible(self, sample: Ints) -> str:

@@ -9,14 +9,14 @@ from ohsaki_ms.problems.space import BestPoint, best_of
 
 
 class OutOfBudgetError(Exception):
-    """The argument is the config key that ends the set."""
+    """The argument is the config key that ends the seed."""
 
 
 class Budget:
-    """One set's allowance. A search calls `check` before each step, and `note` with its values.
+    """One seed's allowance. A search calls `check` before each step, and `note` with its values.
 
-    A point is charged even if its value is already cached, so that where a set ends does not
-    depend on other sets or on interruptions.
+    A point is charged even if its value is already cached, so that where a seed ends does not
+    depend on other seeds or on interruptions.
     """
 
     def __init__(

@@ -48,7 +48,7 @@ class SelfModelling(Protocol):
         """The worst of the cases in which a point breaks a limit."""
 
     def excess(self, points: Ints, budget: Budget, cases: Cases = None) -> Floats:
-        """By how much each point's worst ratio is over its limit; 0 if it is feasible."""
+        """Return how far each point's worst ratio is over its limit, or 0 if it is feasible."""
 
     def local_model(
         self,
@@ -59,4 +59,4 @@ class SelfModelling(Protocol):
         *,
         roughly: bool = False,
     ) -> LocalModel:
-        """Its options change the point's properties by factors of up to about exp(reach)."""
+        """Model the limits near a point, for properties that change by up to about exp(reach)."""

@@ -90,7 +90,7 @@ def points_below(
 
 
 def count_below(costs: Sequence[Floats], cutoff: float) -> float:
-    """About how many points cost at most `cutoff`, by the knapsack recursion on a grid."""
+    """Estimate how many points cost at most `cutoff`, by the knapsack recursion on a grid."""
     room = min(cutoff, sum(each.max() for each in costs)) - sum(each.min() for each in costs)
     step = max(room, 1e-300) / BINS
     ways = np.eye(1, BINS + 1)[0]

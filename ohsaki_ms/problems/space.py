@@ -88,12 +88,12 @@ class Space:
         return np.concatenate([v.values for v in self.variables]), np.cumsum((0, *self.shape[:-1]))
 
     def listed_at(self, points: Ints) -> NDArray[Any]:
-        """The same as people write them, in an array of objects."""
+        """Return the variables' values as people write them, in an array of objects."""
         columns = zip(self.variables, points.T, strict=True)
         return np.stack([np.fromiter(each.listed_at(j), object) for each, j in columns], axis=1)
 
     def named_at(self, points: Ints) -> list[dict[str, Any]]:
-        """For each point, the name of each variable's value if it has one, or else the value."""
+        """Return each point as a mapping from the variables to their labels or values."""
         columns = [
             [each.labels[i] for i in j] if each.labels else each.listed_at(j)
             for each, j in zip(self.variables, points.T, strict=True)

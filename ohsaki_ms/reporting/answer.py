@@ -21,7 +21,7 @@ def effort(run: StoredRun) -> str:
 
 
 def statement(run: StoredRun) -> str:
-    """The sentence to quote: that of the only set, or of the first that found the best."""
+    """The sentence to quote: that of the only seed, or of the first that found the best."""
     records = [each for each in run.summary.seeds if each.trials or each.best is not None]
     if len(records) < 2:
         return (records or run.summary.seeds)[0].message
@@ -47,7 +47,7 @@ def best_table(run: StoredRun) -> Table:
 
 
 def _short(value: str) -> str:
-    """Only long decimals are cut: 007 may be a label."""
+    """Cut a long decimal short. Other text stays, as 007 may be a label."""
     return f"{float(value):.10g}" if re.fullmatch(r"-?\d+\.\d{10,}(e.\d+)?", value) else value
 
 

@@ -64,7 +64,7 @@ def _with_error(values: Floats | None, spec: str) -> NumberCell:
 
 
 def _means(audit: Audit) -> list[list[tuple[Floats | None, str]]]:
-    """For each row, what its means are taken of, each with its format."""
+    """Return the samples whose means each row shows, each with its format."""
     return [
         [
             (row.outcomes.trials, ".1f"),
@@ -83,7 +83,7 @@ _MEANS += [f"within\n{EARLY_TRIALS} trials", "promise\nbroken"]
 
 
 def audit_table(audit: Audit) -> Table:
-    title = f"Audit of {audit.title} over {counted(audit.sets, 'set')}: {extent(audit.landscape)}"
+    title = f"Audit of {audit.title} over {counted(audit.sets, 'seed')}: {extent(audit.landscape)}"
     table = Table("", title, ["rule", _MEANS[0], "trials\n95th", *_MEANS[1:]], unbroken=True)
     for row, means in zip(audit.rows, _means(audit), strict=True):
         trials, *others = (_with_error(*mean) for mean in means)
@@ -91,7 +91,7 @@ def audit_table(audit: Audit) -> Table:
         table.rows.append([row.label, trials, number(high, "d"), *others])
         if row.never_met:
             table.note(
-                f"{row.label} never held in {row.never_met:,} sets; they count at trials.max."
+                f"{row.label} was never met with {row.never_met:,} seeds; they count at trials.max."
             )
     table.note(
         "Each mean has its standard error after ±. unseen: the true chance, at the stop, that one "
@@ -102,7 +102,7 @@ def audit_table(audit: Audit) -> Table:
 
 
 def errors_table(audit: Audit) -> Table:
-    """For programs, which get one number from each cell."""
+    """Return the standard errors as a table, since programs get one number from each cell."""
     table = Table("", f"Standard errors on {audit.title}", ["rule", *_MEANS])
     for row, means in zip(audit.rows, _means(audit), strict=True):
         errors = (None if values is None else estimate(values).error for values, _ in means)
@@ -167,5 +167,5 @@ def curves_table(audit: Audit) -> Table:
             readable.rows.append(
                 [*labels, *(_with_error(m.of(outcomes), m.spec) for m in measures)]
             )
-    table.note("A threshold is listed only if every set met it within the trials that were made.")
+    table.note("A threshold is listed only if every seed met it within the trials that were made.")
     return table

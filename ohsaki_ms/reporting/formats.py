@@ -101,7 +101,7 @@ def _markdown(table: Table) -> str:
 
 
 def _latex_character(character: str) -> str:
-    """In a form that plain pdfLaTeX can set."""
+    """Return a character in a form that plain pdfLaTeX can set."""
     name = unicodedata.name(character, "")
     greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", name)
     if character in _LATEX:

@@ -1,4 +1,4 @@
-"""Tables 1 to 4, which hold means over the sets of each run."""
+"""Tables 1 to 4, which hold means over the seeds of each run."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ COMPARISON_NOTE = "diff/SE: ours minus the paper's, in standard errors of that d
 
 @dataclass(frozen=True)
 class Sample:
-    """A quantity in each set; None where it never came about."""
+    """A quantity in each seed; None where it never came about."""
 
     cell: str  # its column in the paper's tables
     values: Sequence[float | None]
@@ -27,7 +27,7 @@ class Sample:
         return [value for value in self.values if value is not None]
 
     def mean(self) -> NumberCell:
-        """A mean of only the sets that got there would be biased, so the gap is shown instead."""
+        """A mean of only the seeds that got there would be biased, so the gap is shown instead."""
         if len(self.present) == len(self.values):
             return number(float(np.mean(self.present)), self.spec)
         return NumberCell(
@@ -43,7 +43,7 @@ def run_label(table: Table, run: StoredRun) -> str:
     if summary.finished:
         return summary.title
     done = sum(record.finished for record in summary.seeds)
-    table.note(f"{summary.title} is unfinished: {done} of {len(summary.seeds)} sets are complete.")
+    table.note(f"{summary.title} is unfinished: {done} of {len(summary.seeds)} seeds are done.")
     return f"{summary.title} (unfinished)"
 
 
@@ -124,7 +124,7 @@ def shares_table(runs: Sequence[StoredRun], compare: bool) -> Table:
         ]
         _add(table, run, [], samples, 2 if compare else None)
     if COMPARISON_NOTE in table.notes:
-        table.note("The paper does not say at which trial, or over how many sets, it took these.")
+        table.note("The paper does not say at which trial, or over how many seeds, it took these.")
     return table
 
 

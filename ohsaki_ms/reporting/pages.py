@@ -29,7 +29,7 @@ def dated(block: TitleBlock) -> TitleBlock:
 
 
 def _css_string(text: str) -> Markup:
-    """With every character but letters and digits as its code, so that a user's text stays text."""
+    """Escape all but letters and digits, so that a user's text stays text in a style sheet."""
     escaped = (c if c.isascii() and c.isalnum() else f"\\{ord(c):06x}" for c in text)
     return Markup('"{}"').format("".join(escaped))
 

@@ -29,7 +29,7 @@ SHARE_LINE_SECONDS = 2
 
 
 def _bars(*, shown: bool | None = None) -> Progress:
-    """By default they are shown on a terminal only, and vanish at the end."""
+    """Make bars that by default are shown on a terminal only, and vanish at the end."""
     console = Console(stderr=True)
     return Progress(
         TextColumn("{task.description}", markup=False),
@@ -62,7 +62,7 @@ def share_bar(
 
 
 def _nearness(rule: Rule, latest: Row) -> float:
-    """From 0 to 1, as the statistic approaches its threshold."""
+    """Return a number that rises from 0 to 1 as the statistic approaches its threshold."""
     value = latest[rule.column]
     threshold = rule.threshold
     if rule.name == "rule1":
@@ -72,7 +72,7 @@ def _nearness(rule: Rule, latest: Row) -> float:
 
 
 def _share_done(run: SeedRun, calls: int) -> float | None:
-    """Of the set, if anything says in advance where it ends."""
+    """Return the share of a seed that is done, if anything says in advance where it ends."""
     planned = run.monitor.planned_trials
     experiment = run.plan.experiment
     shares = [run.monitor.trials / planned] if planned else []
@@ -196,7 +196,7 @@ class RunDisplay(Observer):
 
 
 def proof_cost(plan: Plan, count: float) -> str:
-    """In evaluations, and where they are cheap enough to time, in seconds on this machine."""
+    """Say how many evaluations a proof needs, and how long they take if they are cheap to time."""
     if plan.problem.costly:
         return f"needs {counted(int(count), 'more call')}"
     sample = draw_points(plan.problem.space.shape, 0, np.arange(TIMED_POINTS), np.zeros(1, int))

@@ -45,7 +45,7 @@ def as_printed(figure: str | None) -> Cell:
 def standard_errors(key: str | None, cell: str, ours: Sequence[float], paper: str) -> float | None:
     """(our mean - the paper's) over the standard error of that difference.
 
-    Ten sets give a poor spread, often zero, so that of 200 reference sets is used if there is one.
+    Ten seeds give a poor spread, often zero, so that of 200 reference seeds is preferred.
     The rounding of the printed figure counts as error too.
     """
     known = [r["sd_per_set"] for r in _rows("spread") if (r["problem"], r["cell"]) == (key, cell)]
@@ -58,7 +58,7 @@ def standard_errors(key: str | None, cell: str, ours: Sequence[float], paper: st
 
 
 def standard_deviations(key: str | None, cell: str, ours: float, paper: str) -> float | None:
-    """(our mean - the paper's figure) in standard deviations of one set, for a cell of Table 2."""
+    """(our mean - the paper's figure) in standard deviations of one seed, for a cell of Table 2."""
     rows = (row for row in _rows("table2_spread") if row["problem"] == key and cell in row)
     last_digit = 10.0 ** -len(paper.partition(".")[2])
     spread = next((math.hypot(float(row[cell]), last_digit / 12**0.5) for row in rows), None)

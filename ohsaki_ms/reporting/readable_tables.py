@@ -107,7 +107,7 @@ def _with_legend(table: Table) -> Table:
 
 
 def _paired(table: Table) -> Table:
-    """From a row of w and a row of t, to w(t) in one cell."""
+    """Join a row of w and a row of t into one row of w(t)."""
     first = table.labels
     trials = {(row[0], *row[2:first]): row[first:] for row in table.rows if row[1] == "t"}
     headings = [

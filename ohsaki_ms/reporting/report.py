@@ -102,7 +102,7 @@ def _drawn(
 
 
 def _title_block(runs: list[StoredRun]) -> TitleBlock | None:
-    """That of the runs, if they all have the same."""
+    """Return the title block of the runs, if they all have the same."""
     first, *others = (run.summary.config.get("title_block") for run in runs)
     if not first or any(other != first for other in others):
         return None

@@ -26,7 +26,7 @@ def is_guided(run: StoredRun) -> bool:
 
 
 def result_tables(runs: Sequence[StoredRun], *, compare: bool = False) -> list[Table]:
-    """In the layout of CSV and JSON: one number in each cell, under names that never change."""
+    """Return the tables for CSV and JSON: one number in each cell, under fixed names."""
     started = [run for run in in_paper_order(runs) if run.seeds]
 
     def of(paper_table: int) -> list[StoredRun]:

@@ -63,7 +63,7 @@ class Table:
 
     @property
     def numeric(self) -> list[bool]:
-        """For each column, whether it is aligned to the right."""
+        """Whether each column is aligned to the right."""
         return [
             any(isinstance(r[i], NumberCell) for r in self.rows) for i in range(len(self.columns))
         ]

@@ -75,7 +75,7 @@ class Archive:
         return places
 
     def merit(self) -> Merit:
-        """By the modelled cost where each modelled constraint is met; else by the violation."""
+        """Rank points by their modelled cost if they meet the model, else by violation."""
         places = self._places(self._points)
         nearest = np.argsort((places**2).sum(axis=1), kind="stable")
         most = int(np.clip(NEAREST[0] * len(self.top), *NEAREST[1:]))

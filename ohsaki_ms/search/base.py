@@ -130,7 +130,7 @@ class Search(ABC):
         self.problem = problem
 
     def on(self, problem: Problem) -> Self:
-        """The same search with nothing remembered, for a problem in the same space."""
+        """Return the same search with nothing remembered, for a problem in the same space."""
         return type(self)(problem)
 
     @abstractmethod

@@ -28,7 +28,7 @@ def _look_at(point: Point) -> Generator[Point, float, Reached | None]:
 
 
 class Finish:
-    """Its result depends on the trials alone, and not on what else has been evaluated."""
+    """A last improvement, which depends on the trials alone and not on any other evaluations."""
 
     def __init__(self, problem: Problem, ends: Ints, values: Floats, budget: Budget) -> None:
         self._problem = problem

@@ -60,7 +60,7 @@ class Guided(Search):
         return self._descents[cases]
 
     def _first_cases(self, budget: Budget) -> Cases:
-        """Those that govern the designs which a rough approach leads to."""
+        """Return the cases that govern the designs which a rough approach leads to."""
         if not self._usual_cases:
             cases = self._modelled.governing_cases(None, budget)
             point = self.starts(0, np.array([HUBS]), budget)

@@ -66,7 +66,7 @@ class GuidedDescent:
         self._models = models
 
     def model(self, point: Ints, reach: float, budget: Budget, *, roughly: bool) -> LocalModel:
-        """With few groups, most trials pass the same points."""
+        """Return the model at a point. It is kept, since most trials pass the same points."""
         budget.check()
         key = self.problem.space.pack(point) + f"{reach}{roughly}".encode() + self._tag
 
@@ -126,7 +126,7 @@ class GuidedDescent:
                     del steps[key]
 
     def _last_look(self, step: _Step, budget: Budget) -> tuple[Ints, float]:
-        """With few variables, evaluate the cheaper points that come nearest to passing the model.
+        """Evaluate the cheaper points that come nearest to passing the model, if variables are few.
 
         A change of most variables at once can pass although the model says that it just fails.
         """

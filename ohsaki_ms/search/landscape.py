@@ -104,7 +104,7 @@ class Landscape:
         self._positions = positions
 
     def for_one_seed(self) -> Search:
-        """The search, for a set whose counts are all that is wanted of its paths."""
+        """The search, for a seed whose counts are all that is wanted of its paths."""
         return (
             _ShortcutDescent(self, self.search) if isinstance(self.search, Descent) else self.search
         )
@@ -150,7 +150,7 @@ class _ShortcutDescent(Descent):
 
 
 def _onward(search: Search, points: Ints) -> Ints:
-    """For the descent one step, as its paths merge; for other searches the end."""
+    """Return the descent's next point, as its paths merge, and any other search's end."""
     if isinstance(search, Descent):
         return search.step(points, Budget())
     return search.walk(points, np.zeros(len(points), dtype=np.uint64), Budget()).optima

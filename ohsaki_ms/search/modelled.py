@@ -146,7 +146,7 @@ class _Trial:
         return points[: self._workers]
 
     def _filled(self, batch: Ints) -> Ints:
-        """With proposals for the workers that would be idle."""
+        """Fill a batch with proposals for the workers that would be idle."""
         if len(batch) == self._workers:
             return batch
         return self._one_each(np.vstack([batch, self._ranked()]))
@@ -200,7 +200,7 @@ class _Trial:
         return bool(pairs) and self._try_in_turn(self._archive.new(np.array(swapped)), len(pairs))
 
     def _try_in_turn(self, points: Ints, most: int) -> bool:
-        """In the model's order, until one is better."""
+        """Try points in the model's order, until one is better."""
         if len(points) > 1:
             points = points[np.argsort(self._archive.merit()(points), kind="stable")][:most]
         return any(

@@ -147,7 +147,7 @@ class Climber:
     """A point that moves wherever it finds a better one."""
 
     def __init__(self, moves: MoveSet, start: Reached, order: list[int]) -> None:
-        """Its sweeps take the variables in that order."""
+        """The sweeps take the variables in the given order."""
         self._moves = moves
         self._order = order
         self.point = start.point

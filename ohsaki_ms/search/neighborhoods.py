@@ -44,7 +44,7 @@ class Neighborhood(Protocol):
 
 
 class Stencil:
-    """At most `order` indices change, each by at most `reach`; `axis` restricts it to one."""
+    """Neighbours differ in at most `order` indices, by at most `reach`, or only along `axis`."""
 
     def __init__(
         self,

@@ -10,7 +10,7 @@ from ohsaki_ms.problems.budget import Budget
 
 Words = NDArray[np.uint64]
 
-# Once trial 1 has shown that feasible points exist, bad luck should not end a set.
+# Once trial 1 has shown that feasible points exist, bad luck should not end a seed.
 LATER_PATIENCE = 100
 MAX_DRAWS_AT_ONCE = 1 << 16
 
@@ -44,7 +44,7 @@ def draw_points(shape: tuple[int, ...], seed: int, trials: Ints, attempts: Ints)
 
 
 def feasible_starts(problem: Problem, seed: int, trials: Ints, budget: Budget) -> Ints:
-    """For each trial, the first feasible point in its own sequence of draws."""
+    """Return the first feasible point in each trial's own sequence of draws."""
     shape = problem.space.shape
     starts = np.empty((len(trials), len(shape)), dtype=np.intp)
     waiting = np.arange(len(trials))

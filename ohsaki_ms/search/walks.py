@@ -70,7 +70,7 @@ class WalkSearch(Search):
         cutoffs = list(map(cutoff_below, best))
 
         def follow(trial: int, seed: int) -> Walk:
-            """Its steps, but for those whose values are known."""
+            """Yield the steps of a walk whose values are not yet known."""
             steps = self.steps(paths[trial][0], best[trial], seed)
             value = None
             with suppress(StopIteration):

@@ -82,7 +82,7 @@ def same_budgets(old: dict[str, Any], new: dict[str, Any]) -> bool:
 
 
 def _difference(key: str, was: Any, now: Any) -> str:
-    """Down to the first entry that differs."""
+    """Describe the first entry that differs."""
     if isinstance(was, dict) and isinstance(now, dict):
         name = next(
             name

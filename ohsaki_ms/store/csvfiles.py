@@ -85,7 +85,7 @@ def _opened(path: Path) -> BinaryIO:
 class TrialsWriter:
     """Writes from the top, over what is there.
 
-    A resumed set writes the same bytes again, so no finished row is ever missing, and a torn
+    A resumed seed writes the same bytes again, so no finished row is ever missing, and a torn
     last line is mended.
     """
 

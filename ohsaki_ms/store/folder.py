@@ -195,7 +195,7 @@ class RunFolder:
         self.journal.clear()
 
     def _remove_reports(self, stored: Summary | None) -> None:
-        """Those that show the run which is replaced: its own, and any of the folders above."""
+        """Remove the reports that show the run which is replaced."""
         for report in (folder / REPORT for folder in (self.path, *self.path.parents[:3])):
             with suppress(OSError), report.open(encoding="utf-8", errors="replace") as file:
                 title = re.search("<title>(.*): msls report</title>", file.read(20_000))
@@ -217,14 +217,14 @@ class RunFolder:
         return {file.name: latest(file).stat().st_size for file in files if file.is_file()}
 
     def record(self, seed: int) -> SeedRecord:
-        """What is stored of a set. It counts as finished only if nothing is left to do."""
+        """What is stored of a seed. It counts as finished only if nothing is left to do."""
         record = self._records.get(seed) or SeedRecord(seed=seed)
         if self._settled and record.file_sizes == self.file_sizes(seed):
             return record
         return record.model_copy(update={"outcome": UNFINISHED})
 
     def files_left_behind(self) -> list[str]:
-        """At the end of a run: a warning for each file that still cannot be replaced."""
+        """Return a warning for each file that still cannot be replaced at the end of a run."""
         return [
             f"{path} is out of date, because another program, such as Excel, has it open. Nothing "
             "is lost: close it, and run the same command again, without --overwrite."
@@ -240,7 +240,7 @@ def open_folder(
     path: Path, planned: Summary, space: Space, *, overwrite: bool
 ) -> Iterator[RunFolder]:
     with storage_errors(path):
-        # Before anything is created; RunFolder asks again once it holds the lock.
+        # Before anything is created; RunFolder asks again once the folder is locked.
         refuse_changes(path, planned, overwrite=overwrite)
         path.mkdir(parents=True, exist_ok=True)
         whole = path.absolute()  # A user's function may change the working directory.

@@ -42,7 +42,7 @@ def whereabouts(file: InputFile, folder: Path) -> Path | None:
 
 
 def moved_inputs(folder: Path, summary: Summary | None = None) -> dict[str, Path]:
-    """For the paths in a stored run's config, the files that give its run again."""
+    """Map the paths in a stored run's config to the files that give its run again."""
     with suppress(OSError, InputError):
         summary = summary or read_summary(folder / SUMMARY)
     if not summary:
@@ -59,7 +59,7 @@ def moved_inputs(folder: Path, summary: Summary | None = None) -> dict[str, Path
 
 
 def refuse_to_replace(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
-    """By the files themselves, so that no spelling of a path and no link gets past."""
+    """Compare the files themselves, so that no spelling of a path and no link gets past."""
     inputs = list(inputs)
     for output in outputs:
         for file in inputs:

@@ -36,15 +36,15 @@ _BATCHES = (
 
 
 class Edition(NamedTuple):
-    """A set's trials from `first` on come from the search and the checks that `name` stands for."""
+    """A seed's trials from `first` on come from the search and the checks called `name`."""
 
     first: int
     name: str
-    spent: int  # the evaluations that the set had made before
+    spent: int  # the evaluations that the seed had made before
 
 
 class StoredBatch(NamedTuple):
-    seconds: float  # the set's, up to the end of this batch
+    seconds: float  # the seed's, up to the end of this batch
     evaluations: int  # likewise
     paths: Paths
 
@@ -136,7 +136,7 @@ class Journal:
         database.execute("DELETE FROM trials").execute("COMMIT")
 
     def note(self, entries: Mapping[str, tuple[Ints, Floats]]) -> None:
-        """In one transaction, so that a kill never leaves a cost without its constraints."""
+        """Use one transaction, so that a kill never leaves a cost without its constraints."""
         rows = [
             (role, self._space.pack(points), values.astype("<f8").tobytes())
             for role, (points, values) in entries.items()
@@ -148,14 +148,14 @@ class Journal:
     def add_trials(
         self, seed: int, first: int, paths: Paths, seconds: float, evaluations: int
     ) -> None:
-        """`seconds` and `evaluations` are the set's totals so far."""
+        """`seconds` and `evaluations` are the seed's totals so far."""
         blobs = (
             self._space.pack(paths.points),
             paths.lengths.astype("<u4").tobytes(),
             paths.values.astype("<f8").tobytes(),
             paths.on_plateau.tobytes(),
         )
-        # A set that runs again under a budget may be cut into other batches.
+        # A seed that runs again under a budget may be cut into other batches.
         self._database.execute(
             "DELETE FROM trials WHERE seed = ? AND first > ? AND first < ?",
             (str(seed), first, first + len(paths)),
@@ -170,7 +170,7 @@ class Journal:
 
 
 def _batches(database: sqlite3.Connection, space: Space, seed: int) -> Iterator[StoredBatch]:
-    """In order, for as long as none is missing."""
+    """Yield a seed's batches in order, for as long as none is missing."""
     following = 1
     for first, seconds, evaluations, *blobs in database.execute(_BATCHES, [str(seed)]):
         if first != following:
@@ -199,7 +199,7 @@ def is_damaged(path: Path) -> bool:
 
 
 def stored_paths(folder: Path, space: Space, seed: int) -> list[Paths]:
-    """A set's trials; none if the journal is missing or damaged.
+    """A seed's trials; none if the journal is missing or damaged.
 
     They are read from a copy, which needs no lock and can take in the log that a kill has left.
     """

@@ -1,4 +1,4 @@
-"""Result files that another program holds open, which Windows then lets nobody replace.
+"""Result files that another program has locked, which Windows then lets nobody replace.
 
 The new content waits in a hidden file beside the old. msls itself reads that one, and puts it in
 place when it can.

@@ -94,7 +94,7 @@ class StoredRun:
 
     @cached_property
     def pooled(self) -> list[StoredOptimum]:
-        """The distinct optima of all sets, best first, with n summed over the sets."""
+        """The distinct optima of all seeds, best first, with n summed over the seeds."""
         pool: dict[str, StoredOptimum] = {}
         for record in self.summary.seeds:
             if not record.trials and record.best is None:

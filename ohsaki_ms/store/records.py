@@ -22,7 +22,7 @@ class _Record(BaseModel):
 
 
 class TrialSnapshot(_Record):
-    """The state of a set after one trial."""
+    """The state of a seed after one trial."""
 
     t: int
     w: int
@@ -47,7 +47,7 @@ class Bound(_Record):
 
 
 class Seen(_Record):
-    """A point that is better than every optimum of its set, though no trial ended there."""
+    """A point that is better than every optimum of its seed, though no trial ended there."""
 
     origin: str  # "unfinished", "known", "proof", or "x0" for the search from a user's start
     J: str
@@ -147,7 +147,7 @@ class Summary(_Record):
 
     @property
     def all_warnings(self) -> list[str]:
-        """The run's own, and those of the first set that has any."""
+        """The run's own, and those of the first seed that has any."""
         return self.warnings + next((each.warnings for each in self.seeds if each.warnings), [])
 
     @property
@@ -176,7 +176,7 @@ def check_format(version: int, path: Path) -> None:
 
 
 def read_summary(path: Path) -> Summary | None:
-    """None if the file is missing, damaged, or not from msls."""
+    """Return the summary, or None if the file is missing, damaged, or not from msls."""
     try:
         data = json.loads(patiently(lambda: latest(path).read_bytes()))
     except (FileNotFoundError, ValueError):

@@ -36,7 +36,7 @@ def _drafted(path: Path, content: Content) -> Iterator[Path]:
 def write_whole(path: Path, content: Content) -> None:
     """A run's own file. A reader, or a kill, sees the old one or the new one and never a part.
 
-    If another program holds it open, the new one waits beside it.
+    If another program has locked it, the new one waits beside it.
     """
     with _drafted(path, content) as draft:
         put_in_place(draft, path)

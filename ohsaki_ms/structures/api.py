@@ -143,7 +143,7 @@ def analyze(config: Source, design: Design, *, folder: File | None = None) -> An
     Args:
         config: a file, or a mapping with the same keys.
         design: a section name or an index from 1 for each group, in order or by group; what
-            `run` returned for one set, or one of its optima; or "best", for a stored run's.
+            `run` returned for one seed, or one of its optima; or "best", for a stored run's.
         folder: where that run is, if not under results/.
     """
     plans = load_plans(config, searched=False)

@@ -184,12 +184,12 @@ def _outcome(comparison: Condition) -> Any:
 
 
 def greater(one: Value, other: Value) -> Value:
-    """As `most`, but a sheet shows the working of the greater one alone."""
+    """Return the maximum. A sheet shows the working of the greater one alone."""
     return when(_outcome(other > one), other, one)
 
 
 def smaller(one: Value, other: Value) -> Value:
-    """As `least`, but a sheet shows the working of the smaller one alone."""
+    """Return the minimum. A sheet shows the working of the smaller one alone."""
     return when(_outcome(other < one), other, one)
 
 

@@ -60,7 +60,7 @@ class NamedFunction:
 
     @property
     def __wrapped__(self) -> Callable[..., Any]:
-        """For `inspect.signature`."""
+        """`inspect.signature` looks here."""
         return self.load()
 
     def load(self) -> Callable[..., Any]:

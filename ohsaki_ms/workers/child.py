@@ -108,7 +108,7 @@ class Child:
             self._process.stdin.close()
 
     def close(self, grace: float = 0) -> None:
-        """With some grace, it may flush its files and run its exit handlers first."""
+        """End the child. A grace in seconds lets it flush its files and run its exit handlers."""
         if grace:
             self.hang_up()
             with suppress(subprocess.TimeoutExpired):
@@ -157,7 +157,7 @@ def main() -> None:
 
 
 def keep_freed_memory() -> None:
-    """For processes that are ours alone: the command and its workers.
+    """Keep freed memory, in the processes that are ours alone: the command and its workers.
 
     glibc returns freed blocks to the system unless it has already freed a larger one. This block
     is never touched, and saves the page faults on temporary arrays: up to a quarter of an analysis.

@@ -56,7 +56,7 @@ class Children:
     def call(
         self, function: Callable[..., Any], *arguments: Any, seconds: float | None = None
     ) -> Any:
-        """As `Child.call`. A child that is lost is replaced at this thread's next call."""
+        """Call in this thread's child. One that is lost is replaced at the thread's next call."""
         thread = threading.get_ident()
         self._busy.add(thread)
         try:
@@ -68,7 +68,7 @@ class Children:
         return result
 
     def close(self) -> None:
-        """Those that are in a call are killed, and the others may exit in good order."""
+        """Kill the children that are in a call, and let the others exit in good order."""
         self._closed = True
         children = self._by_thread.copy()
         idle = children.keys() - self._busy

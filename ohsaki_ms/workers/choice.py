@@ -14,7 +14,7 @@ MAX_WORKERS = 1024
 
 
 def usable_cores() -> int:
-    """Those that this process may use, which in a container or a batch job are not all."""
+    """Count the cores that this process may use, which in a container are not all."""
     import loky
 
     return int(loky.cpu_count())

@@ -57,7 +57,7 @@ class Pool:
         return Task(self._executor.submit(function, *arguments))
 
     def finished(self, tasks: Collection[Task[T]]) -> list[Task[T]]:
-        """Those of `tasks` that are done, after a wait short enough to keep an eye on clocks."""
+        """Return the tasks that are done, after a wait short enough to keep an eye on clocks."""
         if self.parallel:
             futures.wait([task.future for task in tasks], 0.2, futures.FIRST_COMPLETED)
         return [task for task in tasks if task.future.done()]

@@ -1,7 +1,7 @@
 """Making sure that a child process, and all that it starts, ends with us.
 
 The child cannot see to that itself: it may be inside a long call of C code, or have crashed. So
-the system does it, as soon as we let go of the leash, even if that is because we were killed.
+the system does it, as soon as we end the group, even if that is because we were killed.
 """
 
 import subprocess

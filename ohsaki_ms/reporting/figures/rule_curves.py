@@ -15,7 +15,7 @@ from ohsaki_ms.reporting.figures.style import COLOURS, literal, new_figure, plai
 WIDTH = 7.2  # inches: the text of a journal's page
 ROW_HEIGHT = 1.7
 MARKERS = "osD^vPX"
-LEAST_SHOWN = 3  # misses in all sets together; a mean of fewer is mostly noise
+LEAST_SHOWN = 3  # misses in all seeds together; a mean of fewer is mostly noise
 AXIS_TITLES = "optima missed", "unseen share", "best optimum missed"
 
 

@@ -72,7 +72,7 @@ def drawable(values: Floats) -> Floats:
 
 
 def _drop_crowded_labels(figure: Figure) -> None:
-    """Of labels that would overlap, the first stays. So does only one of those that share a gid."""
+    """Keep the first of labels that would overlap, and only one of those that share a gid."""
     labels = [text for axes in figure.axes for text in axes.texts if text.get_label() == OPTIONAL]
     if not labels:
         return

@@ -21,7 +21,7 @@ _ALTERNATING = (-1.0) ** _N
 
 
 def clear_of_euler(rho: Floats) -> Floats:
-    """At rho = -1 a zero meets an infinity. Their product is smooth, so step aside."""
+    """Step aside from rho = -1, where a zero meets an infinity and their product is smooth."""
     return np.where(np.abs(rho + 1) < 1e-6, -1 + 1e-6, rho)
 
 
@@ -48,7 +48,7 @@ def end_stiffness(rho: Floats, hinges: Bools) -> tuple[Floats, Floats, Floats]:
 
 
 def shares(rho: Floats) -> Floats:
-    """For each wave, what N adds to the moment, per unit of the moment without it."""
+    """Return what N adds to each wave of the moment, per unit of the moment without it."""
     added: Floats = -rho / (_N**2 + rho)
     return added
 

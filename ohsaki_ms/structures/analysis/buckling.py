@@ -12,7 +12,7 @@ MODE_ITERATIONS = 8
 
 
 def buckling_mode(forces: SecondOrderForces) -> Floats:
-    """Of one design, by inverse iteration: good when it matters, near the critical load."""
+    """Find one design's mode by inverse iteration, which is accurate near the critical load."""
     solver = forces.solver
     elastic = forces.elastic_terms
     mode = np.random.default_rng(0).standard_normal((len(forces.displacements), 1, 1))

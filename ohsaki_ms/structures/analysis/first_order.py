@@ -23,7 +23,7 @@ class FirstOrder(Solver):
 
     @cached_property
     def unit_forces(self) -> sparse.csr_array:
-        """From displacements to N per unit of A, and to the end moments per unit of I."""
+        """The matrix from displacements to N per unit of A, and to end moments per unit of I."""
         modes = kinematics.element_modes(self.geometry) * self.elasticity[:, 0]
         elastic = modes[: self._unit_stiffness.shape[1]]
         forces = np.einsum("eab,bef->aef", self._unit_stiffness, elastic)

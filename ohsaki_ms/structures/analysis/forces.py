@@ -42,7 +42,7 @@ class Forces:
 
     @cached_property
     def axial(self) -> Polynomial:
-        """On each segment; tension is positive."""
+        """The axial force on each segment. Tension is positive."""
         elastic = [self.solver.segments.spread(self.basic[0])]
         if not self.solver.loaded_along:
             return elastic
@@ -50,12 +50,12 @@ class Forces:
 
     @cached_property
     def span_moment(self) -> Polynomial:
-        """On each segment, the moment that its element's own loads give between pins."""
+        """The moment on each segment that its element's own loads give between pins."""
         return self.solver.span_polynomial("moment", self.sizes)
 
     @cached_property
     def moment_without_p_delta(self) -> Polynomial:
-        """On each segment, without what the axial force adds between the nodes."""
+        """The moment on each segment, without what the axial force adds between the nodes."""
         if not self.solver.geometry.element_type.bends:
             return [np.zeros_like(self.axial[0])]
         start, end = self.basic[1:3]
@@ -63,7 +63,7 @@ class Forces:
 
     @cached_property
     def moment(self) -> Polynomial:
-        """On each segment; sagging is positive."""
+        """The moment on each segment. Sagging is positive."""
         return self.moment_without_p_delta
 
     @cached_property
@@ -80,12 +80,12 @@ class Forces:
 
     @cached_property
     def shear(self) -> Polynomial:
-        """On each segment, dM/dx."""
+        """The shear dM/dx on each segment."""
         return self.solver.segments.slope(self.moment)
 
     @cached_property
     def sag(self) -> Polynomial:
-        """On each segment, E I times the deflection from its element's chord."""
+        """E I times the deflection of each segment from its element's chord."""
         return self.solver.segments.between_pins(self.moment)
 
     def rigidity(self, sizes: SectionBatch) -> Floats:
@@ -96,12 +96,12 @@ class Forces:
 
     @cached_property
     def deflection(self) -> Polynomial:
-        """On each segment, from its element's chord."""
+        """The deflection of each segment from its element's chord."""
         return polynomials.scaled(self.sag, 1 / self.rigidity(self.sizes))
 
     @cached_property
     def unbalanced(self) -> Floats:
-        """At each nodal dof, the load that neither the members nor a spring carries."""
+        """The load at each nodal dof that neither the members nor a spring carries."""
         solver = self.solver
         basic = np.concatenate(self.basic)
         carried = solver.stiffness.equilibrium[:, : len(basic)] @ basic.reshape(len(basic), -1)

@@ -19,7 +19,7 @@ def element_modes(geometry: Geometry) -> Floats:
 
 
 def element_dofs(geometry: Geometry) -> Ints:
-    """For each element, the positions of its end dofs among all nodes' dofs."""
+    """Return the positions of each element's end dofs among the dofs of all nodes."""
     positions = np.arange(geometry.fixed.size).reshape(geometry.fixed.shape)
     return positions[geometry.ends].reshape(len(geometry.ends), -1)
 
@@ -47,7 +47,7 @@ def unknowns_in_band_order(geometry: Geometry) -> Ints:
 
 
 def element_unknowns(geometry: Geometry, unknowns: Ints) -> Ints:
-    """For each element, the numbers of its end dofs among the unknowns; -1 if held."""
+    """Return the numbers of each element's end dofs among the unknowns, or -1 if fixed."""
     numbers = np.full(geometry.fixed.size, -1)
     numbers[unknowns] = np.arange(len(unknowns))
     return numbers[element_dofs(geometry)]

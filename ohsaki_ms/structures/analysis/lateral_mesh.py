@@ -29,7 +29,7 @@ _PREVENTED_AT = {side: prevents for prevents, side in _SIDE_OF.items()}
 
 
 def _restraint_places(model: Model) -> dict[int, list[tuple[float, int]]]:
-    """By element: each point restraint's fraction of the length, and its side."""
+    """Return the point restraints of each element, as a fraction of its length and a side."""
     stated_on = model.restraints.on_elements
     places: dict[int, list[tuple[float, int]]] = defaultdict(list)
     for (element, prevents), stated in stated_on.items():
@@ -94,7 +94,7 @@ class LateralMesh:
         self._restrained = self._restrained_ends(places)
 
     def _rigid_ends(self) -> Bools:
-        """Of shape (elements, 2). Of a truss's bars, only those in line continue one another."""
+        """Say which ends are rigid, as (elements, 2). Only bars in line are continuous."""
         geometry = self._geometry
         if geometry.element_type.bends:
             return ~geometry.hinges
@@ -104,12 +104,12 @@ class LateralMesh:
         return rigid
 
     def _number_dofs(self) -> sparse.csr_array:
-        """From the dofs to w, w', φ and φ' at the start of each short element, then at its end."""
+        """Map the dofs to w, w', φ and φ' at each short element's start, and then at its end."""
         geometry = self._geometry
         in_line = self._model.members.joints.in_line
         dofs: dict[object, int] = {}
         entries: list[tuple[int, int, float]] = []
-        # Where no member is rigid, or at a support, it is the joint that holds a hinge's twist.
+        # Where no member is rigid, or at a support, it is the joint that stops a hinge's twist.
         turns = np.isin(np.arange(len(geometry.nodes)), geometry.ends[self._rigid])
         turns &= ~geometry.is_support
 
@@ -180,13 +180,13 @@ class LateralMesh:
         return sparse.csr_array(sideways + sparse.diags_array(levers) @ twist)
 
     def locate(self, elements: Ints, fractions: Floats) -> tuple[Ints, Floats]:
-        """For places on the model's elements: the short element, and the fraction of that."""
+        """Return the short element that contains each place, and the fraction of its length."""
         keys = 2 * self.element + self.start
         short = np.searchsorted(keys, 2 * elements + fractions, side="right") - 1
         return short, (fractions - self.start[short]) / (self.end - self.start)[short]
 
     def shape(self, field: int, order: int, short: Ints, at: Floats) -> sparse.csr_array:
-        """From the dofs to a derivative of w or φ, at fractions `at` of some short elements."""
+        """Map the dofs to a derivative of w or φ, at the fractions `at` of some short elements."""
         lengths = self.lengths[short]
         weights = polyval(at, polyder(_HERMITE, order)) / lengths**order
         weights[1::2] *= lengths
@@ -202,7 +202,7 @@ class LateralMesh:
         return [e for e in meeting if self._rigid[e, int(geometry.ends[e, 1] == node)]]
 
     def _fixed_axes(self, node: int) -> list[Floats]:
-        """The axes about which a support, or a hold, keeps a node from turning."""
+        """The axes about which a support, or a restraint, keeps a node from turning."""
         geometry = self._geometry
         members = self._model.members
         rigid = self._rigid_at(node)
@@ -211,7 +211,7 @@ class LateralMesh:
         if geometry.fixed[node].all():
             return list(np.eye(2))
         if geometry.fixed[node].any():
-            # The member that a support holds is its column, or else the one nearest to level.
+            # The member that a support restrains is its column, or else the one nearest to level.
             element = min(
                 rigid, key=lambda e: (~members.is_column[e], abs(geometry.tangents[e, 1]))
             )
@@ -222,7 +222,7 @@ class LateralMesh:
         return [] if is_corner else [geometry.tangents[rigid[0]]]
 
     def node_restraints(self, held: Bools) -> sparse.csr_array:
-        """A row for each movement that the supports prevent, and the holds at the nodes `held`."""
+        """Return a row for each movement that a support prevents, or a restraint at `held`."""
         rows = []
         for node in np.flatnonzero(held | self._geometry.is_support).tolist():
             rows.append((node, [1, 0, 0]))

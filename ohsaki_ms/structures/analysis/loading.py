@@ -62,7 +62,7 @@ class Loading:
         return effect(self.applied) + effect(self.per_weight) * weight
 
     def nodal_loads(self, sizes: SectionBatch) -> Floats:
-        """With the loads between the nodes shared out by the lever rule, and the tilt's."""
+        """Return the loads on the nodes, with the tilt's and the members' by the lever rule."""
         applied, per_weight = self._lever_loads
         if not self.has_weight:
             return applied
@@ -77,7 +77,7 @@ class Loading:
         cases = len(self.loads.names)
 
         def tilted(forces: Floats) -> Floats:
-            """Of shape (..., dofs of a node, cases), from the forces alone."""
+            """Add the tilt's push to some forces, in the shape (..., dofs of a node, cases)."""
             full = np.zeros((*forces.shape[:-2], len(geometry.dofs), cases))
             full[..., : forces.shape[-2], :] = forces
             up = geometry.dimension - 1

@@ -36,7 +36,7 @@ class LongMode:
 
 
 def bay_slopes(model: Model) -> sparse.csr_array:
-    """From displacements to the rotation of each element's bay: (directions x elements, dofs)."""
+    """Map displacements to the rotation of each element's bay: (directions x elements, dofs)."""
     geometry = model.geometry
     modes = kinematics.element_modes(geometry)[len(geometry.element_type.mode_properties) :]
     bay_of = np.zeros(len(geometry.ends), dtype=np.intp)
@@ -88,7 +88,7 @@ def _swaying_dofs(model: Model) -> list[int]:
         nodes = [int(column.nodes[heights.argmax()])]
         if geometry.element_type.bends:
             for node, *column_elements in column.joints():
-                others = members.joints.holding(node, *column_elements)
+                others = members.joints.bracing(node, *column_elements)
                 rigid = not geometry.hinged_at(node, others).all()
                 if rigid and geometry.coordinates[node, -1] > propped_up_to:
                     nodes.append(node)
@@ -97,7 +97,7 @@ def _swaying_dofs(model: Model) -> list[int]:
 
 
 def long_modes(model: Model, solver: FirstOrder) -> list[list[LongMode]]:
-    """For each of its cases, the modes with a factor below `SHALLOW_BELOW`, least first."""
+    """Return each case's modes with a factor below `SHALLOW_BELOW`, least first."""
     geometry = model.geometry
     stiffness = solver.stiffness
     forces = _roughly_sized(model, solver)
@@ -126,7 +126,7 @@ def _modes(
     iterations: int,
     below: float = SHALLOW_BELOW,
 ) -> list[LongMode]:
-    """By subspace iteration on the members in compression, then Rayleigh-Ritz with all."""
+    """Iterate on a subspace with the compressed members, then use Rayleigh-Ritz with all."""
     solver = forces.solver
     pushing = np.maximum(work, 0)[:, None]
     turned = np.random.default_rng(0).standard_normal((len(work), vectors))

@@ -139,7 +139,7 @@ class OutOfPlane:
 
     def _on_segments(self, elements: Ints, fractions: Floats) -> tuple[Ints, Floats]:
         segments = self._segments
-        segment = segments.holding(elements, fractions)
+        segment = segments.containing(elements, fractions)
         return segment, (fractions - segments.start[segment]) / (segments.end - segments.start)[
             segment
         ]
@@ -171,7 +171,7 @@ class OutOfPlane:
         return harm
 
     def compression_and_moment(self, loaded: LoadedDesign) -> tuple[Floats, Floats]:
-        """At the Gauss points."""
+        """Return the compression and the sagging moment at the Gauss points."""
         return (
             -loaded.values(loaded.forces.axial, *self._gauss_points),
             loaded.values(loaded.forces.moment, *self._gauss_points),
@@ -230,7 +230,7 @@ class LateralStiffness:
         self.elastic = steel + self.springs
 
     def softened(self, shares: Floats) -> Any:
-        """With a share of its stiffness at each Gauss point."""
+        """Return the matrix with only a share of the stiffness at each Gauss point."""
         strains = self.analysis.strains
         return _quadratic_form(strains, (self.rigidities * shares).ravel(), strains) + self.springs
 
@@ -280,7 +280,7 @@ class LateralBuckling:
         return self._yielding(factor) is not None
 
     def mode(self, factor: float) -> Floats:
-        """Its softest movement at a factor that it just resists, by inverse iteration."""
+        """Find the softest movement at a factor that it just resists, by inverse iteration."""
         factors = self._yielding(factor) or _factors_if_definite(self._stiffness.elastic)
         mode: Floats = np.random.default_rng(0).standard_normal(self._work.shape[0])
         for _ in range(4 if factors else 0):
@@ -299,7 +299,7 @@ class LateralBuckling:
 
 
 def moving_nodes(mode: Floats, among: Bools) -> Bools:
-    """Those that move most, sideways or else by turning."""
+    """Return the nodes that move most, sideways or else by turning."""
     by_node = np.abs(mode[: 3 * len(among)]).reshape(-1, 3) * among[:, None]
     moves = (
         by_node[:, 0] if by_node[:, 0].max() > 1e-3 * np.abs(mode).max() else by_node.max(axis=1)

@@ -28,7 +28,7 @@ def product(one: Polynomial, other: Polynomial) -> Polynomial:
 
 
 def between(polynomial: Polynomial, low: Floats, high: Floats) -> Polynomial:
-    """Its part from `low` to `high`, stretched to run from 0 to 1."""
+    """Return the part from `low` to `high`, stretched to run from 0 to 1."""
     part = polynomial[-1:]
     for term in polynomial[-2::-1]:
         part = add(product(part, [low, high - low]), [term])
@@ -50,7 +50,7 @@ def derivative(polynomial: Polynomial) -> Polynomial:
 
 
 def trimmed(polynomial: Polynomial) -> Polynomial:
-    """Without the highest powers that are zero everywhere."""
+    """Drop the highest powers that are zero everywhere."""
     used = [power for power, term in enumerate(polynomial) if term.any()]
     return polynomial[: max(used, default=0) + 1]
 

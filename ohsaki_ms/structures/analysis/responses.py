@@ -16,7 +16,7 @@ from ohsaki_ms.structures.sections.table import SectionBatch
 
 @dataclass(frozen=True)
 class Response:
-    """At each of some places, `forms @ u + (fixed + per_weight * weight) / stiffness`.
+    """A quantity that is `forms @ u + (fixed + per_weight * weight) / stiffness` at each place.
 
     The weight per length and the stiffness, which is A or I, are those of the section at the place.
     """
@@ -26,7 +26,7 @@ class Response:
     per_weight: Floats  # (places, cases)
 
     def scaled(self, factors: Floats | float) -> "Response":
-        """By one factor, or by one for each place."""
+        """Multiply by one factor, or by one for each place."""
         column = np.broadcast_to(factors, len(self.fixed))[:, None]
         forms = sparse.csr_array(self.forms.multiply(column))
         return Response(forms, self.fixed * column, self.per_weight * column)
@@ -44,7 +44,7 @@ class Responses:
 
     @cached_property
     def _at_rest(self) -> Forces:
-        """With no node moved, for two designs: one weighs nothing, and the other 1 per length."""
+        """The forces with no node moved, under weights of 0 and of 1 per length."""
         solver = self.solver
         table = {"area": np.ones(2), "stiffness_inertia": np.ones(2), "weight": np.arange(2.0)}
         sizes = SectionBatch(table, np.tile([0, 1], (len(solver.geometry.groups), 1)))
@@ -53,7 +53,7 @@ class Responses:
 
     @cached_property
     def loads(self) -> tuple[Floats, Floats]:
-        """On the nodes: those of each case, and those of each group's weight of 1 per length.
+        """The nodal loads of each case, and those of each group's weight of 1 per length.
 
         The shapes are (nodal dofs, cases) and (nodal dofs, groups). A case carries the second
         times its factor on self-weight.

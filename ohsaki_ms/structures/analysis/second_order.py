@@ -115,7 +115,7 @@ class SecondOrder(Solver):
         method: Method,
         bay_slopes: sparse.csr_array | None = None,
     ) -> None:
-        """With `bay_slopes`, the change of the geometry under load is followed too."""
+        """Given `bay_slopes`, the analysis follows the change of the geometry under load too."""
         self.method = method
         self.bay_slopes = bay_slopes
         self._bow = None if loads.bow is None else loads.bow[..., None]
@@ -145,7 +145,7 @@ class SecondOrder(Solver):
         return flat.reshape(-1, len(self.lengths), *displacements.shape[1:])
 
     def tilted(self, displacements: Floats) -> Floats:
-        """The same, with those of the imperfection."""
+        """Return the rotations of the bays, with those of the imperfection."""
         return self.slopes(displacements) + (0 if self._bow is None else self._bow)
 
     def _bowing(self, displacements: Floats) -> Floats:
@@ -157,7 +157,7 @@ class SecondOrder(Solver):
     def terms(
         self, sizes: SectionBatch, axial: Floats, taut: Bools, factor: Floats | float = 1
     ) -> Terms:
-        """Under `factor` times the axial forces and the leaning loads."""
+        """Return the stiffness under `factor` times the axial forces and the leaning loads."""
         leaning = self._leaning * factor * np.ones(axial.shape[1:])
         axial = factor * axial
         geometry = self.geometry
@@ -333,7 +333,7 @@ class SecondOrder(Solver):
     def forces_at(
         self, sizes: SectionBatch, displacements: Floats, near: Forces
     ) -> SecondOrderForces:
-        """To first order in the change of the sections, with the axial forces' effect frozen."""
+        """Linearise in the change of the sections, with the effect of the axial forces frozen."""
         assert isinstance(near, SecondOrderForces)
         groups = self.geometry.group_of
         element_type = self.geometry.element_type

@@ -69,7 +69,7 @@ class Segments:
 
     @cached_property
     def first(self) -> Ints:
-        """For each element its first segment, and one entry more."""
+        """The first segment of each element, and one entry more."""
         return np.searchsorted(self.element, np.arange(len(self.geometry.ends) + 1))
 
     @cached_property
@@ -121,7 +121,7 @@ class Segments:
         return polynomials.value([term[last] for term in polynomial], 1.0)
 
     def integral(self, polynomial: Polynomial, jumps: Floats | float = 0.0) -> Polynomial:
-        """Along each element from its start, with `jumps` added where segments begin."""
+        """Integrate along each element from its start, and add `jumps` where segments begin."""
         higher = [term * (self.lengths / power) for power, term in enumerate(polynomial, start=1)]
         gained = polynomials.value(higher, 1.0)
         constant = jumps + np.zeros_like(gained)
@@ -138,7 +138,7 @@ class Segments:
     def slope(self, polynomial: Polynomial) -> Polynomial:
         return polynomials.scaled(polynomials.derivative(polynomial), 1 / self.lengths)
 
-    def holding(self, elements: Ints, fractions: Floats) -> Ints:
+    def containing(self, elements: Ints, fractions: Floats) -> Ints:
         """The segment that begins at, or else contains, each place."""
         following = np.searchsorted(
             2 * self.element + self.start, 2 * elements + fractions + SAME_PLACE
@@ -149,7 +149,7 @@ class Segments:
     def stations(self, span: Span, places: Floats) -> tuple[Ints, Floats, Floats]:
         """The fields of `Stations` for places along a span."""
         position, fractions = span.locate(places)
-        segment = self.holding(span.elements[position], fractions)
+        segment = self.containing(span.elements[position], fractions)
         at = (fractions - self.start[segment]) / (self.end - self.start)[segment]
         return segment, at, np.where(span.backwards[position], -1.0, 1.0)
 

@@ -36,7 +36,7 @@ def parameters(solver: Loading) -> list[str]:
 
 
 def tangents(solver: Solver, base: Forces) -> Iterator[Tangents]:
-    """For all parameters in order, as many at a time as fit."""
+    """Yield the tangents of all parameters in order, as many at a time as fit."""
 
     names = parameters(solver)
     groups = len(solver.geometry.groups)

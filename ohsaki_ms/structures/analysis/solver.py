@@ -21,4 +21,4 @@ class Solver(Loading, ABC):
 
     @abstractmethod
     def displacements_under(self, loads: Floats, near: Forces) -> Floats:
-        """By the factorisation of the one design of `near`; the last axis holds many loads."""
+        """Solve for the loads on the last axis, with the factors of the one design of `near`."""

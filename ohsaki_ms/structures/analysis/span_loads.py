@@ -69,7 +69,7 @@ def applied_loading(segments: Segments, loads: Loads) -> SpanLoading:
     jumps = np.zeros((len(segments.element), len(loads.names), segments.geometry.dimension))
     spread = np.zeros((2, *jumps.shape))
     np.add.at(
-        jumps, segments.holding(loads.point_element, loads.point_at), loads.point.swapaxes(1, 2)
+        jumps, segments.containing(loads.point_element, loads.point_at), loads.point.swapaxes(1, 2)
     )
     middles = (segments.start + segments.end) / 2
     lines = zip(loads.line_element, loads.line_between, loads.line.swapaxes(2, 3), strict=True)
@@ -85,7 +85,7 @@ def applied_loading(segments: Segments, loads: Loads) -> SpanLoading:
 
 
 def unit_weight_loading(segments: Segments, loads: Loads) -> SpanLoading:
-    """For a weight of 1 per length."""
+    """Return the loading by a weight of 1 per length."""
     spread = np.zeros((2, len(segments.element), len(loads.names), segments.geometry.dimension))
     spread[0, :, :, -1] = -loads.self_weight
     return SpanLoading(segments, spread, spread[1])

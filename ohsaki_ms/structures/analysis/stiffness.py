@@ -103,7 +103,7 @@ class Stiffness:
         return bands
 
     def factorize(self, bands: Floats) -> Factor:
-        """In place. One LAPACK call serves all systems, unless one is not positive definite."""
+        """Factorise in place. One LAPACK call serves all systems, unless one is not definite."""
         # LAPACK takes a NaN for positive, and would carry it on into every later system.
         definite = np.isfinite(bands.sum(axis=(1, 2)))
         if not definite.all():
@@ -122,7 +122,7 @@ class Stiffness:
     def factorize_many(
         self, systems: int, bands_of: Callable[[slice], Floats]
     ) -> Factor | Refactored:
-        """As `factorize`, in bounded memory. `bands_of` assembles some of the systems."""
+        """Factorise in bounded memory. `bands_of` assembles some of the systems."""
         size = max(1, KEPT_ENTRIES // (self.size * self.width))
         if systems <= size:
             return self.factorize(bands_of(slice(None)))
@@ -131,7 +131,7 @@ class Stiffness:
         return Refactored(parts, lambda part: self.factorize(bands_of(part)), definite)
 
     def solve(self, factor: Factor | Refactored, loads: Floats) -> Floats:
-        """From loads to displacements, both of shape (nodal dofs, right-hand sides, systems)."""
+        """Return displacements. They and the loads have the shape (nodal dofs, sides, systems)."""
         moved = np.zeros(loads.shape)
         if len(self.unknowns):
             solved = factor.solve(np.moveaxis(loads[self.unknowns], 0, -1))
@@ -139,7 +139,7 @@ class Stiffness:
         return moved
 
     def condition(self, factor: Factor, diagonal: Floats) -> tuple[Floats, Floats]:
-        """For each system, by how much rounding errors grow, and the movement that they take."""
+        """Return the growth of rounding errors in each system, and the movement that they take."""
         movement = np.random.default_rng(0).standard_normal(self.size) / np.sqrt(diagonal)
         growth = np.ones(len(diagonal))
         for _ in range(3):

@@ -48,7 +48,7 @@ class _Middle:
 
 @dataclass(frozen=True)
 class _Worst:
-    """For each node, the worst pair of its worst families. Arrays end in (cuts, nodes)."""
+    """The worst pair of each node's worst families. Arrays end in (cuts, nodes)."""
 
     pairs: Ints
     rows: Ints

@@ -42,7 +42,7 @@ class Nodes:
         return logarithms
 
     def reduced(self, operation: np.ufunc, values: Floats) -> Floats:
-        """From (..., entries) to (..., nodes, groups)."""
+        """Reduce the shape (..., entries) to (..., nodes, groups)."""
         by_cell: Floats = operation.reduceat(values, self.starts.ravel(), axis=-1)
         return by_cell.reshape(*values.shape[:-1], *self.counts.shape)
 
@@ -53,15 +53,15 @@ class Nodes:
         return self.reduced(np.maximum, values)
 
     def from_cells(self, values: Floats) -> Floats:
-        """From (..., nodes, groups) to (..., entries)."""
+        """Spread the shape (..., nodes, groups) to (..., entries)."""
         return np.repeat(values.reshape(*values.shape[:-2], -1), self.counts.ravel(), axis=-1)
 
     def from_nodes(self, values: NDArray[Any]) -> NDArray[Any]:
-        """From (..., nodes) to (..., entries)."""
+        """Spread the shape (..., nodes) to (..., entries)."""
         return np.repeat(values, self._entries_by_node, axis=-1)
 
     def section_with_least(self, values: Floats) -> Ints:
-        """For each cell."""
+        """Return each cell's section with the least value, in the shape (nodes, groups)."""
         is_least = values == self.from_cells(self.least(values))
         return self.greatest(np.where(is_least, self.sections, -1)).astype(np.intp)
 

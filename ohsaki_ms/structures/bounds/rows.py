@@ -69,21 +69,21 @@ class Rows:
         self.possible[self.table.first[group] :][: len(factors)] &= ~np.isnan(factors)
 
     def factors_at(self, rows: Ints, sections: Ints) -> Floats:
-        """Of shape (2, ...). Each section is one of its row's group."""
+        """Return the factors for sections of the rows' own groups, in the shape (2, ...)."""
         first = self.table.first[self.group[rows]]
         places = self.requirement[rows] * self.factors.shape[2] - first + sections
         factors: Floats = self.factors.reshape(2, -1).take(places, axis=1)
         return factors
 
     def offsets_at(self, rows: Ints, cases: Ints, sections: Ints) -> Floats:
-        """Of shape (2, ...): the responses where no node has moved."""
+        """Return the responses where no node has moved, in the shape (2, ...)."""
         weights = self.table.columns["weight"][sections]
         forces = self.fixed[:, rows, cases] + self.per_weight[:, rows, cases] * weights
         offsets: Floats = forces / self.stiffnesses.take(sections, axis=1)
         return offsets
 
     def ratios(self, point: Ints) -> Floats:
-        """Of one design, in the shape (rows, cases). It takes one analysis."""
+        """Analyse one design, and return its ratios in the shape (rows, cases)."""
         solver = self.responses.solver
         moved = solver.analyse(self.table.sizes(point[None])).displacements
         sections = (self.table.first + point)[self.group]

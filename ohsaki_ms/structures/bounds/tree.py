@@ -43,7 +43,7 @@ class Tree:
         self._watch.learn_from(point)
 
     def begin(self) -> None:
-        """From the root, with all that has been learnt of the rows."""
+        """Start again from the root, with all that has been learnt of the rows."""
         root = self._root
         self._stack = [Nodes(root.sections, root.counts, 0 * root.multipliers)] if len(root) else []
 
@@ -72,7 +72,7 @@ class Tree:
         return nodes.only(~waiting)
 
     def _tightened(self, nodes: Nodes, cutoff: float) -> Nodes:
-        """By the weight and the order, which need no analysis."""
+        """Narrow the nodes by the weight and the order, which need no analysis."""
         kept = nodes.can_stay_within(self._costs[nodes.sections], np.full(len(nodes), cutoff))
         groups = self._table.group[nodes.sections]
         for rule in self._order:

@@ -55,7 +55,9 @@ class AssumedRestraints:
             nodes |= needed
             if warnings:
                 names = some_of(self._names(needed), MOST_NAMED)
-                text = f"{warnings[0].text} The structure as a whole also needs holds at {names}."
+                text = (
+                    f"{warnings[0].text} The structure as a whole also needs restraints at {names}."
+                )
                 warnings[0] = replace(warnings[0], text=text)
             else:
                 warnings.append(self._about_frame(needed, ratio))
@@ -78,7 +80,7 @@ class AssumedRestraints:
         return [replace(limit, check=limit.check.within(context)) for limit in listed]
 
     def _failing_members(self, limit: LimitCheck, results: Results) -> Iterator[_Failing]:
-        """Worst first."""
+        """Yield the members that fail over their longer lengths, worst first."""
         check: Check = limit.check
         assert check.members is not None
         forces = results[limit.solver]

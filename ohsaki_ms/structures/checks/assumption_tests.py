@@ -58,7 +58,7 @@ class UnstatedAssumptions:
                 yield other.warning(outcome_text(ratio))
 
     def _groups_over(self, ratios: Floats, most: float) -> Iterator[tuple[str, str]]:
-        """From ratios for the code's leading items: each group's name, and its outcome."""
+        """Yield each group whose ratio is over `most`, with the outcome in words."""
         limit = self._limits.code_limit
         worst = ratios[:, limit.cases, 0].max(axis=1)
         groups = limit.check.owners[: len(worst)]
@@ -89,7 +89,7 @@ class UnstatedAssumptions:
         forces = results[self._limits.code_limit.solver]
         ratios = code.with_settings(load_height="top").ratios(forces, forces.sizes)
         for item, piece in enumerate(code.pieces):
-            # Rails, purlins and joists bring a load in at the very places that they hold.
+            # Rails, purlins and joists bring a load in at the very places that they restrain.
             is_loaded_at_restraints = (
                 max(len(flange.pieces) for flange in piece.restrained.flanges) > 2
             )
@@ -130,7 +130,7 @@ class UnstatedAssumptions:
         return self._limits.code is not None and self._limits.code.code.load_factor == 1
 
     def _under(self, sums: list[Factors], *more_cases: LoadCase) -> Model:
-        """With the limits on strength alone, under other combinations."""
+        """Return the model with its limits on strength alone, under other combinations."""
         config = self._model.config
         kept: dict[str, list[object]] = {}
         for listed in config.limits.listed():
@@ -221,7 +221,7 @@ class UnstatedAssumptions:
             )
 
     def _mirrored_wind(self) -> Iterator[_OtherLoads]:
-        """The steel is symmetric, but its holds, its bearings or its limits may not be."""
+        """The steel is symmetric, but its restraints, its bearings or its limits may not be."""
         model = self._model
         winds = Winds(self._model)
         if not winds.is_one_sided([limit.names for limit in self._limits.wanted]):

@@ -20,7 +20,7 @@ from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.model.unbraced_lengths import BucklingSpan
 from ohsaki_ms.structures.sections.table import SectionBatch, SectionTable
 
-# A limit holds up to this ratio, so that rounding does not decide a design that is exactly at it.
+# A limit is met up to this ratio, so that rounding does not decide a design that is exactly at it.
 PASSES_UP_TO = 1 + 1e-9
 # The ratio of a check that cannot be made.
 UNCHECKED = 999.0
@@ -71,15 +71,15 @@ class Check(ABC):
         return True
 
     def describer(self, forces: Forces) -> Callable[[int, int], tuple[str, str]]:
-        """For one design: from an item and a case to more about the place, and any clause."""
+        """Return a function from an item and a case to more about the place, and any clause."""
         return lambda item, case: ("", "")
 
     def within(self, context: CheckContext) -> "Check":
-        """The same check with the restraints of another context."""
+        """Return the same check with the restraints of another context."""
         return self
 
     def linear_form(self, solver: FirstOrder) -> sparse.csr_array:
-        """For a truss: rows g such that g·u <= 1 in every design that meets the limit."""
+        """Return rows g such that g·u <= 1 in every design of a truss that meets the limit."""
         return sparse.csr_array((0, solver.geometry.fixed.size))
 
     def requirements(self, responses: Responses, table: SectionTable) -> list[Requirement]:

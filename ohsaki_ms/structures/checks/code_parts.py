@@ -47,7 +47,7 @@ class Part(ABC):
 
     @abstractmethod
     def place(self, forces: Forces, item: int, case: int, check: Term) -> str:
-        """Of one design: words that follow the name of the item's member."""
+        """Return the words that follow the name of the item's member, for one design."""
 
 
 class Bars(Part):
@@ -169,7 +169,7 @@ class CrossSections(Part):
 
 
 def _places(forces: Forces) -> Floats:
-    """Of shape (3, segments, cases, designs): a segment's two ends, and where its moment peaks."""
+    """Return each segment's ends and where its moment peaks: (3, segments, cases, designs)."""
     if _places not in forces.derived:
         moment = forces.moment
         peak = np.zeros(forces.largest_moment.shape)
@@ -203,7 +203,7 @@ def _stretch_text(piece: Piece, geometry: Geometry, unit: str) -> str:
 
 
 def _compressed_flange(piece: Piece, geometry: Geometry) -> str:
-    """In words that follow the steel's real top and bottom, however it was drawn."""
+    """Name the flange by the steel's real top and bottom, however it was drawn."""
     if len(piece.sides) > 1:
         return ""
     span = piece.restrained.span

@@ -56,7 +56,7 @@ def _interaction(force: str, line: Floats) -> Interaction:
 
 @np.errstate(all="ignore")
 def _lines(scope: Scope, table: SectionTable, kind: _Kind, force: str, *, bends: bool) -> Floats:
-    """Of shape (lines, 2, sections): the ratio per unit of that force and of moment."""
+    """Return the ratio per unit of that force and of moment, in the shape (lines, 2, sections)."""
     rows = table.first[kind.group] + np.arange(table.counts[kind.group])
     demands = {
         name: value * scope.factor(*DIMENSIONS.get(name, (0, 0))) for name, value in kind.constants

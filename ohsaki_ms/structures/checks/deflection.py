@@ -19,7 +19,7 @@ from ohsaki_ms.structures.verification.mesh import Mesh
 
 
 class Deflection(MovementCheck):
-    """From the chord of each span, or from the root of a cantilever."""
+    """The deflection from the chord of each span, or from the root of a cantilever."""
 
     def __init__(self, limit: RatioLimit, context: CheckContext) -> None:
         model = context.model
@@ -102,7 +102,7 @@ class Deflection(MovementCheck):
 def _off_chord(
     spans: list[Span], counts: list[int], covered: Ints, segments: Segments
 ) -> list[sparse.csr_array]:
-    """From displacements to the distance of each segment's element from its span's chord.
+    """Map displacements to the distance of each segment's element from its span's chord.
 
     The two matrices give the two terms of a linear polynomial. A cantilever's chord does not turn.
     """

@@ -140,7 +140,7 @@ class Pieces:
 
     @cached_property
     def at_connection(self) -> Bools:
-        """For each segment, whether it is on the first or the last element of a listed member."""
+        """Whether each segment is on the first or the last element of a listed member."""
         ends = [along[[0, -1]] for along in self._geometry.elements_of]
         return np.isin(self._segments.element, ends)
 
@@ -174,7 +174,7 @@ class Pieces:
         """
 
         def change(polynomial: Polynomial, signs: Floats, segments: Ints) -> Floats:
-            """Of the greatest value that the polynomial times `signs` has on the segments."""
+            """Return the change in the greatest value of the polynomial times `signs`."""
             terms = [pick(term, segments, case[:, None])[..., 0] * signs for term in polynomial]
             places = np.array(
                 [*np.broadcast_arrays(0, 1, terms[0], *polynomials.turning_points(terms))]
@@ -275,7 +275,7 @@ class Pieces:
 
 
 def _lengths(piece: Piece) -> tuple[float, ...]:
-    """In the order of LENGTHS."""
+    """Return a piece's lengths, in the order of LENGTHS."""
     restrained = piece.restrained
     bracings = (
         restrained.strong,

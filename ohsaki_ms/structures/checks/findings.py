@@ -11,7 +11,7 @@ from ohsaki_ms.structures.checks.limits import LimitCheck, LimitChecks, Results
 
 
 def ratio_text(ratio: float, decimals: int = 3) -> str:
-    """With enough digits to show that a limit is broken."""
+    """Write a ratio with enough digits to show that a limit is broken."""
     while ratio > PASSES_UP_TO and round(ratio, decimals) == 1:
         decimals += 1
     return f"{ratio:.{decimals}f}"

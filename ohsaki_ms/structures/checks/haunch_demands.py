@@ -41,7 +41,7 @@ def haunches_along(
 
 
 def relieved_moment_range(forces: Forces, heads: HeadMoments) -> tuple[Floats, Floats]:
-    """On each segment, the moments that would use the member's own section as fully.
+    """Return the moments on each segment that would use the member's own section as fully.
 
     A haunched section counts with its elastic modulus, and the member's own with its plastic one.
     """

@@ -16,7 +16,7 @@ class HeadMoments:
         self._heads = column_heads(model)
 
     def moment_range(self, forces: Forces) -> tuple[Floats, Floats]:
-        """As `Forces.moment_range`, but with the moment at the underside in each head."""
+        """Return the extreme moments on each segment, with that at the underside in each head."""
         if self not in forces.derived:
             least, greatest = (np.array(extreme) for extreme in forces.moment_range)
             for head in self._heads:
@@ -34,9 +34,9 @@ class HeadMoments:
         underside = ((share if head.at_start else 1 - share) - start) / (end - start)
         cut = underside.clip(0, 1)
         moment = [term[rows] for term in forces.moment]
-        holding = np.abs(underside - 0.5).argmin(axis=0)
-        is_holding = np.arange(len(start))[:, None, None] == holding
-        at_underside = (polynomials.value(moment, cut) * is_holding).sum(axis=0)
+        nearest = np.abs(underside - 0.5).argmin(axis=0)
+        is_nearest = np.arange(len(start))[:, None, None] == nearest
+        at_underside = (polynomials.value(moment, cut) * is_nearest).sum(axis=0)
         low, high = (cut, np.ones_like(cut)) if head.at_start else (np.zeros_like(cut), cut)
         least, greatest = polynomials.extremes(polynomials.between(moment, low, high))
         return np.where(low < high, least, at_underside), np.where(

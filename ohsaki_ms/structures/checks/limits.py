@@ -70,12 +70,12 @@ class LimitCheck:
     cases: list[int]  # among the solver's
 
     def ratios(self, forces: Forces) -> Floats:
-        """Of shape (items, its cases, designs). What cannot be worked out does not pass."""
+        """Return the shape (items, its cases, designs). What cannot be worked out does not pass."""
         ratios = self.check.ratios(forces, forces.sizes)[:, self.cases]
         return np.nan_to_num(ratios, nan=UNCHECKED, posinf=UNCHECKED)
 
     def worst(self, forces: Forces) -> Floats:
-        """For each design."""
+        """Return the greatest ratio of each design."""
         worst: Floats = self.check.ratios(forces, forces.sizes).max(axis=0)[self.cases].max(axis=0)
         return worst
 
@@ -142,7 +142,7 @@ class LimitChecks:
         return [name for solver in self.solvers for name in solver.loads.names]
 
     def narrowed(self, names: Collection[str]) -> "LimitChecks":
-        """The same limits under some of `analysed_cases`."""
+        """Return the same limits under some of `analysed_cases`."""
         solvers = {}
         for solver in self.solvers:
             if kept := [name for name in solver.loads.names if name in names]:
@@ -163,7 +163,7 @@ class LimitChecks:
         return LimitChecks(CheckContext(model, cut_segments(model), self.context.section_table))
 
     def governing_cases(self, results: Results, above: float = 0) -> set[str]:
-        """Of one design: for each limit and group, the worst case, if its ratio is over `above`."""
+        """Return one design's worst case for each limit and group, if its ratio is over `above`."""
         member_group = self._model.geometry.member_group
         names = set()
         for limit in self.listed:
@@ -186,7 +186,7 @@ class LimitChecks:
 
     @cached_property
     def _bay_slopes(self) -> sparse.csr_array | None:
-        """Only a structure with a long mode needs the change of its geometry to be followed."""
+        """The change of geometry is followed only in a structure that has a long mode."""
         return bay_slopes(self._model) if any(self._long_modes.values()) else None
 
     def _parts(self, loads: Loads) -> tuple[Stiffness, Segments, Loads, Floats]:
@@ -237,7 +237,7 @@ class LimitChecks:
         )
 
     def plain_solver(self, loads: Loads) -> Solver:
-        """With the full stiffness and no imperfection."""
+        """Return the solver with the full stiffness and no imperfection."""
         if self._model.config.second_order:
             return self._solver(loads, Method())
         return self.first_order_solver(loads)
@@ -247,7 +247,7 @@ class LimitChecks:
         return self._solver(loads, Method(geometric=False) if has_slack_braces else None)
 
     def critical_factors(self, loads: Loads, sizes: SectionBatch) -> Floats:
-        """Of one design: by case, the factor on the loads at which it buckles or snaps through."""
+        """Return the factor on each case at which one design buckles or snaps through."""
         if len(names := loads.names) > CASES_AT_ONCE and len(self.context.segments.element) > 500:
             parts = (names[i : i + CASES_AT_ONCE] for i in range(0, len(names), CASES_AT_ONCE))
             return np.concatenate(

@@ -55,7 +55,7 @@ class _Picked:
 
 
 class CodeCheck(Check):
-    """Its items are those of its parts, one part after the other."""
+    """The check of a design code. Its items are those of its parts, one part after the other."""
 
     def __init__(self, limit: CodeLimit, context: CheckContext) -> None:
         self.code = CODES[limit.name](limit)
@@ -96,7 +96,7 @@ class CodeCheck(Check):
 
     @property
     def load_factor(self) -> float:
-        """By which the forces that it is given are too large."""
+        """The factor by which the forces that it is given are too large."""
         return self.code.load_factor if self.case_names else 1.0
 
     def _to_code_units(self, name: str) -> float:
@@ -150,11 +150,11 @@ class CodeCheck(Check):
         return np.concatenate([self._ratios(each, sizes) for each in self._loaded(forces)]), 1.0
 
     def axial_ratios(self, forces: Forces) -> Floats:
-        """Of the unbraced lengths, under their axial forces alone."""
+        """Return the ratios of the unbraced lengths under their axial forces alone."""
         return self._ratios(self._load(Bars(self._context, self._pieces), forces), forces.sizes)
 
     def picked_rows(self, base: Forces, item: Ints, case: Ints) -> PickedRows:
-        """Only these rows go through the formulas, and their moment factors are not changed."""
+        """Put only these rows through the formulas, and leave their moment factors unchanged."""
         picked: list[_Picked] = []
         first = 0
         for loaded in self._loaded(base):
@@ -197,7 +197,7 @@ class CodeCheck(Check):
         return loaded, item
 
     def clause_ratios(self, forces: Forces, item: int) -> Floats:
-        """Of one design and one item, in the shape (clauses, cases)."""
+        """Return the ratios of one item of one design, in the shape (clauses, cases)."""
         loaded, position = self._locate(forces, item)
         rows = forces.sizes.rows[loaded.groups[[position]], None]
         cases = len(forces.solver.loads.names)
@@ -208,7 +208,7 @@ class CodeCheck(Check):
         return np.array([np.broadcast_to(ratios, (1, cases, 1)).ravel() for ratios in clauses])
 
     def working(self, forces: Forces, item: int, case: int) -> dict[str, Term]:
-        """Of one design: how each check of an item is worked out in one case."""
+        """Return how each check of one design's item is worked out in one case."""
         loaded, position = self._locate(forces, item)
         row = forces.sizes.rows[loaded.groups[position], 0]
         shape = self._context.section_table.sections[row].shape

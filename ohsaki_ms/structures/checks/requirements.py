@@ -17,7 +17,7 @@ class ResponseTerm:
 
 @dataclass(frozen=True)
 class Requirement:
-    """At each place, the positive part of `axial` and the size of `bending` add up to at most 1.
+    """The positive part of `axial` and the size of `bending` add up to at most 1 at each place.
 
     It may ask for less than its limit does, but never for more. Factors are positive. One that is
     NaN marks a section that can never pass.
@@ -44,7 +44,7 @@ class Interaction:
 def on_cross_sections(
     responses: Responses, table: SectionTable, segments: Ints, lines: list[Interaction]
 ) -> list[Requirement]:
-    """For some segments of one group."""
+    """Return the requirements that some lines make of some segments of one group."""
     group = int(responses.solver.segments.group[segments[0]])
     pulling = responses.axial(segments)
     pushing = pulling.scaled(-1)

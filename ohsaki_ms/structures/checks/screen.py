@@ -6,7 +6,7 @@ bars of u'Ku, v'Kv and u'Kv. If each group's area is multiplied by r, then with 
 
     g·u  >=  Σ c (1 + (1/r - r) / 2)  -  sqrt(Σ d a · Σ d b) / 2.
 
-docs/searches.md derives this from the two energy theorems.
+docs/proofs.md derives this from the two energy theorems.
 """
 
 import numpy as np

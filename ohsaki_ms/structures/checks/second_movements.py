@@ -26,7 +26,7 @@ class Movement:
 
 
 def worst_movement(limits: LimitChecks, results: Results, verifier: Verifier) -> Movement | None:
-    """Of one design, in the cases that govern. One that fails comes before any that passes."""
+    """Return one design's worst movement. One that fails comes before any that passes."""
     governing = limits.governing_cases(results, NEAR_THE_LIMIT)
     displacements: dict[str, Floats] = {}
     movements = []

@@ -89,8 +89,8 @@ class Drift(LinearMovement):
         self._on_members(geometry, members)
         self.levels = np.sort(geometry.coordinates[[starts, ends], -1].T, axis=1)
         heights = np.diff(self.levels).ravel()
-        for level in members[heights <= 1e-9 * geometry.member_lengths[members]]:
-            raise InputError(f"member {geometry.members[level]} is level, so it has no drift")
+        if len(level := members[heights <= 1e-9 * geometry.member_lengths[members]]):
+            raise InputError(f"member {geometry.members[level[0]]} is level, so it has no drift")
         sways = picker(geometry, ends, axes) - picker(geometry, starts, axes)
         storeys = np.unique(np.column_stack([self.levels, axes]), axis=0, return_inverse=True)[1]
         drifts = sparse.csr_array(sparse.diags_array(1 / heights) @ sways)
@@ -111,13 +111,13 @@ def _is_knee_brace(element: int, node: int, column: Span, members: PhysicalMembe
 
 
 def _storeys_of(column: Span, members: PhysicalMembers, loaded: Bools) -> list[Span]:
-    """A node is a floor if something other than a knee brace holds it.
+    """A node is a floor if something other than a knee brace meets it.
 
     On a lone cantilever, which may stand for a whole building, so is a node that carries a load.
     """
 
     def is_floor(node: int, *column_elements: int) -> bool:
-        others = members.joints.holding(node, *column_elements)
+        others = members.joints.bracing(node, *column_elements)
         knees = [e for e in others if _is_knee_brace(e, node, column, members)]
         return members.is_junction(node, *column_elements, *knees)
 
@@ -154,8 +154,8 @@ class Displacement(LinearMovement):
         geometry = context.model.geometry
         units = context.model.units
         axes = geometry.dofs[: geometry.dimension]
-        for direction in set(limit.directions or []) - set(axes):
-            raise unknown("direction", direction, axes, "directions")
+        if strange := [each for each in limit.directions or [] if each not in axes]:
+            raise unknown("direction", strange[0], axes, "directions")
         self.nodes = limit.nodes or geometry.nodes
         self.directions = tuple(limit.directions or axes)
         self.places, forms = _at_nodes(geometry, limit.nodes, self.directions)

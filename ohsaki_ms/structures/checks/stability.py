@@ -11,7 +11,7 @@ from ohsaki_ms.structures.sections.table import SectionBatch
 
 
 class Stability(Check):
-    """Its ratio is 1 over the factor on the loads at which it buckles or snaps through."""
+    """The ratio is 1 over the factor on the loads at which a design buckles or snaps through."""
 
     def __init__(self, context: CheckContext) -> None:
         self._with_code = context.model.config.limits.code is not None
@@ -39,7 +39,7 @@ class Stability(Check):
         )[None]
 
     def guides(self, forces: Forces) -> bool:
-        """Under a code, the members' own ratios soar as buckling nears. Snap-through is sudden."""
+        """A code's own ratios soar as buckling nears, but snap-through is sudden."""
         assert isinstance(forces, SecondOrderForces)
         return (
             not self._with_code

@@ -20,7 +20,7 @@ SHORT_OVERHANG = 0.2
 
 @dataclass(frozen=True)
 class _TrussSpan:
-    """Between two supports. A cantilever has its root as both."""
+    """The length between two supports. A cantilever has its root as both."""
 
     left: int
     right: int

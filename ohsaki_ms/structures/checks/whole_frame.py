@@ -78,13 +78,13 @@ class WholeFrame:
         return LateralStiffness(self._analysis, sizes, self._node_restraints[key])
 
     def _loaded(self, forces: Forces, cases: Sequence[int], design: int) -> list[LoadedDesign]:
-        """At the level of the code's strengths. A case that is unstable has no forces."""
+        """Bring the stable cases to the level of the code's strengths."""
         factor = self._code.code.load_factor / self._code.load_factor
         stable = (case for case in cases if not forces.unstable[case, design])
         return [LoadedDesign(forces, case, design, factor) for case in stable]
 
     def _failures(self, cases: list[LoadedDesign], held: Bools) -> Iterator[Buckled]:
-        """With only the nodes `held`. Each failure is worse than the one before."""
+        """Yield ever worse failures, with only the nodes `held` restrained."""
         if not cases:
             return
         stiffness = self._stiffness(cases[0].sizes, held)
@@ -144,7 +144,7 @@ class WholeFrame:
     def resistances(
         self, forces: Forces, cases: Sequence[int], tried: SectionBatch
     ) -> list[Floats]:
-        """For the guided search: what each group adds to the resistance in each case's mode.
+        """Return what each group adds to the resistance in each case's mode, for the guided search.
 
         Each array has the shape (groups, designs tried). The frame holds while the sum is over 1.
         """

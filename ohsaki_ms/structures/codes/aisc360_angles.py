@@ -52,7 +52,7 @@ def flexural_torsional_stress(s: AiscAngle, flexural: Value) -> Value:
 
 
 def double_angle_stress(s: AiscAngle, d: AiscAngleBar) -> Value:
-    """With connectors so close that E6 changes nothing, which is a condition of the verdict."""
+    """The connectors are so close that E6 changes nothing, which is a condition of the verdict."""
     in_plane = euler_stress("F_ex", s, d.in_plane / let("r_x", sqrt(s.Ix / s.Ag), "L"))
     lateral = euler_stress("F_ey", s, d.lateral / let("r_y", sqrt(s.Iy / s.Ag), "L"))
     return let("F_e", least(in_plane, flexural_torsional_stress(s, lateral)), "F/L2")
@@ -85,7 +85,7 @@ class AiscAngles(Rules[AiscAngle, AiscAngleBar, AiscAngleBrace]):
         effective = when(along_a_leg <= 80, 72 + 0.75 * along_a_leg, 32 + 1.25 * along_a_leg)
         effective = let("(L/r)_E5", effective, "", "E5-1, E5-2")
         slenderness = most(effective, d.minor / let("r_z", sqrt(s.Iz / s.Ag), "L"))
-        if self._connection.is_stated:  # Only then do the chords hold a web member's ends.
+        if self._connection.is_stated:  # Only then do the chords restrain a web member's ends.
             slenderness = where_given(d.is_web, effective, slenderness)
         Fe = euler_stress("F_e,c", s, let("(L/r)_c", slenderness))
         major = euler_stress("F_ew", s, longest / sqrt((2 * s.Ix - s.Iz) / s.Ag))

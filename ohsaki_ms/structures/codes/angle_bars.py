@@ -80,7 +80,7 @@ def coupled(flexural: Value, torsional: Value, beta: Value) -> Value:
 
 
 def shear_centre(shape: AngleShape, centroid: Value, thickness: Value) -> Value:
-    """Its distance from the centroid. It lies where the middles of the legs meet."""
+    """Return its distance from the centroid. It lies where the middles of the legs meet."""
     along_a_leg = centroid - thickness / 2
     distance = 2**0.5 * along_a_leg if shape is Shape.ANGLE else along_a_leg
     return let("e_0", distance, "L", "to the shear centre")

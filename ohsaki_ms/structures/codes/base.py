@@ -34,7 +34,7 @@ class Diagram:
 
     @cached_property
     def without_p_delta(self) -> Floats:
-        """Without what the axial force adds between nodes."""
+        """The moments without what the axial force adds between nodes."""
         return self.stations.values(self.forces.moment_without_p_delta)
 
     @cached_property
@@ -136,7 +136,7 @@ class Code(Rules[SectionT, BarT, MemberT]):
 
     @abstractmethod
     def tilts(self, model: Model, loads: Loads) -> Floats:
-        """For each case, the sideways force at each node per downward force."""
+        """Return each case's sideways force at a node, per downward force."""
 
     @abstractmethod
     def moment_factors(self, bending: Bending) -> dict[str, Floats]:

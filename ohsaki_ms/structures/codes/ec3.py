@@ -118,7 +118,7 @@ def critical_moment(s: Ec3Section, L: Value, C1: Value, C2: Value, zg: Value) ->
 
 
 def moment_about_held_flange(s: Ec3Section, L: Value, Ch: Value) -> Value:
-    """With the other flange as the axis. Torsion and warping each bear at least their own part."""
+    """Return the critical moment for twist about the other flange. Torsion and warping add up."""
     warping = PI_SQUARED * s.E * (s.Iw + s.Iz * s.h**2 / 4) / L**2
     return let("M_cr,h", (shear_modulus(s) * s.It + Ch * warping) / s.h, "F L", "one flange held")
 

@@ -73,7 +73,7 @@ class Ec3Angles(Rules[Ec3Angle, AngleBar, Ec3AngleBrace]):
         effective = most(0.35 + 0.7 * minor, 0.5 + 0.7 * along_a_leg)
         effective = let("λ̄_eff", effective, "", "BB.1.2, for the eccentric connection")
         slenderness = most(effective, minor, along_a_leg, twisting)
-        if self._connection.is_stated:  # Only then do the chords hold a web member's ends.
+        if self._connection.is_stated:  # Only then do the chords restrain a web member's ends.
             slenderness = where_given(d.is_web, most(effective, twisting), slenderness)
         return let("λ̄", slenderness)
 

@@ -15,7 +15,7 @@ LOADED_FROM = 0.25  # times the greatest moment, for the moment of the loads bet
 
 
 def c1(diagram: Diagram) -> Floats:
-    """From the buckling equation without warping, which gives the least value for any section."""
+    """Solve the buckling equation without warping, which gives the least C1 for any section."""
     squares = diagram.relative[1:-1] ** 2 + 1e-12
     twist = _SINES[:, :1, None, None]
     for _ in range(ITERATIONS):
@@ -27,7 +27,7 @@ def c1(diagram: Diagram) -> Floats:
 
 
 def _held_flange_kernel() -> Floats:
-    """From the moments at the stations to ∫ m φi' φj', for half-waves of unit energy."""
+    """Map the moments at the stations to ∫ m φi' φj', for half-waves of unit energy."""
     at = (np.arange(1200) + 0.5) / 1200
     hats = np.array([np.interp(at, STATIONS, one) for one in np.eye(len(STATIONS))])
     slopes = np.cos(np.pi * np.outer(_HELD_WAVES, at)) / _HELD_WAVES[:, None]
@@ -40,7 +40,7 @@ _HELD_KERNEL = _held_flange_kernel()
 
 
 def held_flange_factor(moments: Floats) -> Floats:
-    """By how much a diagram raises the warping part of the critical moment about a held flange.
+    """Return the gain in the warping part of the critical moment about a restrained flange.
 
     `moments` has the shape (stations, diagrams), and is 1 at the peak on the free flange.
     """

@@ -30,7 +30,7 @@ def load_height_factor(bending: Bending, c1: Floats) -> Floats:
 
 
 def towards_free_flange(bending: Bending) -> Floats:
-    """At the stations: the moment over the peak, positive where it compresses the free flange."""
+    """Return the moments over their peak, positive where they compress the free flange."""
     diagram = bending.unbraced
     return diagram.moment * bending.free_side / (diagram.peak + 1e-30)
 

@@ -79,7 +79,7 @@ class Scope:
         return np.array([float(f"{v:.12g}") for v in values * self.factor(*_DIMENSIONS[name])])
 
     def factor(self, force: int, length: int) -> float:
-        """From the model's units to the code's."""
+        """Return the factor from the model's units to the code's."""
         return self._force_unit**-force * self._length_unit**-length
 
     def _refuse_unusable(self, model: Model) -> None:

@@ -129,9 +129,8 @@ class AngleConnection(Block):
         self.require_one_of("bolts", "weld")
         if self.bolts == 1:
             raise InputError("an angle on one bolt bends, which msls cannot check; use 2", "bolts")
-        if self.weld is not None:
-            for key in self.given("pitch", "hole"):
-                raise InputError("is for bolts, and not for a weld", key)
+        if self.weld is not None and (bolt_keys := self.given("pitch", "hole")):
+            raise InputError("is for bolts, and not for a weld", bolt_keys[0])
         return self
 
 
@@ -160,9 +159,8 @@ class CodeLimit(Limit):
 
     @model_validator(mode="after")
     def _own_settings(self) -> Self:
-        if self.name != "ec3":
-            for key in self.given(*EUROCODE_KEYS):
-                raise InputError(f"is a setting of ec3, not of {self.name}", key)
+        if self.name != "ec3" and (keys := self.given(*EUROCODE_KEYS)):
+            raise InputError(f"is a setting of ec3, not of {self.name}", keys[0])
         return self
 
 

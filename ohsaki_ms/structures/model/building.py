@@ -69,9 +69,9 @@ def written_out(config: StructureConfig, units: UnitSystem) -> StructureConfig:
         if replaced and replaced.through and not member.through:  # A chevron still meets it.
             member = member.model_copy(update={"through": replaced.through})
         listed_members.append(member)
-    holds = ("x", "y", "rz") if building.base == "fixed" else ("x", "y")
-    supports = {  # A spring takes the place of the base's hold in its direction.
-        name: [hold for hold in holds if hold not in (config.springs or {}).get(name, {})]
+    fixed = ("x", "y", "rz") if building.base == "fixed" else ("x", "y")
+    supports = {  # A spring takes the place of the base's support in its direction.
+        name: [dof for dof in fixed if dof not in (config.springs or {}).get(name, {})]
         for name in (_node(i, 0) for i in range(len(xs)))
     }
     return config.model_copy(

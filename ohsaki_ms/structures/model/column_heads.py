@@ -24,14 +24,14 @@ class ColumnHead:
     profiles: Ints  # and their deepest sections
 
     def share(self, depths: Floats, geometry: Geometry) -> Floats:
-        """Of the column's element, from the depths by profile, which are the first axis."""
+        """Return the head's share of the column's element. `depths` is by profile."""
         below_node = (depths[self.profiles] - depths[self.groups] / 2).min(axis=0)
         share: Floats = np.minimum(below_node / geometry.lengths[self.column], LONGEST)
         return share
 
 
 def _heads_at(node: int, model: Model) -> Iterator[ColumnHead]:
-    """Only where haunches alone bring the moment to the column."""
+    """Yield a head only where haunches alone bring the moment to the column."""
     geometry = model.geometry
     meeting = np.array(model.members.joints.meeting[node])
     rigid = meeting[~geometry.hinged_at(node, meeting)]

@@ -160,7 +160,7 @@ def _distinct(sums: list[Factors]) -> dict[str, Factors]:
 
 
 def _governing(sums: dict[str, Factors], cases: list[str], *, linear: bool) -> dict[str, Factors]:
-    """Without those that provably cannot govern.
+    """Drop the combinations that provably cannot govern.
 
     That is a smaller multiple of another one. Where forces are linear in the loads, and so every
     ratio is convex, it is also any weighted mean of others.

@@ -35,7 +35,7 @@ class DeflectionSpans:
         ]
 
     def _carried_nodes(self, main: list[Span]) -> set[int]:
-        """Those whose sag some span measures, and those on columns that stand on them."""
+        """Return the nodes whose sag some span measures, and the columns that stand on them."""
         members = self._members
         beams = (span for span in main if not members.is_column[span.elements[0]])
         carried = {node for span in beams for node in span.nodes[1:-1].tolist()}

@@ -70,7 +70,7 @@ class Geometry:
 
     @cached_property
     def normals(self) -> Floats:
-        """In a plane: the tangent, turned a quarter anticlockwise."""
+        """The tangents of a plane structure, turned a quarter anticlockwise."""
         return np.stack([-self.tangents[:, 1], self.tangents[:, 0]], axis=1)
 
     @cached_property
@@ -84,18 +84,18 @@ class Geometry:
 
     @property
     def profile_of(self) -> Ints:
-        """For each element, the cross-section that gives its stiffness and its weight."""
+        """The cross-section that gives each element its stiffness and its weight."""
         return self.profiles.middle
 
     @cached_property
     def is_haunched(self) -> Bools:
-        """For each element."""
+        """Whether each element has a haunch."""
         haunched: Bools = self.profile_of != self.group_of
         return haunched
 
     @cached_property
     def elements_of(self) -> list[Ints]:
-        """For each member."""
+        """The elements of each member."""
         return np.split(np.arange(len(self.ends)), np.flatnonzero(np.diff(self.member_of)) + 1)
 
     @cached_property
@@ -110,19 +110,19 @@ class Geometry:
 
     @cached_property
     def offsets(self) -> Floats:
-        """For each element, how far along its member it starts."""
+        """How far along its member each element starts."""
         by_member = (self.lengths[elements] for elements in self.elements_of)
         return np.concatenate([np.cumsum(lengths) - lengths for lengths in by_member])
 
     @cached_property
     def _rise(self) -> Floats:
-        """For each member, the sine of its slope."""
+        """The sine of each member's slope."""
         rise: Floats = np.abs(self.tangents[[along[0] for along in self.elements_of], -1])
         return rise
 
     @cached_property
     def is_column(self) -> Bools:
-        """For each member."""
+        """Whether each member is upright."""
         column: Bools = self._rise >= PLUMB
         return column
 
@@ -133,7 +133,7 @@ class Geometry:
 
     @cached_property
     def part_of(self) -> Ints:
-        """For each node, the number of the connected part that it belongs to."""
+        """The number of the connected part that each node belongs to."""
         shape = len(self.nodes), len(self.nodes)
         links = sparse.csr_array((np.ones(len(self.ends)), tuple(self.ends.T)), shape)
         parts: Ints = connected_components(links, directed=False)[1]
@@ -146,13 +146,13 @@ class Geometry:
 
     @cached_property
     def is_pin_ended(self) -> Bools:
-        """For each member, whether it has a hinge at both ends."""
+        """Whether each member has a hinge at both ends."""
         return np.array(
             [self.hinges[along[0], 0] and self.hinges[along[-1], 1] for along in self.elements_of]
         )
 
     def hinged_at(self, node: int, elements: Ints | list[int]) -> Bools:
-        """For each of some elements that meet at a node, whether it has a hinge there."""
+        """Say whether each of some elements that meet at a node has a hinge there."""
         hinged: Bools = np.logical_or.reduce(
             self.hinges[elements] & (self.ends[elements] == node), axis=1
         )
@@ -164,7 +164,7 @@ class Geometry:
 
     @cached_property
     def is_support(self) -> Bools:
-        """For each node, whether it is fixed rigidly in some direction."""
+        """Whether each node is fixed rigidly in some direction."""
         fixed: Bools = self.fixed.sum(axis=1) > 0
         return fixed
 
@@ -188,7 +188,7 @@ class Geometry:
         return places
 
     def side_of(self, element: int, word: str) -> int:
-        """For top, bottom, left or right: 1 if the element's normal points that way, or else -1."""
+        """Return 1 if the element's normal points to the side named, and else -1."""
         facing = self.normals[element] @ SIDES[word]
         if abs(facing) < 0.02:
             sides = "left and right" if word in ("top", "bottom") else "top and bottom"

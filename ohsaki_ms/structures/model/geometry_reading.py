@@ -86,7 +86,8 @@ def _refuse_misshapen(geometry: Geometry) -> None:
         name = geometry.nodes[loose]
         if not geometry.supported[loose].any():
             raise InputError(f"no member meets node {name}; connect or remove it", "nodes", name)
-    for node, dof in np.argwhere(geometry.fixed & (geometry.springs > 0)):
+    if len(idle := np.argwhere(geometry.fixed & (geometry.springs > 0))):
+        node, dof = idle[0]
         raise InputError(
             f"the support holds this node in {geometry.dofs[dof]}, so the spring would do "
             "nothing; leave that direction out of the support",
@@ -121,10 +122,10 @@ def _fixed_dofs(config: StructureConfig, numbers: dict[str, int], dofs: tuple[st
     translations = [dof for dof in dofs if dof != "rz"]
     kinds = {"fixed": list(dofs), "pinned": translations, "roller": translations[-1:]}
     fixed = np.zeros((len(numbers), len(dofs)), dtype=bool)
-    for name, holds in config.supports.items():
+    for name, words in config.supports.items():
         if name not in numbers:
             raise unknown("node", name, numbers, "supports", name)
-        for dof in (each for hold in holds for each in kinds.get(hold, [hold])):
+        for dof in (each for word in words for each in kinds.get(word, [word])):
             if dof not in dofs:
                 raise unknown("direction", dof, dofs, "supports", name)
             fixed[numbers[name], dofs.index(dof)] = True

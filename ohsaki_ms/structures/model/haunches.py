@@ -83,7 +83,7 @@ def _of_entry(entry: Haunches, members: PhysicalMembers, units: UnitSystem) -> I
 
 
 def _run_from(node: int, element: int, chosen: Bools, members: PhysicalMembers) -> Span:
-    """Along a physical member, as far as it is chosen, of one group, and without a hinge."""
+    """Follow a physical member as far as it is chosen, of one group, and without a hinge."""
     geometry = members.geometry
     elements = [element]
     nodes = [node, int(geometry.ends[element].sum()) - node]
@@ -98,7 +98,7 @@ def _run_from(node: int, element: int, chosen: Bools, members: PhysicalMembers) 
 
 
 def _covered(haunch: Haunch) -> dict[int, tuple[float, float]]:
-    """By element, the fractions of its length between which the haunch lies."""
+    """Return the fractions of each element's length between which the haunch lies."""
     run = haunch.run
     covered: dict[int, tuple[float, float]] = {}
     for position, element in enumerate(run.elements.tolist()):
@@ -124,7 +124,7 @@ def _refuse_overlap(haunch: Haunch, earlier: list[Haunch], geometry: Geometry) -
 
 
 def step_cuts(haunches: list[Haunch]) -> dict[int, list[float]]:
-    """By element, the fractions of its length at which steps end."""
+    """Return the fractions of each element's length at which steps end."""
     cuts: dict[int, list[float]] = {}
     for haunch in haunches:
         positions, fractions = haunch.run.locate(np.linspace(0, haunch.length, STEPS + 1))
@@ -134,7 +134,7 @@ def step_cuts(haunches: list[Haunch]) -> dict[int, list[float]]:
 
 
 def taper_of(haunches: list[Haunch], elements: int) -> Taper:
-    """Of a geometry that has been cut at the steps."""
+    """Return the taper of a geometry that has been cut at the steps."""
     taper = Taper.none(elements)
     for haunch in haunches:
         run = haunch.run

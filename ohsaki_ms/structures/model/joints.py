@@ -38,7 +38,7 @@ class Joints:
                 tips.append(int(geometry.ends[left[0]].sum()) - node)
         return outer
 
-    def holding(self, node: int, *passing: int) -> list[int]:
+    def bracing(self, node: int, *passing: int) -> list[int]:
         """The elements at a node, other than `passing` and those that only hang from it."""
         meeting = self.meeting[node]
         return [e for e in meeting if e not in passing and self._outer_end.get(e, node) == node]
@@ -46,12 +46,12 @@ class Joints:
     def supported_across(self, node: int, element: int, *, rigidly: bool = False) -> bool:
         geometry = self._geometry
         across = 1 - geometry.tangents[element] ** 2 > 1 - STRAIGHT**2
-        holds = geometry.fixed if rigidly else geometry.supported
-        return bool((holds[node, : geometry.dimension] & across).any())
+        supported = geometry.fixed if rigidly else geometry.supported
+        return bool((supported[node, : geometry.dimension] & across).any())
 
     def is_plain(self, node: int, *passing: int) -> bool:
-        """Whether nothing but the elements `passing` holds the node."""
-        return not self.holding(node, *passing) and not self.supported_across(node, passing[0])
+        """Whether nothing but the elements `passing` braces the node."""
+        return not self.bracing(node, *passing) and not self.supported_across(node, passing[0])
 
     def alignment(self, node: int, one: int, other: int) -> float:
         """The cosine of the kink between two elements: 1 if one continues the other."""
@@ -103,6 +103,6 @@ class Joints:
         return mobile
 
     def is_propped(self, node: int, element: int) -> bool:
-        """Whether a support or axial forces hold the node: a beam up, or a column sideways."""
+        """Say whether a support or axial forces keep a beam up, or a column in place."""
         upright = self._geometry.is_column[self._geometry.member_of[element]]
         return not self.mobile[node, 0 if upright else -1]

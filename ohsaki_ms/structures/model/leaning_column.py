@@ -78,9 +78,9 @@ def with_leaning_column(config: StructureConfig, geometry: Geometry, units: Unit
     base = _base_level(config, geometry, units, loaded)
     nodes = _with_floors_below(geometry, loaded, base)
     heights = np.diff(geometry.coordinates[nodes, 1], prepend=base)
-    for node in nodes[heights <= SAME_LEVEL * abs(heights.sum())]:
+    if len(level := nodes[heights <= SAME_LEVEL * abs(heights.sum())]):
         raise InputError(
-            f"the leaning load at node {geometry.nodes[node]} is level with another one, or is "
+            f"the leaning load at node {geometry.nodes[level[0]]} is level with another one, or is "
             "not above the base; give one node for each floor",
             "load_cases",
         )

@@ -29,7 +29,7 @@ class LoadTable:
 
 
 def _factors(cases: list[str], combinations: Mapping[str, Mapping[str, float]]) -> Floats:
-    """Of shape (cases, cases and combinations)."""
+    """Return the factor on each case, in the shape (cases, cases and combinations)."""
     factors = np.eye(len(cases), len(cases) + len(combinations))
     for column, (name, parts) in enumerate(combinations.items(), start=len(cases)):
         for case, factor in parts.items():

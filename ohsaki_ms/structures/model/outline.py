@@ -55,7 +55,7 @@ def _without_underside(geometry: Geometry, walk: list[Step]) -> list[Step]:
 
 
 def exposed_faces(geometry: Geometry) -> Bools:
-    """Of shape (elements, 2): whether the face on the normal's side is outside, and the other."""
+    """Say whether each element's face on the normal's side is outside, and then the other."""
     exposed = np.zeros(geometry.ends.shape, dtype=bool)
     for part in np.unique(geometry.part_of):
         walk = _walk_round(geometry, np.flatnonzero(geometry.part_of == part))
@@ -65,7 +65,7 @@ def exposed_faces(geometry: Geometry) -> Bools:
 
 
 def outer_faces(members: PhysicalMembers) -> Floats:
-    """For each element: 1 if its normal points to its top or outer face, -1 if it points away.
+    """Return 1 for each element whose normal points to its top or outer face, and else -1.
 
     It is 0 where the model does not show which face that is.
     """

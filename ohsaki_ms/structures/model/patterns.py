@@ -161,7 +161,7 @@ def _through(node: int, members: PhysicalMembers) -> list[int]:
 
 
 def _cut_in_the_middle(loads: Loads, division: _Division, members: PhysicalMembers) -> Loads:
-    """The same loads, with no line load that crosses the middle of an arch or a truss."""
+    """Return the same loads, with no line load that crosses the middle of an arch or a truss."""
     geometry = members.geometry
     elements = []
     between = []

@@ -1,7 +1,7 @@
 """The steel as it is built, whatever pieces it was listed in.
 
 A physical member is a chain of elements that continue one another in line. Each check cuts these
-chains at the nodes that hold them for its own purpose.
+chains at the nodes that restrain them for its own purpose.
 """
 
 from collections.abc import Callable, Iterator
@@ -32,7 +32,7 @@ class Span:
     backwards: Bools  # for each, whether it points against the span
     nodes: Ints  # one more than the elements
     places: Floats  # of the nodes, from the start
-    root: int | None  # of a cantilever, the node that holds it
+    root: int | None  # of a cantilever, the node that supports it
 
     @property
     def length(self) -> float:
@@ -44,12 +44,12 @@ class Span:
         return zip(self.nodes[1:-1].tolist(), elements[:-1], elements[1:], strict=True)
 
     def coordinates_at(self, distances: list[float], geometry: Geometry) -> Floats:
-        """Of the places at some distances from its start."""
+        """Return the coordinates of the places at some distances from its start."""
         position, fractions = self.locate(np.array(distances))
         return geometry.place(self.elements[position], fractions)
 
     def locate(self, places: Floats) -> tuple[Ints, Floats]:
-        """For each place, the position of its element in the span, and its fraction of that."""
+        """Return the position of each place's element in the span, and its fraction of that."""
         position = np.clip(np.searchsorted(self.places, places) - 1, 0, len(self.elements) - 1)
         along = np.clip((places - self.places[position]) / np.diff(self.places)[position], 0, 1)
         return position, np.abs(self.backwards[position] - along)
@@ -116,7 +116,7 @@ class PhysicalMembers:
 
     @cached_property
     def is_column(self) -> Bools:
-        """For each element, whether its physical member is upright."""
+        """Whether the physical member of each element is upright."""
         chords = np.array([self.chord(span) for span in self.whole])
         upright: Bools = np.abs(chords[:, -1]) > PLUMB * np.linalg.norm(chords, axis=1)
         return upright[self.number_of]
@@ -132,7 +132,7 @@ class PhysicalMembers:
         return {node for span in self.grounded_columns for node in span.nodes.tolist()}
 
     def is_junction(self, node: int, *passing: int) -> bool:
-        """Whether a support, a spring or another member holds a member there, in the plane."""
+        """Whether a support, a spring or another member braces a member there, in the plane."""
         return not self.joints.is_plain(node, *passing)
 
     def is_bearing(self, node: int, *passing: int) -> bool:
@@ -142,7 +142,7 @@ class PhysicalMembers:
             return True
         if not self.is_column[passing[0]]:
             return node in self._on_grounded_column
-        return bool(geometry.is_beam[geometry.member_of[self.joints.holding(node, *passing)]].any())
+        return bool(geometry.is_beam[geometry.member_of[self.joints.bracing(node, *passing)]].any())
 
     @cached_property
     def corners(self) -> set[int]:

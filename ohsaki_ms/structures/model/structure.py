@@ -58,7 +58,7 @@ class Model:
 
     @property
     def elasticity(self) -> Floats:
-        """By element."""
+        """The modulus of each element."""
         by_group = np.array([material.elasticity for material in self.materials])
         return by_group[self.geometry.group_of]
 
@@ -68,7 +68,7 @@ class Model:
 
     @cached_property
     def outward(self) -> Floats:
-        """For each element, 1 if its normal points to its top or outer face, and otherwise -1.
+        """1 for each element whose normal points to its top or outer face, and otherwise -1.
 
         A wall that has no outer face is seen from the left. Only signs and drawings follow that.
         """
@@ -77,7 +77,7 @@ class Model:
         return np.where(faces == 0, leftward, faces)
 
     def changed(self, **keys: Any) -> "Model":
-        """The same structure with other values for some keys of its written-out config."""
+        """Return the same structure with other values for some keys of its written-out config."""
         config = self.config.model_copy(update=keys)
         return _assembled(config, self.units, self.drawn, self.materials, self.origin)
 

@@ -18,7 +18,7 @@ MAX_ADDED = 2 * MAX_NODES
 
 
 def _cuts_for_loads(geometry: Geometry, loads: Loads) -> dict[int, list[float]]:
-    """By element, as fractions of its length."""
+    """Return the cuts that each element needs, as fractions of its length."""
     cuts: dict[int, list[float]] = {}
     upright = geometry.is_column[geometry.member_of]
     for element, at, load in zip(loads.point_element, loads.point_at, loads.point, strict=True):
@@ -38,7 +38,7 @@ def _cuts_for_loads(geometry: Geometry, loads: Loads) -> dict[int, list[float]]:
 
 
 def _spaced(cuts: dict[int, list[float]]) -> dict[int, list[float]]:
-    """In order, and without those that would leave a very short element."""
+    """Sort the cuts, and drop those that would leave a very short element."""
     spaced = {}
     for element, fractions in cuts.items():
         kept = [0.0]
@@ -51,7 +51,7 @@ def _spaced(cuts: dict[int, list[float]]) -> dict[int, list[float]]:
 
 
 def subdivided(geometry: Geometry, loads: Loads, haunches: list[Haunch]) -> Geometry:
-    """The same members, in more elements. The added nodes follow the listed ones."""
+    """Cut the members into more elements. The added nodes follow the listed ones."""
     cuts = _cuts_for_loads(geometry, loads)
     for element, fractions in step_cuts(haunches).items():
         cuts.setdefault(element, []).extend(fractions)

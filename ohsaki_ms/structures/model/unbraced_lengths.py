@@ -238,7 +238,7 @@ class _Builder:
         joints = self._members.joints
         if (node, one) in members.kinks or joints.supported_across(node, one, rigidly=True):
             return True
-        others = joints.holding(node, one, other)
+        others = joints.bracing(node, one, other)
         if not others or self._geometry.chevron_apex[node]:
             return False
         return (

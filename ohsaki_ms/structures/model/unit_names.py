@@ -77,7 +77,7 @@ _FACTOR = r"([^\W\d]+)(?:\^(-?[1-9]))?"
 
 
 def plain_characters(text: str) -> str:
-    """With powers as ^n, fractions as n/d, and one kind each of space, minus and times."""
+    """Write powers as ^n, fractions as n/d, and one kind each of space, minus and times."""
     text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda raised: "^" + raised[0].translate(_RAISED), text)
     text = unicodedata.normalize("NFKC", re.sub("(?<=\\d)([¼-¾⅐-⅞])", r" \1", text))
     for odd, usual in (("\N{FRACTION SLASH}", "/"), ("−\N{EN DASH}", "-"), ("×·⋅", "*")):

@@ -32,7 +32,7 @@ class Winds:
 
     @cached_property
     def _pushes(self) -> dict[str, float]:
-        """Along x. Suction pulls a roof the same way from either side, so the walls decide."""
+        """The push along x. Suction pulls a roof alike from either side, so the walls decide."""
         loads = self._model.loads.only(self.names)
         totals = loads.resultants(self._model.geometry)[0]
         noise = 1e-6 * np.abs(loads.as_forces(self._model.geometry)[1]).sum(axis=(0, 1)).max()

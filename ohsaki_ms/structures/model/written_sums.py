@@ -27,7 +27,7 @@ def times(factor: float, sums: Sequence[Factors]) -> list[Factors]:
 
 
 def as_text(factors: Factors) -> str:
-    """As an engineer writes it."""
+    """Write a combination as an engineer does."""
 
     def term(name: str, factor: float) -> str:
         gap = " " if len(name) > 2 or not name[0].isalpha() else ""

@@ -14,7 +14,7 @@ BOTH_STATES: tuple[State, ...] = ("strength", "serviceability")
 
 
 def unit_of_quantity(name: str, units: UnitSystem) -> str:
-    """Of a record's column, such as fx or M_start."""
+    """Return the unit of a record's column, such as fx or M_start."""
     by_letter = dict.fromkeys("fNV", units.force) | {"u": units.length, "r": "rad"}
     return by_letter.get(name[0], f"{units.force} {units.length}")
 
@@ -83,7 +83,7 @@ def stability_tables(design_forces: DesignForces) -> list[Table]:
 
 
 def force_tables(design_forces: DesignForces, states: Sequence[State | None]) -> list[Table]:
-    """With the envelopes of each of `states`. None stands for both together."""
+    """Return the forces, and the envelope of each of `states`. None stands for both together."""
     geometry = design_forces.geometry
     cases = len(design_forces.names) + len(
         getattr(design_forces.design.problem.limits.code, "case_names", ())

@@ -44,7 +44,7 @@ class Typesetter:
         return self._markup(expression, numbers=False)[0]
 
     def numbers(self, expression: Expression) -> str:
-        """With each symbol replaced by its value and its unit."""
+        """Replace each symbol by its value and its unit."""
         return self._markup(expression, numbers=True)[0]
 
     def chain(self, step: Step) -> list[str]:

@@ -51,7 +51,7 @@ class WorkedCheck:
 
 @dataclass(frozen=True)
 class PlainCheck:
-    """Of a limit that is no clause of a code."""
+    """The check of a limit that is no clause of a code."""
 
     check: ShownCheck
     demand: str
@@ -75,7 +75,7 @@ class MemberSheet:
 
 
 def laid_out(design_forces: DesignForces, sheet: CalculationSheet, *, full: bool) -> MemberSheet:
-    """With `full`, every check is worked in full, and not only the governing one."""
+    """Lay out a group's sheet. `full` works every check, and not only the governing one."""
     design = design_forces.design
     model = design.model
     checks = [
@@ -113,7 +113,7 @@ def laid_out(design_forces: DesignForces, sheet: CalculationSheet, *, full: bool
 def _properties(
     design_forces: DesignForces, sheet: CalculationSheet, worked: list[ShownCheck]
 ) -> list[Step]:
-    """Those of the section that the checks use, in the order of the code's record."""
+    """Return the section's properties that the checks use, in the order of the code's record."""
     code = design_forces.design.problem.limits.code
     shape = design_forces.design.sections[sheet.group].shape
     if code is None or shape is None:

@@ -22,7 +22,7 @@ SHOWN_UNITS: Mapping[str, Mapping[str, tuple[str, float]]] = {
 
 
 def rounded(value: float, digits: int = 4) -> str:
-    """To so many significant digits, with an exponent only at the extremes."""
+    """Round to so many significant digits, with an exponent only at the extremes."""
     if not value or not math.isfinite(value):
         return f"{value + 0.0:g}"
     exponent = math.floor(math.log10(abs(value)))
@@ -46,7 +46,7 @@ def ratio_cell(ratio: float | None) -> NumberCell:
 
 
 def weight_text(values: Sequence[float]) -> list[str]:
-    """With four digits, or with as many as it takes to tell the values apart."""
+    """Write four digits, or as many as it takes to tell the values apart."""
     texts = (
         [f"{v:,.{max(0, digits - 1 - math.floor(math.log10(v)))}f}" for v in values]
         for digits in range(4, 13)
@@ -75,12 +75,12 @@ _KINDS = (
 
 
 def kind_of(column: str) -> str:
-    """Of a column of forces or displacements, such as fx or M_start."""
+    """Return the kind of quantity in a column such as fx or M_start."""
     return _KINDS[column[0]]
 
 
 class UsualUnits:
-    """From a model's units to those that engineers use in its part of the world."""
+    """The units that engineers use in a model's part of the world."""
 
     def __init__(self, units: UnitSystem) -> None:
         self._units = units

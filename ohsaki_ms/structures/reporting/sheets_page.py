@@ -25,7 +25,7 @@ HALF_A_PAGE = 3.7  # inches across
 
 
 def sheets_page(title: str, block: TitleBlock, design_forces: DesignForces, *, full: bool) -> str:
-    """With `full`, every check is worked in full, and not only each group's governing one."""
+    """Return the page. `full` works every check, and not only each group's governing one."""
     design = design_forces.design
     problem = design.problem
     code = problem.limits.code.code if problem.limits.code else None

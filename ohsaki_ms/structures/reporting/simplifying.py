@@ -10,7 +10,7 @@ def _is_number(expression: Expression) -> bool:
 
 
 def simplified(expression: Expression) -> Expression:
-    """Without factors of 1 and floors of 0 that are not reached, and with nested min as one."""
+    """Drop factors of 1 and floors of 0 that are not reached, and join nested minima."""
     sign = expression.operation
     operands = [simplified(each) for each in expression.operands]
     if sign in ("min", "max"):
@@ -39,7 +39,7 @@ def _is_guard(condition: Expression) -> bool:
 
 
 def needed_steps(check: Term) -> list[Step]:
-    """In order, ending with the ratio. What leads only to a ratio of zero is left out."""
+    """Return the steps up to the ratio, without what leads only to a ratio of zero."""
     last = check.steps[-1]
     wanted = {(last.symbol, last.value)}
     kept = []

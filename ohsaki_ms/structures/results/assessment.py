@@ -102,7 +102,7 @@ class Assessment:
 
     @cached_property
     def out_of_plane_factors(self) -> dict[str, float]:
-        """By strength combination, the least of its patterns; with only what the config states."""
+        """The least factor of each strength combination, with only the stated restraints."""
         if self.problem.final_checks.whole_frame is None:
             return {}
         names = self._strength_combinations
@@ -145,7 +145,7 @@ class Assessment:
 
     @cached_property
     def utilisation(self) -> Floats:
-        """By member."""
+        """The greatest ratio of each member, over all limits and load cases."""
         utilisation = np.zeros(len(self.model.geometry.members))
         for limit, members in self.on_members:
             np.maximum.at(utilisation, members, limit.ratios.max(axis=1))

@@ -12,7 +12,7 @@ from ohsaki_ms.wording import some_of
 
 
 def _topics(problem: StructureProblem) -> dict[Topic, object]:
-    """Each is true if the model has it, and leaves its assumptions open."""
+    """Say for each topic whether the model has it. Only those topics' assumptions are shown."""
     model = problem.model
     geometry = problem.model.geometry
     config = model.config

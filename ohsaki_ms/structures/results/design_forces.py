@@ -41,7 +41,7 @@ class Case:
         return bool(self.states)
 
     def pick(self, values: Floats) -> Floats:
-        """From an array that ends in the axes (cases, 1)."""
+        """Take this case from an array that ends in the axes (cases, 1)."""
         return self.scale * values[..., min(self.column, values.shape[-2] - 1), 0]
 
     def diagram(self, symbol: str) -> Polynomial:
@@ -139,7 +139,7 @@ class DesignForces:
 
     @cached_property
     def member_forces(self) -> list[ResultRow]:
-        """For each of N, V and M: at the start, at the end, and the least and greatest along."""
+        """N, V and M of each member: at the start, at the end, and the extremes."""
         return self.member_forces_in(self.cases)
 
     def member_forces_in(self, cases: Sequence[Case]) -> list[ResultRow]:
@@ -162,7 +162,7 @@ class DesignForces:
         return records
 
     def envelope(self, records: list[ResultRow], state: State | None = None) -> Iterator[ResultRow]:
-        """Over the combinations and the cases that a limit names: all, or those of one state."""
+        """Yield the extremes over the cases that the limits name: all, or those of one state."""
         enveloped = {c.name for c in self.cases if (state in c.states if state else c.enveloped)}
         count = len(records) // max(1, len(self.cases))
         for alike in (records[position::count] for position in range(count)):
@@ -182,7 +182,7 @@ class DesignForces:
 
     @cached_property
     def critical_factors(self) -> dict[str, float]:
-        """By combination. In first order, a truss has them only if its bars have an I."""
+        """The factor of each combination. In first order, a truss needs an I for them."""
         model = self.design.model
         if not (self.design.problem.limits.knows_inertia or model.config.second_order):
             return {}

@@ -47,7 +47,7 @@ def haunch_details(design: Assessment) -> list[HaunchDetail]:
 
 
 def connector_spacing(design: Assessment, group: int) -> float:
-    """Up to this, a double angle acts as one section."""
+    """Return the greatest spacing at which a double angle acts as one section."""
     model = design.model
     section = design.sections[group]
     radius: float = LEAST_RADIUS * section.depth

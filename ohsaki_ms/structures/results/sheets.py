@@ -37,7 +37,7 @@ class _Worst:
 
 
 def sheets(design: Assessment) -> Iterator[CalculationSheet]:
-    """For each group: the member that the code finds worst, and its worst for each other limit."""
+    """Yield each group's sheet, with its worst member under each limit."""
     geometry = design.model.geometry
 
     for group in range(len(geometry.groups)):
@@ -54,7 +54,7 @@ def sheets(design: Assessment) -> Iterator[CalculationSheet]:
 
 
 def _cases_worth_working(measured: Measured, item: int) -> list[int]:
-    """Those in which some clause is at its worst. Working out every case would be slow."""
+    """Return the cases in which some clause is at its worst. Working out all would be slow."""
     check = measured.limit.check
     assert isinstance(check, CodeCheck)
     by_clause = check.clause_ratios(measured.forces, item)[:, measured.cases].round(10)

@@ -20,7 +20,7 @@ def _rectangle(left: float, right: float, top: float) -> Integrals:
 
 
 def _corner(x: float, y: float, radius: float, towards: int) -> Integrals:
-    """With its right angle at (x, y), and reaching up and right (1) or down and left (-1)."""
+    """The corner has its right angle at (x, y), and reaches up and right (1) or the other way."""
     area = _CORNER_AREA * radius**2
     first = towards * _CORNER_FIRST * radius**3
     return (
@@ -32,7 +32,7 @@ def _corner(x: float, y: float, radius: float, towards: int) -> Integrals:
 
 
 def _torsion(b: float, t: float, root: float) -> float:
-    """By El Darwish and Johnston's formula, as the British tables use it."""
+    """Use El Darwish and Johnston's formula, as the British tables do."""
     bulb = 2 * (3 * root + 2 * t - sqrt(2) * (2 * root + t))
     return (2 * b - t) * t**3 / 3 + (0.0768 + 0.0479 * root / t) * bulb**4 - 0.21 * t**4
 

@@ -152,7 +152,7 @@ def _section(name: str, values: Values, bends: bool) -> Section:
 
 
 def _with_profile(section: Section, values: Values) -> Section:
-    """With what a design code needs, if the dimensions give the table's own A and I."""
+    """Add what a design code needs, if the dimensions give the table's own A and I."""
     name = section.name
     h = section.depth
     b = section.width

@@ -48,7 +48,7 @@ def _agrees(row: Section, values: Values, shape: Section) -> bool:
 
 
 def as_angle(row: Section, values: Values, units: UnitSystem) -> Section | None:
-    """With the table's area, and with no greater I than either the table or the dimensions give."""
+    """Return an angle with the table's area, and the lesser I of the table and the dimensions."""
     root = values.get("fillet", [0.0])[0]
     for leg, thickness in _dimensions(row, values, units):
         if not 0 < thickness + root < leg / 2:

@@ -64,7 +64,7 @@ def haunched_i(s: RolledI, added: Value) -> HaunchedI:
 
 @dataclass(frozen=True)
 class Deepening:
-    """By how much each haunched profile multiplies the properties of its group's sections."""
+    """The factors by which each haunched profile multiplies the properties of its sections."""
 
     groups: Ints  # of each profile
     offsets: Ints  # from a row of the section table to the profile's entry for it in `factors`
@@ -72,7 +72,7 @@ class Deepening:
 
     @classmethod
     def ignored(cls, profiles: Profiles) -> "Deepening":
-        """For a rough analysis, in which the haunches add nothing."""
+        """Return factors of 1, for a rough analysis in which the haunches add nothing."""
         return cls(profiles.groups, np.zeros_like(profiles.groups), {})
 
 

@@ -27,7 +27,7 @@ WIDEST_GAP_MM = 50
 
 
 def sections_by_group(model: Model) -> tuple[list[list[Section]], list[Notice]]:
-    """For each group its sections in order of area, and any warnings about them."""
+    """Return each group's sections in order of area, and any warnings about them."""
     config = model.config
     groups = model.geometry.groups
     for group in config.groups:

@@ -31,7 +31,7 @@ def refuse_misused_shapes(sections: list[Section], group: int, model: Model) -> 
 
 
 def _why_it_bends(member: int, model: Model) -> str:
-    """Under more than its own weight. Empty if it does not."""
+    """Say why a member bends under more than its own weight, or nothing if it does not."""
     geometry = model.geometry
     loads = model.loads
     elements = geometry.elements_of[member]

@@ -9,12 +9,12 @@ _SIZE = r"\d{1,6}(?:\.\d{1,9})?"
 
 
 def _size(number: Decimal | str) -> str:
-    """To three decimals, as tables print a sixteenth of an inch."""
+    """Round to three decimals, as tables print a sixteenth of an inch."""
     return f"{Decimal(number).quantize(Decimal('0.001'), ROUND_HALF_UP).normalize():f}"
 
 
 def section_key(name: str) -> str:
-    """Such as HEB200 for `HE 200 B`, and HSS6X6X0.25 for both `HSS6x6x1/4` and `HSS6x6x.250`."""
+    """Return one spelling: HEB200 for `HE 200 B`, and HSS6X6X0.25 for `HSS6x6x1/4`."""
     text = plain_characters(name[:200]).upper().replace("*", "X")
     text = re.sub(r"(?<=\d),(?=\d)", ".", text)
     if re.search("[SRC]HS|U[BC]", text):  # These have no fractions, so a slash stands for "by".

@@ -8,7 +8,7 @@ Moments = tuple[float, float, float]  # A, I and the plastic modulus
 
 
 def _corners(radius: float, edge: float) -> Moments:
-    """Of four fillets whose straight sides lie at `edge` from the axis, and which point to it."""
+    """Return the moments of four fillets whose straight sides lie at `edge` from the axis."""
     area = (4 - pi) * radius**2
     first = (10 / 3 - pi) * radius**3  # about the straight sides
     second = (4 - 5 * pi / 4) * radius**4
@@ -30,7 +30,7 @@ def _bulb(tw: float, tf: float, r: float) -> float:
 
 
 def rolled_torsion(h: float, b: float, tw: float, tf: float, r: float) -> float:
-    """By El Darwish and Johnston's formula, which the British tables use."""
+    """Use El Darwish and Johnston's formula, as the British tables do."""
     web = tw / tf
     root = r / tf
     alpha = -0.042 + 0.2204 * web + 0.1355 * root - 0.0865 * web * root - 0.0725 * web**2

@@ -47,7 +47,7 @@ def area_name(area: float) -> str:
 
 @dataclass(frozen=True)
 class Section:
-    """In the model's units. A property that is not known is NaN."""
+    """A cross-section, in the model's units. A property that is not known is NaN."""
 
     name: str
     area: float
@@ -75,7 +75,7 @@ class Section:
 
     @property
     def shear_area(self) -> float:
-        """For deformation. It is infinite where the shape is not known."""
+        """The area for shear deformation. It is infinite where the shape is not known."""
         match self.shape:
             case Shape.ROLLED_I:
                 return self.depth * self.web
@@ -89,12 +89,12 @@ class Section:
 
     @property
     def centroid(self) -> float:
-        """Of an angle: its distance from the back of a leg."""
+        """The distance of an angle's centroid from the back of a leg."""
         return self.depth - self.inertia / self.modulus
 
     @property
     def lateral_inertia(self) -> float:
-        """For bending out of the plane."""
+        """The second moment of area for bending out of the plane."""
         if self.shape is Shape.ANGLE:
             return self.inertia
         if self.shape is Shape.DOUBLE_ANGLE:
@@ -104,7 +104,7 @@ class Section:
 
     @property
     def gyration_to_fibre(self) -> float:
-        """At most 1, as no area lies beyond the extreme fibre; below 0.9 for any real shape."""
+        """This is below 0.9 in real shapes, and cannot exceed 1."""
         return math.sqrt(self.inertia / self.area) * self.modulus / self.inertia
 
     def implausible(self) -> bool:

@@ -37,7 +37,7 @@ _ANGLE = re.compile(r"2?L(\d|$)")
 
 
 def _rows(file: str) -> list[list[str]]:
-    """Without the line that gives the source, and the header."""
+    """Read a bundled table, without its header and the line that gives its source."""
     lines = Path(__file__).with_name(file).read_text(encoding="utf-8").splitlines()
     return list(csv.reader(lines[2:]))
 
@@ -108,7 +108,7 @@ def _table_for(key: str, *, cold: bool, american: bool) -> tuple[dict[str, Secti
 
 
 def _families(key: str, section: Section) -> list[str]:
-    """From the widest to the narrowest: HSS, HSS6 and HSS6X4."""
+    """Return a section's families, widest first: HSS, HSS6 and HSS6X4."""
     family = re.sub(r"(?<=.)\d.*", "", key)
     if family == "PIPE":
         return [family, re.sub(r"STD|X+S", "", key)]

@@ -41,7 +41,7 @@ class SectionBatch:
         return np.concatenate([plain, haunched])
 
     def of(self, name: str, profiles: Ints) -> Floats:
-        """For groups or profiles, in the shape (len(profiles), 1, designs)."""
+        """Return a property of groups or profiles, in the shape (len(profiles), 1, designs)."""
         return self.by_profile(name)[profiles, None]
 
     def only(self, designs: Ints) -> "SectionBatch":
@@ -96,12 +96,12 @@ class SectionTable:
         return self.at_rows((points + self.first).T)
 
     def at_rows(self, rows: Ints) -> SectionBatch:
-        """From rows of the table, in the shape (groups, designs)."""
+        """Return the designs at some rows of the table, which have the shape (groups, designs)."""
         return SectionBatch(self.columns, rows, self._deepening)
 
     @cached_property
     def haunch_volumes(self) -> list[Floats]:
-        """For each group, what its haunches add with each of its sections."""
+        """The volume that each group's haunches add, with each of its sections."""
         geometry = self._geometry
         volumes = [np.zeros(count) for count in self.counts]
         areas = self.every_section().by_profile("area") if geometry.taper else np.zeros(0)

@@ -23,7 +23,7 @@ SIZES = {
 
 
 def tube(name: str, *, cold: bool) -> Section | None:
-    """From a name such as SHS100X5, SHS100X100X5, RHS200X100X8 or CHS168.3X6.3."""
+    """Make a tube from a name such as SHS100X5, SHS100X100X5, RHS200X100X8 or CHS168.3X6.3."""
     if not re.fullmatch(r"[SRC]HS\d{1,4}(\.\d+)?(X\d{1,4}(\.\d+)?){1,2}", name):
         return None
     family = name[:3]

@@ -51,7 +51,7 @@ class Criteria:
 
     @cached_property
     def _lateral_cases(self) -> list[int]:
-        """Those among the code's in which the frame is checked out of its plane."""
+        """The cases of the code in which the frame is checked out of its plane."""
         limit = next((each for each in self.limits.listed if each.kind == "code"), None)
         if self._whole_frame is None or limit is None:
             return []

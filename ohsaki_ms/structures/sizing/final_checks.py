@@ -104,7 +104,7 @@ class CheckedDesign:
         return bool(self._limits.code or self._model.config.second_order) and self.meets_limits
 
     def _strengths(self) -> dict[str, Floats]:
-        """By case, the yield strength of each member whose strength is limited in that case.
+        """Return the yield strength of each member whose strength is limited, case by case.
 
         The cases that govern some group come first, and then the combinations, worst first.
         """
@@ -196,7 +196,7 @@ class CheckedDesign:
 
     @cached_property
     def objection(self) -> Objection | None:
-        """In a first-order analysis, a second check that fails only brings a warning."""
+        """The reason to fail. A second check after a first-order analysis only brings a warning."""
         if self._buckles_sideways or not self._model.config.second_order:
             return self._buckles_sideways
         return self._overloaded or self._moves_too_far

@@ -41,7 +41,7 @@ class WatchedRows:
 
 
 class Options:
-    """For each group, the sections within reach, thinned out further off if they are many."""
+    """The sections within each group's reach, thinned out further off if they are many."""
 
     def __init__(self, section_table: SectionTable) -> None:
         self.section_table = section_table
@@ -78,7 +78,7 @@ class Options:
 
 
 def _spread(last: int, count: int) -> Ints:
-    """From 0 to `last`: single steps at first, and then ever longer ones."""
+    """Return numbers from 0 to `last`: single steps at first, and then ever longer ones."""
     steps = np.arange(min(last, count) + 1)
     spread: Ints = steps + np.rint((last - steps[-1]) * (steps / count) ** 3).astype(int)
     return spread
@@ -172,7 +172,7 @@ class Guidance:
         self.solves = 0
 
     def add_limits(self, forces: Forces, limits: list[LimitCheck]) -> None:
-        """Those that share the one analysis."""
+        """Add the rows of the limits that share one analysis."""
         watched = [
             watched_rows(each, forces, self._probes) for each in limits if each.check.guides(forces)
         ]

@@ -23,8 +23,8 @@ def parse_design(problem: StructureProblem, design: Iterable[Any] | Mapping[str,
         design = _split(design, len(groups))
     elif isinstance(design, Mapping):
         by_group = {str(group): section for group, section in design.items()}
-        for group in by_group.keys() - set(groups):
-            raise unknown("group", group, groups)
+        if strange := [name for name in by_group if name not in groups]:
+            raise unknown("group", strange[0], groups)
         design = [by_group[group] for group in groups if group in by_group]
     elif not isinstance(design, Iterable):
         raise InputError(f"a design has a section for each group, and is not {design!r:.60}")
@@ -45,7 +45,7 @@ def parse_design(problem: StructureProblem, design: Iterable[Any] | Mapping[str,
 
 
 def _split(text: str, count: int) -> list[str]:
-    """At the first kind of separator that gives `count` entries. A comma may be a decimal one."""
+    """Split at the first kind of separator that gives `count` entries. A comma may be decimal."""
     text = text.strip(" \n,;")
     if count == 1:
         return [text]

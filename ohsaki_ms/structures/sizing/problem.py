@@ -160,7 +160,7 @@ class StructureProblem(Problem):
         return self._pass(points, lambda left, cases: self.excess(left, budget, cases))
 
     def satisfy_once(self, points: Ints, budget: Budget) -> Bools:
-        """As `satisfies`, for designs that will not be asked for again."""
+        """Do as `satisfies` does, but remember nothing."""
         budget.charge(self.space.keys(points))
         return self._pass(points, lambda left, cases: self._excess(left, budget, cases))
 

@@ -1,4 +1,4 @@
-"""Proving a structure's optimum: by branch and bound where its bound holds, or by enumeration."""
+"""Proving a structure's optimum: by branch and bound where its bound applies, or by enumeration."""
 
 import math
 from dataclasses import dataclass
@@ -68,7 +68,7 @@ def enumeration_reach(criteria: Criteria) -> int:
 
 
 def new_tree(criteria: Criteria, costs: list[Floats], start: Ints) -> Tree | None:
-    """None if the limits lend it nothing."""
+    """Return the tree, or None if the limits lend it nothing."""
     limits = criteria.limits
     if len(limits.context.segments.element) * len(limits.analysed_cases) > MOST_RESPONSES:
         limits = limits.narrowed(criteria.governing_cases(start))

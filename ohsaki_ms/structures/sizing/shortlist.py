@@ -12,7 +12,7 @@ MOST_SECOND_CHECKS = 200
 
 
 class Shortlist:
-    """Its first design passes the second check too. Lighter ones that do not are `rejected`."""
+    """The first design passes the final checks too. Lighter ones that do not are `rejected`."""
 
     def __init__(self, problem: StructureProblem, budget: Budget) -> None:
         self._problem = problem

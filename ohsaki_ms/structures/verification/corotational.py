@@ -23,7 +23,7 @@ _BOWING = np.array([[4, -1], [-1, 4]]) / 30  # how bending shortens an element's
 
 @dataclass(frozen=True)
 class Rigidities:
-    """Against stretching, bending and shear, for each element."""
+    """The rigidities of each element against stretching, bending and shear."""
 
     ea: Floats
     ei: Floats
@@ -64,7 +64,7 @@ class Corotational:
         self._bending = (_BENDING + phi * _SHEARING) / (1 + phi)
 
     def elements(self, displacements: Floats, axial: Floats | None = None) -> ElementState:
-        """With `axial`, the geometric stiffness is that of those forces."""
+        """Return the elements' state. `axial` sets the forces of the geometric stiffness."""
         mesh = self.mesh
         axes = self.mesh.dimension
         before = self.lengths

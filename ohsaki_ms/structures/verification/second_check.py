@@ -55,7 +55,7 @@ class SecondCheck:
 
 
 def _interaction(shape: Shape | None, n: Floats, m: Floats, web: Floats) -> Floats:
-    """From N and M over their plastic resistances, and the share of the area in the webs."""
+    """Return the ratio from N and M over their plastic resistances, and the webs' share of area."""
     match shape:
         case Shape.ROLLED_I | Shape.BOX:
             return np.maximum(m, n + (1 - np.minimum(web, 0.5) / 2) * m)
@@ -134,7 +134,7 @@ class Verifier:
         return self._with_slack_braces(taut, loads) if self.mesh.tension_only.any() else taut
 
     def equilibria(self, sizes: SectionBatch, case: str) -> Iterator[tuple[Equilibrium, MeshLoads]]:
-        """Under one case, with each imperfection in turn."""
+        """Yield the equilibrium under one case, with each imperfection in turn."""
         unit = self.mesh.loads(case, sizes.by_profile("weight")[:, 0])
         loads = MeshLoads(*(self._load_factor * each for each in vars(unit).values()))
         rigidities = self._rigidities(sizes, loads)
@@ -142,7 +142,7 @@ class Verifier:
             yield Corotational(self.mesh, rigidities, offsets).equilibrium(loads), loads
 
     def displacements(self, sizes: SectionBatch, case: str) -> Floats:
-        """Of the mesh's dofs, under one case as it is given, with no imperfection."""
+        """Return the displacements of the mesh under one case, with no imperfection."""
         loads = self.mesh.loads(case, sizes.by_profile("weight")[:, 0])
         if not self.mesh.free.any():
             return loads.settlements
@@ -150,7 +150,7 @@ class Verifier:
         return reached.displacements / (reached.carried or 1)
 
     def _with_slack_braces(self, taut: Rigidities, loads: MeshLoads) -> Rigidities:
-        """Without the compressed braces, but for any that a small sway would make taut."""
+        """Take out the compressed braces, but for any that a small sway would make taut."""
         axial = _first_order(Corotational(self.mesh, taut), loads)[2]
         order = np.argsort(axial / taut.ea)
         slack = order[(self.mesh.tension_only & (axial < 0))[order]]

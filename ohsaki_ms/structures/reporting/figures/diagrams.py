@@ -56,7 +56,7 @@ def _in_service(design_forces: DesignForces) -> list[Case]:
 
 
 def diagrams_figure(design_forces: DesignForces, name: str | None = None) -> Figure:
-    """Of one case; or else the envelope for strength, and the greatest deflection in service."""
+    """Draw one case, or else the envelope for strength and the greatest deflection in service."""
     design = design_forces.design
     model = design.model
     cases = _chosen_cases(design_forces, name)
@@ -80,7 +80,7 @@ def diagrams_figure(design_forces: DesignForces, name: str | None = None) -> Fig
 
 
 def separate_diagrams(design_forces: DesignForces) -> Iterator[Figure]:
-    """For the calculation sheets: the main envelope, the deflection, and any other envelopes."""
+    """Yield the main envelope, the deflection and any other envelopes, for the sheets."""
     if not design_forces.cases:
         return
     model = design_forces.design.model
@@ -112,7 +112,7 @@ def _draw_force(axes: Axes, design_forces: DesignForces, cases: list[Case], symb
 
 
 def _draw_deflection(axes: Axes, design_forces: DesignForces, cases: list[Case]) -> None:
-    """In the case that moves furthest."""
+    """Draw the case that moves furthest."""
     model = design_forces.design.model
     case = max(cases, key=lambda each: np.abs(displacements(each)).max())
     moved = displacements(case)

@@ -61,7 +61,7 @@ def arrangement(
 
 
 def figure_for(model: Model, margin: float, *, tall_from: float, highest: float = 4.3) -> Figure:
-    """For one drawing without axes, on a calculation sheet.
+    """Make the figure for one drawing without axes, on a calculation sheet.
 
     It is as wide as the page, or half as wide if its height is `tall_from` times its width. Two of
     the usual `highest`, in inches, fill a page.

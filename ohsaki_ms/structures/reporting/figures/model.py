@@ -100,7 +100,7 @@ def _tagged_members(geometry: Geometry) -> list[int]:
 
 
 class _Arrows:
-    """Of equal loads in a row, only one is labelled."""
+    """The arrows of a load case. Only one of several equal loads in a row is labelled."""
 
     def __init__(self, drawing: Drawing) -> None:
         self._drawing = drawing

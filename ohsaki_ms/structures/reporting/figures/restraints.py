@@ -29,7 +29,7 @@ def restraints_figure(model: Model) -> Figure:
 
 
 def _restraints(drawing: Drawing, model: Model) -> list[Line2D]:
-    """Draw them beside the flange that they hold, and return their entries for the legend."""
+    """Draw each restraint beside its flange, and return the entries for the legend."""
     geometry = model.geometry
     points = [np.zeros((0, 2))]
     lines = []
