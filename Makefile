@@ -56,6 +56,7 @@ figures: .venv/all.installed
 	mkdir -p results/figures
 	cp $(patsubst %,results/shown/figures/%.png,ackley-discoveries office-model office-designs) results/figures
 	$(BIN)/msls analyze configs/portal.yaml --design IPE400,IPE400 --diagrams results/figures/portal-diagrams.png
+	$(BIN)/msls enough tests/data/restarts/kmeans-iris.csv --value inertia --figure results/figures/waterfall.png
 	$(BIN)/msls audit $(patsubst %,configs/%.yaml,$(wordlist 1,5,$(PAPER))) --figure results/figures/rules.png > /dev/null
 
 schema: .venv/plot.installed

@@ -10,6 +10,7 @@ from benchmarks import (
     peers,
     proofs,
     releases,
+    restarts,
     search,
     small_structures,
     table2,
@@ -18,6 +19,9 @@ from benchmarks.measure import Finding
 
 BENCHMARKS: dict[str, Callable[[], Iterator[Finding]]] = {
     "table2": table2.readings,
+    "restarts": restarts.cost_of_a_restart,
+    "enough": restarts.long_tables,
+    "solvers": restarts.promises,
     "search": search.against_a_plain_loop,
     "commands": search.whole_commands,
     "frames": frames.against_pynite,

@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING, Any
 from ohsaki_ms.errors import InputError, ObjectiveError, RunError
 
 if TYPE_CHECKING:
-    from ohsaki_ms.api.result import Optimum, Progress, Result
+    from ohsaki_ms.api.result import Progress, Result
     from ohsaki_ms.api.running import run
     from ohsaki_ms.objective.api import minimize
+    from ohsaki_ms.problems.space import Optimum
+    from ohsaki_ms.solver.api import multistart
+    from ohsaki_ms.solver.restarts import Restarts
     from ohsaki_ms.stopping.tally import Counts
     from ohsaki_ms.structures.api import Analysis, analyze
 
@@ -22,10 +25,12 @@ __all__ = [
     "ObjectiveError",
     "Optimum",
     "Progress",
+    "Restarts",
     "Result",
     "RunError",
     "analyze",
     "minimize",
+    "multistart",
     "run",
 ]
 _HOMES = {
@@ -33,6 +38,9 @@ _HOMES = {
     "Counts": "stopping.tally",
     "analyze": "structures.api",
     "minimize": "objective.api",
+    "Optimum": "problems.space",
+    "Restarts": "solver.restarts",
+    "multistart": "solver.api",
     "run": "api.running",
 }
 

@@ -32,6 +32,10 @@ class ObjectiveError(RunError):
     result: Any = None
 
 
+class SolverError(ObjectiveError):
+    """A user's solver has given nothing usable, so that skipping its errors would not help."""
+
+
 class KeepsFailingError(RunError):
     """A user's function fails at every call, so that skipping its errors would be pointless."""
 

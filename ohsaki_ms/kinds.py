@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ohsaki_ms.errors import InputError
@@ -19,17 +19,18 @@ if TYPE_CHECKING:
     from ohsaki_ms.reporting.figures.style import Exhibit
     from ohsaki_ms.reporting.review import Review
     from ohsaki_ms.reporting.table import Table
-    from ohsaki_ms.store.reading import StoredRun
+    from ohsaki_ms.store.reading import StoredOptimum, StoredRun
     from ohsaki_ms.store.records import ProblemRecord, Summary
 
 # From the key that marks a config's `problem` block to the module that defines its `KIND`.
 KINDS = {
     "function": "ohsaki_ms.paper_functions",
     "objective": "ohsaki_ms.objective.kind",
+    "solver": "ohsaki_ms.solver.kind",
     "structure": "ohsaki_ms.structures.kind",
 }
 # From the name of a command that a kind brings to the module that defines it.
-COMMANDS = {"analyze": "ohsaki_ms.structures.command"}
+COMMANDS = {"analyze": "ohsaki_ms.structures.command", "enough": "ohsaki_ms.solver.command"}
 
 
 class ProblemKind:
@@ -37,6 +38,7 @@ class ProblemKind:
 
     name = ""  # its key in KINDS
     config: type[Block]  # the schema of its block
+    has_points = True  # or else its trials are no walks in a space of points
     edition = 1  # It rises when a correction changes which points are feasible.
     runs_user_code = False  # If it does, tables and reports never build its problem.
 
@@ -75,6 +77,10 @@ class ProblemKind:
         """Return a stored run's space, for a kind whose problem reports may not build."""
         return None
 
+    def identities(self, summary: Summary, optima: Sequence[StoredOptimum]) -> Sequence[Hashable]:
+        """Return a key for each optimum of some seeds, by which equal ones are known."""
+        return [optimum.J for optimum in optima]
+
     def preface(self, plan: Plan) -> list[Table]:
         """Return the tables that `msls run` prints before it searches."""
         return []
@@ -92,8 +98,8 @@ class ProblemKind:
         """Look closely at a run's answer. The result is stored with the run."""
         return None
 
-    def exhibits(self, run: StoredRun, review: Review) -> Iterable[Exhibit]:
-        """Draw the figures of a review, without evaluating anything."""
+    def exhibits(self, run: StoredRun, review: Review | None) -> Iterable[Exhibit]:
+        """Draw the kind's own figures of a run, without evaluating anything."""
         return ()
 
     def moved_files(self, run: StoredRun) -> Iterator[tuple[str, Path]]:

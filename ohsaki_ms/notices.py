@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
+EVIDENCE_FROM = 10  # Fewer trials than this get no useful guarantee in any case.
+
 
 class NoticeKind(StrEnum):
     WARNING = "warning"  # The answer may be wrong or unsafe.
@@ -48,3 +50,17 @@ def warning_texts(notices: Iterable[Notice]) -> list[str]:
 def not_checked_line(notices: Iterable[Notice]) -> str:
     phrases = texts(notices, NoticeKind.NOT_CHECKED)
     return f"Not checked: {'; '.join(phrases[:-1])}; and {phrases[-1]}." if phrases else ""
+
+
+def thin_evidence(times_best: int, singletons: int, count: int, trials: str) -> list[Notice]:
+    """Warn if the best was found at most once, and most trials ended at optima of their own."""
+    if times_best > 1 or count < EVIDENCE_FROM or 2 * singletons <= count:
+        return []
+    return [
+        warning(
+            f"The best value was found only once, and {singletons:,} of the {count:,} {trials} "
+            f"ended at an optimum that no other found. More {trials} will probably keep improving "
+            "the answer.",
+            "evidence",
+        )
+    ]

@@ -21,6 +21,20 @@ def percent_at_most(chance: float) -> str:
     return f"{100 * step * math.ceil(chance / step - 1e-9):.2g}%".replace("1e+02", "100")
 
 
+def guarantee(claims: Sequence[tuple[float, float, str]], trials: str = "trials") -> str:
+    """Each claim is a chance, its confidence, and what a further trial might find."""
+    (chance, confidence, what), *others = claims
+    text = (
+        f"With {100 * confidence:g}% confidence, at most {percent_at_most(chance)} of further "
+        f"{trials} would find {what}"
+    )
+    for chance, other_confidence, what in others:
+        text += f", and at most {percent_at_most(chance)} {what}"
+        if other_confidence != confidence:
+            text += f" (with {100 * other_confidence:g}% confidence)"
+    return f"{text}."
+
+
 def some_of(names: Sequence[str], most: int = 5) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more

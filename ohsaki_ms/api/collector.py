@@ -6,14 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ohsaki_ms.api.result import Optimum, Progress, Result
-from ohsaki_ms.arrays import ranks
-from ohsaki_ms.experiment.conclusion import Conclusion
+from ohsaki_ms.api.result import Progress, Result
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.seed_run import Observer, SeedRun
 from ohsaki_ms.experiment.verdict import endless_warning
 from ohsaki_ms.notices import warning_texts
-from ohsaki_ms.problems.space import best_of
 from ohsaki_ms.search.base import Paths
 from ohsaki_ms.stopping.monitor import Columns, Row
 from ohsaki_ms.store.csvfiles import format_points
@@ -38,7 +35,8 @@ class Collector(Observer):
     def advanced(self, run: SeedRun, columns: Columns, paths: Paths) -> None:
         shown = {name: columns[name] for name in columns if name not in ("best", "singletons")}
         # Whatever its threshold, the bound that the result reports also has this plain name.
-        shown.setdefault("better", columns[self._plan.goal.guarantee("incumbent").column])
+        for name, plain in (("incumbent", "better"), ("coverage", "unseen")):
+            shown.setdefault(plain, columns[self._plan.goal.guarantee(name).column])
         values = self._plan.problem.sign * paths.values[: len(shown["t"])]
         self._batches[run.seed].append(shown | {"f": values})
         self._display.advanced(run, columns, paths)
@@ -48,16 +46,13 @@ class Collector(Observer):
 
     def _call_back(self, run: SeedRun, row: Row) -> bool:
         goal = self._plan.goal
-        problem = self._plan.problem
-        findings = run.findings
-        end = run.optimum(row["best"])
-        best = best_of(end, findings.from_own_start, findings.handed_in) or end
+        x, fun = run.best_after(row)
         progress = Progress(
             trials=row["t"],
             optima=row["w"],
-            x=problem.space.values_at(best.point[None])[0],
-            fun=problem.sign * best.value + 0.0,
-            nfev=problem.evaluations,
+            x=x,
+            fun=fun,
+            nfev=self._plan.problem.evaluations,
             unseen=row[goal.guarantee("coverage").column],
             better=row[goal.guarantee("incumbent").column],
             warnings=warning_texts(endless_warning(row, goal)),
@@ -75,8 +70,7 @@ class Collector(Observer):
         problem = self._plan.problem
         run = self._runs.get(record.seed)
         seen = record.best_seen
-        conclusion = run.conclusion if run else None
-        optima = self._optima(conclusion) if conclusion else []
+        optima = run.reported() if run else []
         x = optima[0].x if optima else None
         fun = optima[0].fun if optima else math.nan
         named = optima[0].named if optima else {}
@@ -108,9 +102,11 @@ class Collector(Observer):
             history=self._history(record.seed),
             named=named,
             feasible=not math.isnan(fun),
-            broken=conclusion.broken if conclusion else {},
+            broken=run.broken if run else {},
             evaluations=self._plan.sharing.evaluated(),
             proven=record.proven,
+            times_best=record.times_best or 0,
+            failed=record.failed,
         )
 
     def _history(self, seed: int) -> Columns:
@@ -118,26 +114,6 @@ class Collector(Observer):
         batches = self._batches.pop(seed, [{}])
         names = list(batches[0])
         return {name: np.concatenate([batch.pop(name) for batch in batches]) for name in names}
-
-    def _optima(self, conclusion: Conclusion) -> list[Optimum]:
-        optima = conclusion.optima
-        space = self._plan.problem.space
-        x = space.values_at(optima.points)
-        named = space.named_at(optima.points)
-        places = ranks(optima.values)
-        return [
-            Optimum(
-                x=x[i],
-                fun=conclusion.value(i + 1),
-                n=int(optima.n[i]),
-                s=int(optima.s[i]),
-                rank=int(places[i]),
-                first_trial=int(optima.first_trial[i]),
-                number=i + 1,
-                named=named[i],
-            )
-            for i in conclusion.order.tolist()
-        ]
 
 
 def _best_so_far(plan: Plan) -> Seen | None:

@@ -5,17 +5,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-
-@dataclass(frozen=True)
-class Optimum:
-    x: NDArray[Any]
-    fun: float
-    n: int  # trials that ended here
-    s: int  # distinct points on the paths to here
-    rank: int
-    first_trial: int
-    number: int  # in order of discovery, as in the history's `optimum`
-    named: dict[str, Any] = field(default_factory=dict)  # x by name, with any labels
+from ohsaki_ms.problems.space import Optimum
 
 
 @dataclass(frozen=True)
@@ -51,3 +41,5 @@ class Result:
     broken: dict[int | str, float] = field(default_factory=dict)  # the constraints that x breaks
     evaluations: dict[str, NDArray[Any]] = field(default_factory=dict, repr=False)
     proven: bool = False  # whether every point that could be better was ruled out
+    times_best: int = 0  # the trials that ended at the best value
+    failed: int = 0  # the restarts of a solver that found nothing

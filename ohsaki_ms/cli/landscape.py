@@ -29,6 +29,8 @@ def _enumerable_plans(config: Path, overrides: Sequence[str]) -> list[Plan]:
     plans = load_plans(config, overrides)
     try:
         for plan in plans:
+            if not plan.kind.has_points:
+                raise InputError("a solver has no points that could be listed; use msls run")
             check_enumerable(plan.search)
     except InputError as error:
         raise InputError(f"{config}: {error}") from error

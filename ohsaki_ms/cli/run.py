@@ -9,7 +9,7 @@ from typing import Any
 
 from ohsaki_ms.cli.output import show, show_notices, show_tables, show_warnings, warn
 from ohsaki_ms.config.schema import MAX_PROOF
-from ohsaki_ms.errors import InputError, ObjectiveError
+from ohsaki_ms.errors import InputError, ObjectiveError, SolverError
 from ohsaki_ms.experiment.older_runs import no_longer_passes, with_stored_search
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_plans
@@ -91,7 +91,10 @@ def _run(
             _show_answer(plan, stored, store_review(plan, stored))
         raise
     except ObjectiveError as error:
-        cure = "To go on without such points, add --set problem.on_error=skip."
+        if isinstance(error, SolverError):
+            raise
+        failures = "points" if plan.kind.has_points else "restarts"
+        cure = f"To go on without such {failures}, add --set problem.on_error=skip."
         raise ObjectiveError(f"{error}\nFinished work is kept. {cure}") from error
     stored = StoredRun(path, runner.summary)
     show_warnings(

@@ -38,6 +38,7 @@ class Reading:
 
     sheet: str | None
     rows: Callable[[], Iterator[SheetRow]]  # those that hold anything, read as they are needed
+    delimiter: str = ""
 
 
 def file_and_sheet(path: Path) -> tuple[Path, str | None]:
@@ -46,19 +47,22 @@ def file_and_sheet(path: Path) -> tuple[Path, str | None]:
     return (path.with_name(match[1]), match[2]) if match else (path, None)
 
 
-def readings(path: Path, limits: SizeLimits) -> list[Reading]:
-    """A hidden sheet is left out, unless it is named."""
+def readings(path: Path, limits: SizeLimits, *, spaces: bool = False) -> list[Reading]:
+    """A hidden sheet is left out, unless it is named. `spaces` may separate cells too."""
     file, sheet = file_and_sheet(path)
     if file.suffix.lower() in (".xlsx", ".xlsm"):
         return _worksheets(file, sheet, limits)
     text = read_text(path, limits.file_bytes)
     if text.count("\n") >= limits.rows and len(re.findall(r"(?m)^.*\w", text)) > limits.rows:
         raise InputError(f"{path.name} has more than {limits.rows:,} rows, which is the limit")
-    return [Reading(None, partial(_split, text, delimiter, path)) for delimiter in ";\t,|"]
+    delimiters = ";\t,| " if spaces else ";\t,|"
+    return [Reading(None, partial(_split, text, each, path), each) for each in delimiters]
 
 
 def _split(text: str, delimiter: str, path: Path) -> Iterator[SheetRow]:
     lines = (line[0] for line in re.finditer(r".*\n?", text))
+    if delimiter == " ":
+        lines = (line.strip() for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for row in filter(any, reader):

@@ -58,19 +58,13 @@ class Sheet:
 
     def number_reader(self, columns: Iterable[int]) -> Callable[[SheetRow, int], float | None]:
         """It reads a cell with the decimal mark that these columns use."""
-        decimal = _decimal_mark([cells[i] for i in columns for _, cells in self.rows])
+        decimal = decimal_mark([cells[i] for i in columns for _, cells in self.rows])
 
         def read(row: SheetRow, column: int) -> float | None:
-            text = row[1][column]
-            if decimal is None and AMBIGUOUS.fullmatch(text):
-                raise InputError(
-                    f"{self.place(row[0], column)}: {text!r} could be decimals or thousands; "
-                    "use decimal points"
-                )
-            mark = decimal or ("," if text.rfind(",") > text.rfind(".") else ".")
-            thousands = {".": ",", ",": "."}[mark] + "'\N{RIGHT SINGLE QUOTATION MARK}"
-            plain = re.sub(rf"(?<=\d)[{thousands}](?=\d{{3}}(?!\d))", "", text)
-            return None if set(text) & set("/%") else parse_number(plain.replace(mark, "."))
+            try:
+                return read_number(row[1][column], decimal)
+            except InputError as error:
+                raise InputError(f"{self.place(row[0], column)}: {error}") from None
 
         return read
 
@@ -145,7 +139,7 @@ def _is_entry(cells: list[str], header: list[str]) -> bool:
     return filled and not summed and cells != header
 
 
-def _decimal_mark(cells: list[str]) -> str | None:
+def decimal_mark(cells: list[str]) -> str | None:
     """The mark that the table's unambiguous numbers use; None if 1,234 could mean either."""
     marks = set()
     for cell in cells:
@@ -156,3 +150,13 @@ def _decimal_mark(cells: list[str]) -> str | None:
     if not marks and not any("," in cell for cell in cells):
         return "."
     return marks.pop() if len(marks) == 1 else None
+
+
+def read_number(text: str, decimal: str | None) -> float | None:
+    """Read a cell with the table's decimal mark. Return None if it is no number."""
+    if decimal is None and AMBIGUOUS.fullmatch(text):
+        raise InputError(f"{text!r} could be decimals or thousands; use decimal points")
+    mark = decimal or ("," if text.rfind(",") > text.rfind(".") else ".")
+    thousands = {".": ",", ",": "."}[mark] + "'\N{RIGHT SINGLE QUOTATION MARK}"
+    plain = re.sub(rf"(?<=\d)[{thousands}](?=\d{{3}}(?!\d))", "", text)
+    return None if set(text) & set("/%") else parse_number(plain.replace(mark, "."))

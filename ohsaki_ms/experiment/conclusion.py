@@ -2,23 +2,23 @@
 
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ohsaki_ms.arrays import Ints, best_first, cutoff_below
+from ohsaki_ms.arrays import Ints, best_first, cutoff_below, ranks
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.sharing import Findings
 from ohsaki_ms.experiment.verdict import endless_warning, noise_warning, plateau_warning, verdict
-from ohsaki_ms.notices import Notice, warning, warning_texts
+from ohsaki_ms.notices import Notice, thin_evidence, warning, warning_texts
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.proof import Ranking
-from ohsaki_ms.problems.space import BestPoint, best_of
+from ohsaki_ms.problems.space import BestPoint, Optimum, best_of
 from ohsaki_ms.search.base import Optima
 from ohsaki_ms.stopping.monitor import Monitor, Row
 from ohsaki_ms.stopping.rules import GUARANTEES
 from ohsaki_ms.stopping.statistics import chao1
-from ohsaki_ms.store.csvfiles import format_points
+from ohsaki_ms.store.csvfiles import format_points, optima_csv
 from ohsaki_ms.store.records import UNFINISHED, Bound, RuleRecord, SeedRecord, Seen, TrialSnapshot
 
 
@@ -49,7 +49,6 @@ class Conclusion:
         self.seen: BestPoint | None
         self.broken: dict[int | str, float] = {}  # by `seen`, if nothing is feasible
         self._least_violating: Ints | None = None  # where that is no answer
-        self._ends = len(self.optima)
         self.order: Ints
         if findings.from_finish:
             self._adopt(Ranking([findings.from_finish.point]))
@@ -123,47 +122,19 @@ class Conclusion:
         return [*first, *self.optima.points[self.order]]
 
     def record(self, seed: int, evaluations: int, seconds: float) -> SeedRecord:
-        monitor = self._monitor
         findings = self._findings
         problem = self._plan.problem
-        goal = self._plan.goal
-        latest = monitor.latest
         sound = findings.repeatable is not False
-        record = SeedRecord(
-            seed=seed,
-            outcome=monitor.outcome or UNFINISHED,
-            trials=monitor.trials,
-            optima=self._ends,
-            evaluations=evaluations,
-            seconds=round(seconds, 3),
-            proven=bool(findings.proof) and sound,
-            examined=findings.proof.examined if findings.proof else 0,
-            ranked=findings.proof.ranked if findings.proof else 0,
-            rejected=self._struck_out,
-            repeatable=findings.repeatable,
-            rules=[
-                RuleRecord(
-                    label=rule.label,
-                    rule=rule.name,
-                    threshold=rule.threshold,
-                    confidence=rule.confidence,
-                    column=rule.column,
-                    held=self._snapshot(monitor.met.get(rule.label)),
-                )
-                for rule in goal.rules
-            ],
-            all_known=self._snapshot(monitor.all_known),
-            last_discovery=self._snapshot(monitor.last_discovery),
-            warnings=warning_texts(self._notices()),
-        )
-        if latest:
-            record.h_est = _defined(latest["h_est"])
-            record.chao1 = chao1(self.optima.n[: self._ends])
-        if latest and sound and not findings.failure:
-            record.unseen, record.better = (
-                Bound.model_validate({"chance": latest[rule.column], "confidence": rule.confidence})
-                for rule in map(goal.guarantee, GUARANTEES)
-            )
+        record = counted_record(self._monitor, seed, evaluations, seconds, self.value)
+        record.rejected = self._struck_out
+        record.repeatable = findings.repeatable
+        record.ranked = 0
+        if not sound or findings.failure:
+            record.unseen = record.better = None
+        if findings.proof:
+            record.proven = sound
+            record.examined = findings.proof.examined
+            record.ranked = findings.proof.ranked
         if record.proven:
             record.better = Bound(chance=0, confidence=1)
         if len(self.order):
@@ -174,10 +145,42 @@ class Conclusion:
                 record.design = {name: str(value) for name, value in named.items()}
         if self.seen:
             record.best_seen = self._seen_record(self.seen)
+        record.times_best = self._times_best
+        record.warnings = warning_texts(self._notices())
         record.message = verdict(record, self._plan, findings.failure)
         if self._checked and not (self.answer or findings.failure):
             record.message += self._what_was_broken()
         return record
+
+    @property
+    def _times_best(self) -> int:
+        if self.seen or not len(self.order):
+            return 0
+        values = self.optima.values[self.order]
+        return int(self.optima.n[self.order][ranks(values) == 1].sum())
+
+    def optima_csv(self) -> str:
+        return optima_csv(self._plan.problem, self.optima, self._struck_out)
+
+    def reported(self) -> list[Optimum]:
+        optima = self.optima
+        space = self._plan.problem.space
+        x = space.values_at(optima.points)
+        named = space.named_at(optima.points)
+        places = ranks(optima.values)
+        return [
+            Optimum(
+                x=x[i],
+                fun=self.value(i + 1),
+                n=int(optima.n[i]),
+                s=int(optima.s[i]),
+                rank=int(places[i]),
+                first_trial=int(optima.first_trial[i]),
+                number=i + 1,
+                named=named[i],
+            )
+            for i in self.order.tolist()
+        ]
 
     def _what_was_broken(self) -> str:
         """Explain a seed that was cut short before it found anything feasible."""
@@ -194,6 +197,9 @@ class Conclusion:
         yield from endless_warning(self._monitor.latest, plan.goal)
         yield from plateau_warning(findings.plateaus)
         yield from findings.notices
+        if self._checked and len(self.order) and not findings.proof:
+            singletons = int((self.optima.n == 1).sum())
+            yield from thin_evidence(self._times_best, singletons, self._monitor.trials, "trials")
         if findings.repeatable is False and not findings.overruled:
             yield noise_warning(findings.difference)
         if self.rejected:
@@ -230,11 +236,48 @@ class Conclusion:
             broken={str(name): min(g, sys.float_info.max) for name, g in self.broken.items()},
         )
 
-    def _snapshot(self, row: Row | None) -> TrialSnapshot | None:
+
+def counted_record(
+    monitor: Monitor, seed: int, evaluations: int, seconds: float, value_of: Callable[[int], float]
+) -> SeedRecord:
+    """Record what the counts alone say. `value_of` gives the value of an optimum by its number."""
+
+    def snapshot(row: Row | None) -> TrialSnapshot | None:
         if row is None:
             return None
         statistics = {name: _defined(row[name]) for name in ("omega", "ratio2", "ratio3")}
-        return TrialSnapshot(t=row["t"], w=row["w"], f=self.value(row["best"]), **statistics)
+        return TrialSnapshot(t=row["t"], w=row["w"], f=value_of(row["best"]), **statistics)
+
+    latest = monitor.latest
+    record = SeedRecord(
+        seed=seed,
+        outcome=monitor.outcome or UNFINISHED,
+        trials=monitor.trials,
+        optima=latest.get("w", 0),
+        evaluations=evaluations,
+        seconds=round(seconds, 3),
+        all_known=snapshot(monitor.all_known),
+        last_discovery=snapshot(monitor.last_discovery),
+    )
+    record.rules = [
+        RuleRecord(
+            label=rule.label,
+            rule=rule.name,
+            threshold=rule.threshold,
+            confidence=rule.confidence,
+            column=rule.column,
+            held=snapshot(monitor.met.get(rule.label)),
+        )
+        for rule in monitor.goal.rules
+    ]
+    if record.optima:
+        record.h_est = _defined(latest["h_est"])
+        record.chao1 = chao1(monitor.tally.counts(monitor.trials).n)
+        record.unseen, record.better = (
+            Bound.model_validate({"chance": latest[rule.column], "confidence": rule.confidence})
+            for rule in map(monitor.goal.guarantee, GUARANTEES)
+        )
+    return record
 
 
 def _defined(value: float) -> float | None:

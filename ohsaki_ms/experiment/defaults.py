@@ -15,6 +15,11 @@ BEST_POINT_RULES: dict[str, list[float | Promise]] = {"incumbent": [0.05]}
 FEW_DESIGNS = 2_000_000
 FEW_NEIGHBORS = 100
 
+OWN_SEARCH_ADVICE = (
+    "With no rules, a search of your own runs until it has listed nearly all local optima, which "
+    "may take for ever. To look for the best one only, write rules: {incumbent: 0.05}."
+)
+
 
 def is_budgeted(experiment: Experiment) -> bool:
     return bool(experiment.max_evaluations or experiment.time_limit)

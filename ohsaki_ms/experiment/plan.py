@@ -6,6 +6,7 @@ import platform
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ohsaki_ms.arrays import Ints
 from ohsaki_ms.config.schema import Experiment
@@ -27,6 +28,9 @@ from ohsaki_ms.store.records import (
     swept_labels,
 )
 
+if TYPE_CHECKING:
+    from ohsaki_ms.experiment.seed_run import SeedRun
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -37,6 +41,9 @@ class Setup:
     prover: Prover = field(default_factory=Prover)
     reviewer: Reviewer = field(default_factory=Reviewer)
     own_start: Ints | None = None
+    # A kind whose trials are no walks in a space brings these two.
+    search: Search | None = None
+    seed_run: "type[SeedRun] | None" = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +59,7 @@ class Plan:
     sources: dict[str, str]
     swept: dict[str, str]
     own_start: Ints | None = None
+    seed_run: "type[SeedRun] | None" = None
     hints: tuple[Notice, ...] = ()  # about the choice of the search
     # If the config names no search: the plan with the search that a stored run has used.
     with_search: "Callable[[str], Plan] | None" = None

@@ -8,10 +8,15 @@ from pathlib import Path
 
 from ohsaki_ms.config.fields import split_reference
 from ohsaki_ms.config.loading import Source, load_variants, located
-from ohsaki_ms.config.schema import Experiment
+from ohsaki_ms.config.schema import DEFAULT_MAX_TRIALS, Experiment
 from ohsaki_ms.errors import InputError, RunError, under, unknown
-from ohsaki_ms.experiment.defaults import advice, default_rules, default_searches, is_budgeted
-from ohsaki_ms.experiment.goals import goal_of
+from ohsaki_ms.experiment.defaults import (
+    OWN_SEARCH_ADVICE,
+    advice,
+    default_rules,
+    default_searches,
+    is_budgeted,
+)
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.references import References
 from ohsaki_ms.kinds import ProblemKind
@@ -29,6 +34,7 @@ from ohsaki_ms.search.neighborhoods import (
 from ohsaki_ms.search.registry import SEARCHES, SearchSettings
 from ohsaki_ms.search.walks import CustomSearch
 from ohsaki_ms.stopping.monitor import Goal
+from ohsaki_ms.stopping.rules import rules_from
 from ohsaki_ms.store.folder import is_stored_config
 from ohsaki_ms.store.inputs import moved_inputs
 
@@ -71,9 +77,10 @@ class Planner:
         setup = kind.set_up(experiment, self.references)
         problem = setup.problem
         problem.start_draws = experiment.start_draws or problem.start_draws
-        search, hints = self._search(experiment, problem)
+        search, hints = (setup.search, []) if setup.search else self._search(experiment, problem)
         if experiment.rules is None:
             experiment.rules = default_rules(search)
+            hints += [OWN_SEARCH_ADVICE] if isinstance(search, CustomSearch) else []
         goal = self._goal(experiment)
 
         def with_search(name: str) -> Plan:
@@ -91,6 +98,7 @@ class Planner:
             sources=self.references.digests,
             swept=swept or {},
             own_start=setup.own_start,
+            seed_run=setup.seed_run,
             hints=tuple(map(note, hints)),
             with_search=with_search if problem.costly and not as_written.search else None,
             inputs=self.references.inputs,
@@ -166,4 +174,7 @@ class Planner:
                 functions[key] = function
             rules[key] = thresholds
         experiment.rules = rules
-        return goal_of(experiment, functions)
+        written = experiment.model_dump(include={"rules"}, exclude_none=True)["rules"]
+        trials = experiment.trials
+        most = trials.max or DEFAULT_MAX_TRIALS
+        return Goal(rules_from(written, functions), trials.min, most, experiment.known_optima)

@@ -119,9 +119,8 @@ class Runner:
     def _leave_finished(self, folder: RunFolder, stored: Summary) -> None:
         """Update only what a reader sees beside the results of a finished run."""
         update = {key: getattr(self.summary, key) for key in ("config", "inputs", "overrides")}
-        if (
-            not self._plan.kind.runs_user_code
-        ):  # The tracebacks of its failures cannot be made again.
+        # The tracebacks of a user's failures cannot be made again.
+        if not self._plan.kind.runs_user_code:
             update["warnings"] = warning_texts(self._plan.notices)
         self.summary = stored.model_copy(update=update)
         self.idle = True
@@ -175,7 +174,9 @@ class Runner:
     def _begin(self, position: int) -> None:
         plan = self._plan
         stored = self.summary.seeds[position]
-        run = SeedRun(plan, stored, self._folder, self._observer, self._worker_count)
+        run = (plan.seed_run or SeedRun)(
+            plan, stored, self._folder, self._observer, self._worker_count
+        )
         # Under a budget, successors remembered from another seed would come free of charge.
         search = Parcel(plan.new_search()) if plan.experiment.max_evaluations else self._search
         lane = self._lanes[position] = _Lane(run, search)
@@ -214,6 +215,8 @@ class Runner:
             if batch.paths:
                 self._pace.learn(claim.count, batch)
                 run.accept(batch.paths)
+                if len(batch.paths) < claim.count:  # The others are asked for again.
+                    claim.lane.claimed = run.monitor.trials
             if batch.error and not run.over:
                 raise batch.error
 

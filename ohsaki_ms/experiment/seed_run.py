@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -17,12 +18,13 @@ from ohsaki_ms.experiment.signals import uninterrupted
 from ohsaki_ms.experiment.verdict import USEFUL_BOUND
 from ohsaki_ms.notices import warning
 from ohsaki_ms.problems.budget import OutOfBudgetError
-from ohsaki_ms.problems.space import BestPoint, best_of
+from ohsaki_ms.problems.space import BestPoint, Optimum, best_of
 from ohsaki_ms.search.base import Optima, Paths
 from ohsaki_ms.search.starts import trial_seeds
 from ohsaki_ms.stopping.monitor import Columns, Monitor, Row
 from ohsaki_ms.stopping.rules import GUARANTEES, PAPER_STATISTICS
-from ohsaki_ms.store.csvfiles import OPTIMA, TRIALS, TrialsWriter, optima_csv
+from ohsaki_ms.stopping.tally import FinishedTrials
+from ohsaki_ms.store.csvfiles import OPTIMA, TRIALS, TrialsWriter, format_value
 from ohsaki_ms.store.folder import RunFolder, seed_folder
 from ohsaki_ms.store.journal import Edition, Journal
 from ohsaki_ms.store.records import NO_FEASIBLE_START, SeedRecord
@@ -62,7 +64,8 @@ class SeedRun:
         self.budget = plan.sharing.budget(workers)
         self.findings = Findings()
         self.evaluations = 0
-        self.conclusion: Conclusion | None = None  # as of the last save
+        self._conclusion: Conclusion | None = None  # as of the last save
+        self._value_cells: list[str] = []  # of the optima, for trials.csv
         self._stored = stored
         self._folder = folder
         self._observer = observer
@@ -178,16 +181,24 @@ class SeedRun:
         monitor = self.monitor
         halts = self._observer.halts
         known = monitor.latest.get("w", 0)
-        finished = self.plan.search.finished(paths)
+        finished = self._finished(paths)
         with uninterrupted():
             columns = monitor.accept(finished, halts and (lambda row: halts(self, row)))
             discoveries = np.flatnonzero(np.diff(columns["w"], prepend=known))
             self.findings.plateaus += int(paths.on_plateau[discoveries].sum())
             if self._writer:
-                sign = self.plan.problem.sign
-                values = [sign * value for value in monitor.tally.values[known:]]
-                self._writer.write(columns, paths.starts, values)
+                self._writer.write(columns, paths.starts, self._cells_of_f(columns, paths))
         self._observer.advanced(self, columns, paths)
+
+    def _finished(self, paths: Paths) -> FinishedTrials:
+        return self.plan.search.finished(paths)
+
+    def _cells_of_f(self, columns: Columns, paths: Paths) -> list[str]:
+        """Each optimum's value is written out once, which matters in a long run."""
+        cells = self._value_cells
+        sign = self.plan.problem.sign
+        cells += (format_value(sign * value) for value in self.monitor.tally.values[len(cells) :])
+        return [cells[number - 1] for number in columns["optimum"].tolist()]
 
     def _after_trials(self) -> None:
         """See whether the target or a proof ends the seed, and whether a guarantee may be given."""
@@ -253,11 +264,11 @@ class SeedRun:
     @property
     def best_trial(self) -> BestPoint | None:
         """The best end of a trial that has been counted."""
-        if not self.monitor.latest:
+        if not self.monitor.latest.get("w"):
             return None
-        return self.optimum(self.monitor.latest["best"])
+        return self._optimum(self.monitor.latest["best"])
 
-    def optimum(self, number: int) -> BestPoint:
+    def _optimum(self, number: int) -> BestPoint:
         """Return an optimum by its number, counted from 1 in order of discovery."""
         tally = self.monitor.tally
         point = self.plan.problem.space.points([tally.keys[number - 1]])[0]
@@ -267,6 +278,30 @@ class SeedRun:
         seen = self.plan.sharing.best_seen(self.budget, self.monitor.outcome, last=last)
         return Conclusion(self.plan, self.monitor, self.findings, seen, checked=checked)
 
+    def _record(self, *, last: bool) -> SeedRecord:
+        self._conclusion = self._conclude(last=last, checked=last)
+        return self._conclusion.record(self.seed, self.evaluations, self.seconds)
+
+    def _optima_csv(self) -> str:
+        assert self._conclusion
+        return self._conclusion.optima_csv()
+
+    def reported(self) -> list[Optimum]:
+        """Return the optima as of the last save, best first."""
+        return self._conclusion.reported() if self._conclusion else []
+
+    @property
+    def broken(self) -> dict[int | str, float]:
+        """The constraints that the least violating point breaks, if nothing is feasible."""
+        return self._conclusion.broken if self._conclusion else {}
+
+    def best_after(self, row: Row) -> tuple[Any, float]:
+        """Return x and the user's value of the best point, as it stood after one trial."""
+        problem = self.plan.problem
+        end = self._optimum(row["best"])
+        best = best_of(end, self.findings.from_own_start, self.findings.handed_in) or end
+        return problem.space.values_at(best.point[None])[0], problem.sign * best.value + 0.0
+
     def save(self, *, last: bool = False) -> SeedRecord:
         """The seed as it stands, with its files brought up to date.
 
@@ -275,15 +310,12 @@ class SeedRun:
         if not self.over and self.monitor.trials < self._stored.trials:
             return self._stored  # Still catching up with what is on disk.
         last |= self.over
-        self.conclusion = self._conclude(last=last, checked=last)
-        record = self.conclusion.record(self.seed, self.evaluations, self.seconds)
+        record = self._record(last=last)
         if self._folder:
             if self.over:
                 self.close()
             path = seed_folder(self._folder.path, self.seed) / OPTIMA
-            write_whole(
-                path, optima_csv(self.plan.problem, self.conclusion.optima, record.rejected)
-            )
+            write_whole(path, self._optima_csv())
             record.file_sizes = self._folder.file_sizes(self.seed)
         return record
 

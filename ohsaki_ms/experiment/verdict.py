@@ -6,8 +6,8 @@ from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.kinds import ProblemKind
 from ohsaki_ms.notices import Notice, warning
 from ohsaki_ms.stopping.monitor import Goal, Row
-from ohsaki_ms.store.records import UNFINISHED, Bound, SeedRecord
-from ohsaki_ms.wording import counted, percent_at_most
+from ohsaki_ms.store.records import UNFINISHED, SeedRecord
+from ohsaki_ms.wording import counted, guarantee
 
 ENDLESS = "Nearly every trial finds a new optimum"
 ENDLESS_AFTER = 100
@@ -17,7 +17,7 @@ USEFUL_BOUND = 0.3
 
 
 def verdict(record: SeedRecord, plan: Plan, failure: str | None) -> str:
-    """Return three sentences: the answer, why the search stopped, and what is known."""
+    """Return the answer, how often it was found, why the search stopped, and what is known."""
     goal = plan.goal
     answer = _answer(record, plan)
     if failure and record.proven:
@@ -28,6 +28,8 @@ def verdict(record: SeedRecord, plan: Plan, failure: str | None) -> str:
         return f"{failure} {answer}" if record.best is not None or record.best_seen else failure
     if record.best is None and not (record.best_seen and record.best_seen.f is not None):
         return f"{answer} {_reason(record, goal)}"
+    if record.trials > 1 and record.times_best:
+        answer += f" {record.times_best:,} of the {record.trials:,} trials ended at that value."
     return f"{answer} {_reason(record, goal)} {_knowledge(record, goal.best_only, plan.kind)}"
 
 
@@ -57,29 +59,22 @@ def _knowledge(record: SeedRecord, best_only: bool, kind: ProblemKind) -> str:
         return "There is no guarantee, because the function gave two values at one point."
     unseen = []
     if not best_only and record.unseen and record.unseen.chance <= USEFUL_BOUND:
-        unseen = [(record.unseen, f"a local optimum beyond the {record.optima:,} found")]
+        unseen = [
+            (
+                record.unseen.chance,
+                record.unseen.confidence,
+                f"a local optimum beyond the {record.optima:,} found",
+            )
+        ]
     if record.proven:
         proof = kind.proven.format(examined=record.examined)
-        return f"{proof} {_guarantee(unseen)}" if unseen and not kind.proof_lists_all else proof
+        return f"{proof} {guarantee(unseen)}" if unseen and not kind.proof_lists_all else proof
     if record.outcome == "target":
         return f"There may be {better}."
     if not record.better or not record.unseen or record.better.chance > USEFUL_BOUND:
         return f"That is too few trials for a useful guarantee, so there may well be {better}."
-    return f"{_guarantee([*unseen, (record.better, better)])} {kind.not_proven}".strip()
-
-
-def _guarantee(claims: list[tuple[Bound, str]]) -> str:
-    """Each claim is a bound, and what a further trial might find."""
-    bound, what = claims[0]
-    text = (
-        f"With {100 * bound.confidence:g}% confidence, at most {percent_at_most(bound.chance)} of "
-        f"further trials would find {what}"
-    )
-    for other, what in claims[1:]:
-        text += f", and at most {percent_at_most(other.chance)} {what}"
-        if other.confidence != bound.confidence:
-            text += f" (with {100 * other.confidence:g}% confidence)"
-    return f"{text}."
+    claims = [*unseen, (record.better.chance, record.better.confidence, better)]
+    return f"{guarantee(claims)} {kind.not_proven}".strip()
 
 
 def _reason(record: SeedRecord, goal: Goal) -> str:

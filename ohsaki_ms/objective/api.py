@@ -19,7 +19,8 @@ from ohsaki_ms.config.loading import located
 from ohsaki_ms.config.schema import Experiment
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.experiment.planner import Planner
-from ohsaki_ms.experiment.references import Function, References, register
+from ohsaki_ms.experiment.references import Function, References
+from ohsaki_ms.function_names import register
 from ohsaki_ms.notices import warning, warning_texts
 from ohsaki_ms.objective.kind import ObjectiveKind
 from ohsaki_ms.workers.choice import open_pool

@@ -4,21 +4,23 @@ import json
 import math
 import time
 from collections.abc import Iterable, Mapping
-from typing import Any, Protocol
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, Protocol, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.errors import InputError, ObjectiveError
-from ohsaki_ms.objective.answers import Answers
+from ohsaki_ms.objective.answers import AnswerList, Answers
 from ohsaki_ms.objective.constraints import ABSENT, TOLERANCE, ConstraintTable
-from ohsaki_ms.objective.guard import GuardedFunction
-from ohsaki_ms.objective.host import Host
+from ohsaki_ms.objective.guard import SLICE_SECONDS, GuardedFunction
 from ohsaki_ms.objective.point_index import PointIndex
 from ohsaki_ms.objective.record import CALLED, UNKNOWN, CallRecord
 from ohsaki_ms.problems.budget import Budget, OutOfBudgetError
 from ohsaki_ms.problems.space import Space
+from ohsaki_ms.usercode.host import CallLostError, Host
 from ohsaki_ms.workers.parcel import Parcel
 from ohsaki_ms.workers.pool import Pool, Task
 
@@ -40,8 +42,30 @@ class Ledger(Protocol):
         """Store the points and values of these roles, at once, and all or none."""
 
 
-def _answer(parcel: Parcel[Host], role: str, x: NDArray[Any]) -> Answers:
-    return parcel.open().answer(role, x)
+def _answer(parcel: Parcel[Host], role: str, x: NDArray[Any], vectorized: bool) -> Answers:
+    """Evaluate leading rows of `x`. This runs on a worker."""
+    host = parcel.open()
+    if len(x) > 1 and (vectorized or not host.timeout):
+        with suppress(CallLostError):
+            return cast(Answers, host.answer(role, x))
+    gathered = AnswerList()
+    began = time.monotonic()
+    for position in range(len(x)):  # One at a time, to learn which point crashes or hangs.
+        try:
+            single: Answers = host.answer(role, x[position : position + 1])
+        except CallLostError as error:
+            single = Answers.failed(1, str(error))
+        if len(x) == 1 and not single.failures:
+            return single
+        if single.interrupted:
+            return gathered.answers(interrupted=True)
+        if single.failures:
+            gathered.add_failure(single.failures[0])
+        else:
+            gathered.add(single.values[0], single.parts.at(0))
+        if single.failures or time.monotonic() > began + SLICE_SECONDS:
+            break
+    return replace(gathered.answers(), seconds=time.monotonic() - began)
 
 
 def _distinct(rows: Ints) -> Ints:
@@ -96,7 +120,9 @@ class Calls:
     def _submit(self, rows: Ints) -> Task[Answers]:
         points = self._index.points(rows)
         x = self._space.listed_at(points) if self._function.names else self._space.values_at(points)
-        return self._pool.submit(_answer, self._host, self._function.role, x)
+        return self._pool.submit(
+            _answer, self._host, self._function.role, x, self._function.vectorized
+        )
 
     def afresh(self, row: int) -> Answers:
         """One call that is neither counted nor kept."""

@@ -1,7 +1,7 @@
 """A user's functions taken together, with all that is known of their values."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -10,15 +10,14 @@ from ohsaki_ms.objective.calls import Calls, Ledger
 from ohsaki_ms.objective.constraints import ABSENT, TOLERANCE, tolerance_warnings
 from ohsaki_ms.objective.evaluations import Evaluations
 from ohsaki_ms.objective.failures import FailureWatch
-from ohsaki_ms.objective.host import Functions, Host, Sandbox
+from ohsaki_ms.objective.guard import GuardedFunction
 from ohsaki_ms.objective.known_rows import PART
 from ohsaki_ms.objective.point_index import PointIndex
 from ohsaki_ms.objective.record import CallRecord
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.space import Space
-from ohsaki_ms.usercode.loading import NamedFunction
-from ohsaki_ms.workers.parcel import Parcel
-from ohsaki_ms.workers.pool import Pool, threads
+from ohsaki_ms.usercode.host import hosted
+from ohsaki_ms.workers.pool import Pool
 
 POINTS_NAMED = 3
 
@@ -29,7 +28,9 @@ class UserModel:
     Points go by their rows in `index`.
     """
 
-    def __init__(self, space: Space, functions: Functions, call_timeout: float | None) -> None:
+    def __init__(
+        self, space: Space, functions: dict[str, GuardedFunction], call_timeout: float | None
+    ) -> None:
         self.functions = functions
         self.has_constraints = "constraints" in functions or functions["objective"].with_constraints
         self.index = PointIndex(space)
@@ -49,21 +50,7 @@ class UserModel:
 
     @contextmanager
     def connected(self, pool: Pool, ledger: Ledger | None) -> Iterator[None]:
-        """A config's functions get processes of their own, and so do those of local workers."""
-        named = isinstance(self.functions["objective"].function, NamedFunction)
-        local_workers = pool.size if pool.on_this_machine else 0
-        with ExitStack() as stack:
-            if local_workers:
-                pool = stack.enter_context(threads(local_workers))
-            host = Host(self.functions)
-            if named or self._timeout or local_workers:
-                host = Sandbox(self.functions, self._timeout, one_thread=local_workers > 0)
-                stack.callback(host.close)
-                host.warm_up(local_workers)
-            parcel = Parcel(host)
-            stack.callback(pool.forget, parcel)
-            if pool.sends_away:
-                parcel.pack()
+        with hosted(self.functions, pool, self._timeout) as (pool, parcel):
             for calls in self.calls.values():
                 calls.connect(pool, parcel, ledger)
             self._extend_records()

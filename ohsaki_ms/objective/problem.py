@@ -11,7 +11,7 @@ from ohsaki_ms.notices import Notice, warning, warning_texts
 from ohsaki_ms.objective.calls import Ledger
 from ohsaki_ms.objective.constraints import TOLERANCE, Parts
 from ohsaki_ms.objective.failures import STREAK
-from ohsaki_ms.objective.host import Functions
+from ohsaki_ms.objective.guard import GuardedFunction
 from ohsaki_ms.objective.model import UserModel
 from ohsaki_ms.problems.base import INFEASIBLE, Axes, Problem, penalised, rows_of
 from ohsaki_ms.problems.budget import Budget, OutOfBudgetError
@@ -25,7 +25,7 @@ class UserProblem(Problem):
     def __init__(
         self,
         space: Space,
-        functions: Functions,
+        functions: dict[str, GuardedFunction],
         *,
         maximize: bool = False,
         call_timeout: float | None = None,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -123,3 +123,15 @@ def best_of(*points: BestPoint | None) -> BestPoint | None:
     """The first of those with the least finite value."""
     finite = (each for each in points if each and each.value < float("inf"))
     return min(finite, key=lambda each: each.value, default=None)
+
+
+@dataclass(frozen=True)
+class Optimum:
+    x: NDArray[Any]
+    fun: float
+    n: int  # trials that ended here
+    s: int  # distinct points on the paths to here
+    rank: int
+    first_trial: int
+    number: int  # in order of discovery, as in the history's `optimum`
+    named: dict[str, Any] = field(default_factory=dict)  # x by name, with any labels

@@ -2,10 +2,11 @@
 
 import re
 
+from ohsaki_ms.config.text import NUMBER
 from ohsaki_ms.reporting.table import NumberCell, Table, number, telling_digits
 from ohsaki_ms.store.reading import StoredRun
 from ohsaki_ms.store.records import Bound
-from ohsaki_ms.wording import counted, counted_optima, percent_at_most
+from ohsaki_ms.wording import counted, counted_optima, percent_at_most, some_of
 
 BEST_FEW = 5
 MOST_SEEDS = 20
@@ -38,7 +39,7 @@ def best_table(run: StoredRun) -> Table:
     spec = f".{telling_digits([optimum.f for optimum in optima])}g"
     for optimum in optima:
         values = zip(described.variables, optimum.values, strict=True)
-        at = ", ".join(f"{name}={_short(value)}" for name, value in values)
+        at = ", ".join(f"{name}={_short(value)}" for name, value in values if value)
         table.rows.append(
             [number(optimum.rank), number(optimum.f, spec), number(optimum.n, ","), at]
         )
@@ -48,6 +49,8 @@ def best_table(run: StoredRun) -> Table:
 
 def _short(value: str) -> str:
     """Cut a long decimal short. Other text stays, as 007 may be a label."""
+    if re.fullmatch(rf"({NUMBER} )+{NUMBER}", value):  # The coordinates of a solver's x.
+        return some_of([f"{float(each):.6g}" for each in value.split()], 6)
     return f"{float(value):.10g}" if re.fullmatch(r"-?\d+\.\d{10,}(e.\d+)?", value) else value
 
 

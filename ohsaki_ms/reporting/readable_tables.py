@@ -10,7 +10,7 @@ from ohsaki_ms.reporting.answer import best_table, statement
 from ohsaki_ms.reporting.mean_tables import COMPARISON_NOTE, run_label
 from ohsaki_ms.reporting.published import as_printed, paper_key, paper_rows, standard_deviations
 from ohsaki_ms.reporting.review import review_of
-from ohsaki_ms.reporting.run_tables import in_paper_order, is_guided, result_tables
+from ohsaki_ms.reporting.run_tables import in_paper_order, is_about_the_best, result_tables
 from ohsaki_ms.reporting.table import Cell, NumberCell, Table, number
 from ohsaki_ms.store.reading import StoredRun
 
@@ -47,7 +47,7 @@ MEASURES = {"max": np.max, "min": np.min, "mean": np.mean, "std": np.std}
 
 def readable_tables(runs: Sequence[StoredRun], *, compare: bool, paper_tables: bool) -> list[Table]:
     """A guided run shows its designs, and is in the paper's tables only with `paper_tables`."""
-    guided = [run for run in runs if is_guided(run) and run.answers]
+    guided = [run for run in runs if is_about_the_best(run) and run.answers]
     runs = [run for run in in_paper_order(runs) if paper_tables or run not in guided]
     tables = []
     for table in result_tables(runs, compare=compare):

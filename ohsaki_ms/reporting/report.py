@@ -14,7 +14,7 @@ from ohsaki_ms.reporting.pages import Picture, dated, page
 from ohsaki_ms.reporting.published import paper_key
 from ohsaki_ms.reporting.readable_tables import readable_tables
 from ohsaki_ms.reporting.review import Review, doubts, review_of
-from ohsaki_ms.reporting.run_tables import in_paper_order, is_guided
+from ohsaki_ms.reporting.run_tables import in_paper_order, is_about_the_best
 from ohsaki_ms.reporting.table import Table
 from ohsaki_ms.store.folder import CONFIG, config_yaml, folder_name
 from ohsaki_ms.store.inputs import refuse_to_replace, whereabouts
@@ -130,7 +130,7 @@ def write_report(
             sections.append(section)
             pictures.files += drawn
     with styled():
-        tabled = [run for run in runs if paper_tables or not is_guided(run)]
+        tabled = [run for run in runs if paper_tables or not is_about_the_best(run)]
         compare = any(paper_key(run.summary) for run in runs)
         tables = readable_tables(tabled, compare=compare, paper_tables=paper_tables)
         general = []

@@ -21,8 +21,9 @@ def in_paper_order(runs: Sequence[StoredRun]) -> list[StoredRun]:
     return sorted(runs, key=place)
 
 
-def is_guided(run: StoredRun) -> bool:
-    return run.summary.config.get("search") == "guided"
+def is_about_the_best(run: StoredRun) -> bool:
+    """Say whether a run is about its best point, and not about the paper's tables."""
+    return run.summary.config.get("search") == "guided" or not run.summary.kind.has_points
 
 
 def result_tables(runs: Sequence[StoredRun], *, compare: bool = False) -> list[Table]:

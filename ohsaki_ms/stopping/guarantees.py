@@ -4,10 +4,11 @@ Each is true at all trials at once, and must be called with every batch, in orde
 """
 
 import math
+from copy import copy
 
 import numpy as np
 
-from ohsaki_ms.arrays import Bools, Floats
+from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.stopping.tally import History
 
 # This share of the risk goes to the planned stop. The rest covers every other trial.
@@ -48,6 +49,8 @@ class BetterBound:
 
 
 MAX_STAKE = 0.95
+LOOK_AHEAD = 10_000  # trials at a time
+MOST_AHEAD = 1_000_000
 
 
 class UnseenBound:
@@ -66,29 +69,41 @@ class UnseenBound:
         self._bound = 1.0
 
     def __call__(self, history: History) -> Floats:
-        surprised = history.n == 1
+        return self._bounds(history.t, history.singletons, history.n == 1)
+
+    def _bounds(self, t: Ints, singletons: Ints, surprised: Bools) -> Floats:
         surprised[0] |= not self._surprises  # The bound may begin in the middle of a search.
-        bounds = np.minimum(self._by_run(history, surprised), self._by_bets(history, surprised))
+        bounds = np.minimum(self._by_run(t, surprised), self._by_bets(t, singletons, surprised))
         # The true chance never rises, so every earlier bound still holds.
         lowest: Floats = np.minimum.accumulate(np.minimum(bounds, self._bound))
         self._bound = lowest[-1]
         return lowest
 
-    def _by_run(self, history: History, surprised: Bools) -> Floats:
+    def trials_left(self, t: int, singletons: int) -> int:
+        """Return how many more trials reach the target at best: if none is a surprise."""
+        ahead = copy(self)
+        for first in range(0, MOST_AHEAD, LOOK_AHEAD):
+            more = first + 1 + np.arange(LOOK_AHEAD)
+            bounds = ahead._bounds(t + more, np.maximum(singletons - more, 0), more < 0)
+            if bounds[-1] <= self._target:
+                return int(more[(bounds <= self._target).argmax()])
+        return MOST_AHEAD
+
+    def _by_run(self, t: Ints, surprised: Bools) -> Floats:
         """1 - d^(1/k), for k trials since surprise number w, and d = risk / (w(w+1))."""
         count = _running_sum(self._surprises, surprised)
-        last = np.maximum.accumulate(np.where(surprised, history.t, self._last_surprise))
+        last = np.maximum.accumulate(np.where(surprised, t, self._last_surprise))
         self._surprises = count[-1]
         self._last_surprise = last[-1]
         with np.errstate(divide="ignore"):
-            exponent = np.log(self._risk / (count * (count + 1))) / (history.t - last)
+            exponent = np.log(self._risk / (count * (count + 1))) / (t - last)
         bound: Floats = -np.expm1(exponent)
         return bound
 
-    def _by_bets(self, history: History, surprised: Bools) -> Floats:
+    def _by_bets(self, t: Ints, singletons: Ints, surprised: Bools) -> Floats:
         """Bet against a surprise, the more the further the forecast lies below the target."""
-        forecast = (history.singletons + 0.25) / history.t  # Good-Turing, kept away from zero.
-        planned = np.clip(1 - forecast / self._target, 0, MAX_STAKE)
+        forecast = (singletons + 0.25) / t  # Good-Turing, kept away from zero.
+        planned = np.minimum(np.maximum(1 - forecast / self._target, 0), MAX_STAKE)
         stakes = np.concatenate(([self._next_stake], planned[:-1]))  # Set before each trial.
         staked = _running_sum(self._staked, stakes)
         bets = _running_sum(self._bets, stakes > 0)
@@ -104,4 +119,4 @@ class UnseenBound:
 
 def _running_sum(carried: float, terms: Floats | Bools) -> Floats:
     # The carried sum goes in first, so that rounding does not depend on the batches.
-    return np.cumsum(np.concatenate(([carried], terms)))[1:]
+    return np.concatenate(([carried], terms)).cumsum()[1:]

@@ -60,7 +60,7 @@ class Monitor:
         self.least_trials = goal.min_trials
         self._bounds_since = 0
         self._rules = (*goal.rules, *map(goal.guarantee, GUARANTEES))
-        self._statistics = PAPER_STATISTICS | {rule.column: rule.start() for rule in self._rules}
+        self.statistics = PAPER_STATISTICS | {rule.column: rule.start() for rule in self._rules}
 
     @property
     def planned_trials(self) -> int | None:
@@ -77,7 +77,7 @@ class Monitor:
         self._bounds_since = self.trials
         for rule in self._rules:
             if rule.confidence:
-                self._statistics[rule.column] = rule.start()
+                self.statistics[rule.column] = rule.start()
                 self.met.pop(rule.label, None)
 
     def accept(self, trials: FinishedTrials, halts: Callable[[Row], bool] | None = None) -> Columns:
@@ -95,9 +95,9 @@ class Monitor:
             "best": history.best + 1,
             "singletons": history.singletons,
         }
-        columns |= {name: statistic(history) for name, statistic in self._statistics.items()}
+        columns |= {name: statistic(history) for name, statistic in self.statistics.items()}
         waiting = {
-            rule.label: rule.is_met(columns[rule.column], rule.threshold)
+            rule.label: rule.is_met(columns[rule.column], rule.threshold) & (history.w > 0)
             for rule in self.goal.rules
             if rule.label not in self.met
         }
@@ -123,7 +123,7 @@ class Monitor:
     def _count_to_end(self, columns: Columns, waiting: list[Bools]) -> int:
         goal = self.goal
         t = columns["t"]
-        done = (t >= self.least_trials) & (columns["w"] >= (goal.known_optima or 0))
+        done = (t >= self.least_trials) & (columns["w"] >= (goal.known_optima or 1))
         done &= bool(goal.rules or goal.min_trials or goal.known_optima)
         for met in waiting:
             done &= np.logical_or.accumulate(met)

@@ -1,15 +1,16 @@
 """Stopping rules: a statistic of the counts, and a threshold for it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ohsaki_ms.arrays import Bools, Floats
-from ohsaki_ms.errors import InputError, RunError, users_traceback
+from ohsaki_ms.arrays import Bools, Floats, with_room
+from ohsaki_ms.errors import InputError, RunError, under, unknown, users_traceback
 from ohsaki_ms.stopping import statistics
 from ohsaki_ms.stopping.guarantees import BetterBound, UnseenBound, trials_needed
 from ohsaki_ms.stopping.tally import Counts, History
@@ -123,6 +124,51 @@ def custom_rule(name: str, function: Callable[[Counts], Any], threshold: float) 
     return Rule(name, threshold, f"rule_{name}", lambda: _TrialByTrial(name, function))
 
 
+def rules_from(
+    entries: Mapping[str, Any], functions: Mapping[str, Callable[[Counts], Any]]
+) -> tuple[Rule, ...]:
+    """Make rules from their thresholds by name. `functions` has a user's own, as module:name."""
+    rules: dict[str, Rule] = {}
+    for key, given in entries.items():
+        with under("rules", key):
+            if key not in functions and key not in RULES:
+                raise unknown("rule", str(key), RULES)
+            pairs = [pair for each in _listed(given) for pair in _thresholds(key, each)]
+            name = key.rpartition(":")[2]
+            if any(rule.name == name for rule in rules.values()):
+                raise InputError(f"two rules are called {name}; rename one")
+            for threshold, confidence in pairs:
+                if key in functions:
+                    rule = custom_rule(name, functions[key], threshold)
+                else:
+                    rule = built_in_rule(name, threshold, confidence)
+                rules[rule.label] = rule
+    return tuple(rules.values())
+
+
+def _listed(given: Any) -> Sequence[Any]:
+    return given if isinstance(given, list | tuple) and given else [given]
+
+
+def _number(given: Any) -> float:
+    if not isinstance(given, Real) or isinstance(given, bool):
+        raise InputError(f"a threshold must be a number, not {given!r:.60}")
+    return float(given)
+
+
+def _thresholds(name: str, given: Any) -> list[tuple[float, float | None]]:
+    """Return the threshold and the confidence of each rule that one entry stands for."""
+    if not isinstance(given, Mapping):
+        return [(_number(given), None)]
+    chance = RULES[name].chance if name in RULES else None
+    if chance is None:
+        raise InputError("takes a threshold, or a list of them")
+    if others := [key for key in given if key not in (chance, "confidence")]:
+        raise InputError(f"{name} bounds {chance!r}, not {others[0]!r}", others[0])
+    confidence = _number(given["confidence"]) if "confidence" in given else None
+    return [(_number(each), confidence) for each in _listed(given.get(chance, DEFAULT_CHANCE))]
+
+
 def _read_only(array: NDArray[Any]) -> NDArray[Any]:
     view = array.view()
     view.flags.writeable = False
@@ -133,25 +179,28 @@ class _TrialByTrial:
     def __init__(self, name: str, function: Callable[[Counts], Any]) -> None:
         self._name = name
         self._function = function
-        self._n_and_s = np.zeros((2, 0), dtype=np.intp)
+        self._table = np.zeros((0, 3), dtype=np.intp)  # n, s and the first trial of each optimum
         self._values = np.zeros(0)
-        self._first_trials = np.zeros(0, dtype=np.intp)
 
     def __call__(self, history: History) -> Floats:
         new = history.n == 1
-        self._values = _read_only(np.append(self._values, history.f[new]))
-        self._first_trials = _read_only(np.append(self._first_trials, history.t[new]))
-        table = self._n_and_s = np.pad(self._n_and_s, ((0, 0), (0, new.sum())))
-        shown_n, shown_s = _read_only(table)
-        columns = history.t, history.w, history.T, history.optimum, history.n, history.s
+        known = slice(history.w[-1] - new.sum(), history.w[-1])
+        self._values = with_room(self._values, known.stop, 0)
+        self._values[known] = history.f[new]
+        table = self._table = with_room(self._table, known.stop, 0)
+        table[known, 2] = history.t[new]
+        shown_n, shown_s, first_trials = _read_only(table).T
+        values = _read_only(self._values)
+        columns = history.successes, history.w, history.T, history.optimum, history.n, history.s
         statistics = []
         for t, w, total, optimum, n, s in np.transpose(columns).tolist():
-            table[:, optimum] = n, s
-            counts = Counts(
-                t, w, total, shown_n[:w], shown_s[:w], self._values[:w], self._first_trials[:w]
-            )
+            if not n:  # The trial has failed, and tells the rule nothing.
+                statistics.append(math.nan)
+                continue
+            table[optimum, :2] = n, s
+            counts = Counts(t, w, total, shown_n[:w], shown_s[:w], values[:w], first_trials[:w])
             statistics.append(self._statistic(counts))
-        return np.array(statistics)
+        return np.array(statistics, dtype=float)
 
     def _statistic(self, counts: Counts) -> float:
         try:

@@ -10,7 +10,7 @@ DIRECT_TERMS = 8
 CORRECTIONS = (1 / 12, -1 / 720, 1 / 30240, -1 / 1209600)
 
 
-def _quotient(numerator: Ints, denominator: Ints, defined: Bools) -> Floats:
+def _quotient(numerator: Ints | Floats, denominator: Ints, defined: Bools) -> Floats:
     quotient: Floats = np.divide(
         numerator, denominator, out=np.full(len(defined), np.nan), where=defined
     )
@@ -19,14 +19,14 @@ def _quotient(numerator: Ints, denominator: Ints, defined: Bools) -> Floats:
 
 def h_est(history: History) -> Floats:
     """Eq. 4, the expected number of optima: w(t-1) / (t-w-2)."""
-    t = history.t
+    t = history.successes
     w = history.w
     return _quotient(w * (t - 1), t - w - 2, t > w + 2)
 
 
 def omega(history: History) -> Floats:
     """Eq. 5, the expected share of the space that has been covered: (t-w-1)(t+w) / (t(t-1))."""
-    t = history.t
+    t = history.successes
     w = history.w
     return _quotient((t - w - 1) * (t + w), t * (t - 1), t >= w + 2)
 
@@ -48,8 +48,8 @@ def _ordered_sum(terms: Floats) -> Floats:
 
 def ratio2(history: History) -> Floats:
     """Eq. 12, the mean of (T / (T + k))^t over the integers k from min s to max s."""
-    t = history.t
-    total = history.T
+    t = history.successes
+    total = np.maximum(history.T, 1)
     smallest, largest = np.empty_like(t), np.empty_like(t)
     for spectrum in history.spectra:
         present = spectrum.counts > 0
@@ -58,9 +58,9 @@ def ratio2(history: History) -> Floats:
     sizes = smallest + np.arange(DIRECT_TERMS)[:, None]
     sums = _ordered_sum(_likelihood(sizes, t, total) * (sizes <= largest))
     rest = smallest + DIRECT_TERMS
-    long = rest <= largest
-    sums[long] += _smooth_sum(rest[long], largest[long], t[long], total[long])
-    return sums / (largest - smallest + 1)
+    if (long := (rest <= largest) & (t > 1)).any():
+        sums[long] += _smooth_sum(rest[long], largest[long], t[long], total[long])
+    return _quotient(sums, largest - smallest + 1, t > 0)
 
 
 def _smooth_sum(first: Ints, last: Ints, t: Ints, total: Ints) -> Floats:
@@ -83,13 +83,15 @@ def _smooth_sum(first: Ints, last: Ints, t: Ints, total: Ints) -> Floats:
 
 def ratio3(history: History) -> Floats:
     """Eq. 17, the mean of (T / (T + s_j))^t over the optima."""
-    sums = np.empty(len(history.t))
+    t = history.successes
+    total = np.maximum(history.T, 1)
+    sums = np.empty(len(t))
     for spectrum in history.spectra:
         trials = spectrum.trials
-        terms = _likelihood(spectrum.sizes[:, None], history.t[trials], history.T[trials])
+        terms = _likelihood(spectrum.sizes[:, None], t[trials], total[trials])
         terms *= spectrum.counts
         sums[trials] = _ordered_sum(terms)
-    return sums / history.w
+    return _quotient(sums, history.w, t > 0)
 
 
 def chao1(n: Ints) -> float:

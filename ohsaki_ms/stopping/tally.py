@@ -1,8 +1,8 @@
 """Counting finished trials, in order: the paper's t, w, T, n and s."""
 
-from collections import Counter
+from array import array
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
@@ -17,17 +17,17 @@ SPECTRUM_TRIALS = 128
 class FinishedTrials:
     """Consecutive trials of any search. A key is anything hashable that names a point."""
 
-    optima: Sequence[Hashable]  # the key of each trial's optimum
+    optima: Sequence[Hashable]  # the key of each trial's optimum; None if the trial failed
     values: Floats  # at each optimum; lower is better
     visited: Sequence[Hashable]  # the keys on every path, from start to optimum, path after path
-    lengths: Ints  # the number of points on each path
+    lengths: Ints  # the number of points on each path. With none, a trial counts as one point.
 
 
 @dataclass(frozen=True)
 class Counts:
     """The counts after a trial, as a user's rule sees them. Arrays are in order of discovery."""
 
-    t: int  # trials
+    t: int  # trials, without any that failed
     w: int  # distinct optima
     T: int  # distinct points on all paths
     n: Ints  # trials that ended at each optimum
@@ -50,9 +50,10 @@ class Spectrum:
 
 @dataclass(frozen=True)
 class History:
-    """The counts after each trial of a batch."""
+    """The counts after each trial of a batch. A failed trial has the optimum -1, and n = s = 0."""
 
     t: Ints
+    successes: Ints  # the trials that ended at an optimum, which are the paper's t
     w: Ints
     T: Ints
     optimum: Ints  # where the trial ended, numbered from 0 in order of discovery
@@ -65,6 +66,13 @@ class History:
     improved: Bools  # whether the trial beat every earlier one
     sizes_before: dict[int, int]  # size -> number of optima, before the batch
 
+    @classmethod
+    def joined(cls, batches: Sequence["History"]) -> "History":
+        """Return consecutive batches as one."""
+        names = [each.name for each in fields(cls) if each.name != "sizes_before"]
+        arrays = {name: np.concatenate([getattr(b, name) for b in batches]) for name in names}
+        return cls(**arrays, sizes_before=batches[0].sizes_before)
+
     @cached_property
     def spectra(self) -> list[Spectrum]:
         sizes = np.fromiter(self.sizes_before, dtype=np.intp)
@@ -74,7 +82,7 @@ class History:
             trials = slice(first, first + SPECTRUM_TRIALS)
             after = self.s[trials]
             before = after - self.gained[trials]
-            every = np.unique(np.concatenate(([0], sizes, after)))
+            every = np.unique(np.concatenate(([0, 1], sizes, after)))
             table = np.zeros((len(every), len(after)), dtype=np.int32)
             columns = np.arange(len(after))
             table[every.searchsorted(sizes), 0] = counts
@@ -101,31 +109,36 @@ class Tally:
         self._paths_merge = paths_merge
         self._sign = sign
         self._trials = 0
+        self._successes = 0
+        self._total = 0
         self._seen: set[Hashable] = set()
         self._numbers: dict[Hashable, int] = {}
         self._n: list[int] = []
         self._s: list[int] = []
-        self._sizes: Counter[int] = Counter()
+        self._sizes: dict[int, int] = {}  # how many optima have each s
         self._singletons = 0
         self._best = -1
-        self._log: list[Ints] = []  # each trial's optimum, and the points that it gained
+        self._log = array("i")  # each trial's optimum, and the points that it gained
         self.keys: list[Any] = []  # of the optima
         self.values: list[float] = []
 
     def count(self, trials: FinishedTrials) -> History:
         trials_before = self._trials
         w_before = len(self._n)
-        seen_before = len(self._seen)
+        seen_before = self._total
         best_before = self._best
         sizes_before = dict(self._sizes)
         optimum, n, s, total = self._follow_paths(trials)
-        gained = np.diff(total, prepend=seen_before)
+        gained = total - np.concatenate(([seen_before], total[:-1]))
         self._trials += len(n)
-        self._log.append(np.array([optimum, gained], dtype=np.int32))
+        self._log.frombytes(np.array([optimum, gained], dtype=np.intc).T.tobytes())
 
-        touched, firsts = np.unique(optimum, return_index=True)
-        self._sizes.update(self._s[number] for number in touched.tolist())
-        self._sizes -= Counter((s - gained)[firsts].tolist())
+        successes = self._successes + (n > 0).cumsum()
+        self._successes = int(successes[-1])
+        # Backwards, so that each optimum is left with its size before the batch.
+        before = dict(zip(optimum[::-1].tolist(), (s - gained)[::-1].tolist(), strict=True))
+        for number, size in before.items():
+            self._resize(size, self._s[number] if number >= 0 else 0)
 
         improved = np.zeros(len(n), dtype=bool)
         for trial in np.flatnonzero(n == 1).tolist():
@@ -134,11 +147,12 @@ class Tally:
                 self._best = len(self.values) - 1
                 improved[trial] = True
                 self._cutoff: float = cutoff_below(value)
-        singletons = self._singletons + np.cumsum((n == 1).astype(int) - (n == 2))
+        singletons = self._singletons + ((n == 1).astype(int) - (n == 2)).cumsum()
         self._singletons = int(singletons[-1])
         return History(
             t=np.arange(trials_before + 1, self._trials + 1),
-            w=w_before + np.cumsum(n == 1),
+            successes=successes,
+            w=w_before + (n == 1).cumsum(),
             T=total,
             optimum=optimum,
             f=self._sign * trials.values + 0.0,
@@ -151,6 +165,15 @@ class Tally:
             sizes_before=sizes_before,
         )
 
+    def _resize(self, before: int, after: int) -> None:
+        """Note that the s of one optimum has changed. A new optimum had 0 before."""
+        if after:
+            self._sizes[after] = self._sizes.get(after, 0) + 1
+        if before:
+            self._sizes[before] -= 1
+            if not self._sizes[before]:
+                del self._sizes[before]
+
     def _follow_paths(self, trials: FinishedTrials) -> Ints:
         """Return each trial's optimum, n, s and T, in an array of shape (4, trials)."""
         visited = trials.visited
@@ -160,28 +183,38 @@ class Tally:
         merge = self._paths_merge
         rows: list[int] = []
         start = 0
-        total = len(seen)
-        for key, end in zip(trials.optima, np.cumsum(trials.lengths).tolist(), strict=True):
+        total = self._total
+        for key, end in zip(trials.optima, trials.lengths.cumsum().tolist(), strict=True):
+            if key is None:
+                rows += -1, 0, 0, total
+                start = end
+                continue
             number = self._numbers.setdefault(key, len(n))
             if number == len(n):
                 self.keys.append(key)
                 n.append(0)
                 s.append(0)
             n[number] += 1
+            if start == end:  # This gives the paper's other size of a basin, s = n.
+                s[number] += 1
+                total += 1
             # Where paths merge, all that follows a known point is known.
-            if not merge or visited[start] not in seen:
+            elif not merge or visited[start] not in seen:
                 path = visited[start:end]
                 seen.update(path if merge else ((point, number) for point in path))
                 s[number] += len(seen) - total
                 total = len(seen)
             rows += number, n[number], s[number], total
             start = end
+        self._total = total
         return np.array(rows, dtype=np.intp).reshape(-1, 4).T
 
     def counts(self, t: int) -> Counts:
         """Return the counts as they stood after trial t. Later trials may have been counted."""
-        optimum, gained = np.hstack([np.empty((2, 0), dtype=np.int32), *self._log])[:, :t]
+        optimum, gained = np.array(self._log[: 2 * t], dtype=np.intp).reshape(-1, 2).T
         first = np.flatnonzero(np.diff(np.maximum.accumulate(optimum), prepend=-1))
+        gained = gained[optimum >= 0]
+        optimum = optimum[optimum >= 0]
         s = np.bincount(optimum, gained).astype(np.intp)
         f = self._sign * np.array(self.values[: len(first)]) + 0.0
-        return Counts(t, len(first), int(s.sum()), np.bincount(optimum), s, f, first + 1)
+        return Counts(len(optimum), len(first), int(s.sum()), np.bincount(optimum), s, f, first + 1)

@@ -101,20 +101,17 @@ class TrialsWriter:
         self.rows_before = max(sum(line.endswith(b"\n") for line in self._file) - 1, 0)
         self._file.seek(0)
         self._statistics = statistics
-        self._values: list[str] = []
         self._file.write(csv_text([[*TRIAL_COLUMNS, *statistics]]).encode())
 
-    def write(self, columns: Columns, starts: Ints, new_values: list[float]) -> None:
-        """`new_values` are those of the optima that these trials discovered."""
-        self._values += map(format_value, new_values)
+    def write(self, columns: Columns, starts: Ints, values: list[str]) -> None:
+        """Write a row for each trial. `values` has the cells of the column f."""
         count = len(columns["t"])
         variables = starts.shape[1]
-        numbers = columns["optimum"].tolist()
         cells = [
             columns["t"].tolist(),
             *(starts[:count] + 1).T.tolist(),
-            numbers,
-            [self._values[number - 1] for number in numbers],
+            columns["optimum"].tolist(),
+            values,
             *(columns[name].tolist() for name in ("steps", "w", "T", *self._statistics)),
         ]
         # One format operation for the whole batch is several times quicker than the csv module.

@@ -23,6 +23,9 @@ _TABLES = """
 CREATE TABLE IF NOT EXISTS run (identity TEXT);
 CREATE TABLE IF NOT EXISTS calls (role TEXT, points BLOB, results BLOB);
 CREATE TABLE IF NOT EXISTS editions (seed TEXT, first INTEGER, name TEXT, spent INTEGER);
+CREATE TABLE IF NOT EXISTS restarts (
+    seed TEXT, number INTEGER, skipped INTEGER, result BLOB, PRIMARY KEY (seed, number)
+);
 CREATE TABLE IF NOT EXISTS trials (
     seed TEXT, first INTEGER, seconds REAL, evaluations INTEGER,
     points BLOB, lengths BLOB, results BLOB, level BLOB,
@@ -70,7 +73,7 @@ class Journal:
             version = database.execute("PRAGMA user_version").fetchone()[0]
             check_format(version, path)
             tables = database.execute("SELECT name FROM sqlite_master").fetchall()
-            if ("editions",) not in tables:
+            if ("restarts",) not in tables:
                 database.executescript(f"BEGIN; {_TABLES} PRAGMA user_version = {FORMAT}; COMMIT;")
         except BaseException:
             database.close()
@@ -93,7 +96,7 @@ class Journal:
     def clear(self) -> None:
         self._database.executescript(
             "BEGIN; DELETE FROM run; DELETE FROM calls; DELETE FROM trials; "
-            "DELETE FROM editions; COMMIT; VACUUM;"
+            "DELETE FROM editions; DELETE FROM restarts; COMMIT; VACUUM;"
         )
 
     def editions(self, seed: int) -> list[Edition]:
@@ -115,7 +118,19 @@ class Journal:
         values = np.frombuffer(b"".join(results for _, results in blobs), "<f8")
         return points.reshape(-1, len(self._space.shape)), values
 
+    def restart(self, seed: int, number: int) -> bytes | None:
+        """Return what a user's solver gave in one restart, if that has finished."""
+        query = "SELECT result FROM restarts WHERE seed = ? AND number = ?"
+        row = self._database.execute(query, (str(seed), number)).fetchone()
+        return row[0] if row else None
+
+    def add_restart(self, seed: int, number: int, result: bytes, *, skipped: bool) -> None:
+        row = str(seed), number, skipped, result
+        self._database.execute("REPLACE INTO restarts VALUES (?, ?, ?, ?)", row)
+
     def has_failures(self) -> bool:
+        if self._database.execute("SELECT 1 FROM restarts WHERE skipped").fetchone():
+            return True
         blobs = self._database.execute("SELECT results FROM calls").fetchall()
         return any(np.isnan(np.frombuffer(results, "<f8")).any() for (results,) in blobs)
 
@@ -132,6 +147,7 @@ class Journal:
             database.execute(
                 "UPDATE calls SET points = ?, results = ? WHERE rowid = ?", (*blobs, row)
             )
+        database.execute("DELETE FROM restarts WHERE skipped")
         database.execute("UPDATE editions SET first = 1, spent = 0")
         database.execute("DELETE FROM trials").execute("COMMIT")
 

@@ -2,7 +2,7 @@
 
 import csv
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -95,15 +95,20 @@ class StoredRun:
     @cached_property
     def pooled(self) -> list[StoredOptimum]:
         """The distinct optima of all seeds, best first, with n summed over the seeds."""
-        pool: dict[str, StoredOptimum] = {}
-        for record in self.summary.seeds:
-            if not record.trials and record.best is None:
-                continue
-            for optimum in self.optima(record):
-                if optimum.J in record.rejected:
-                    continue
-                earlier = pool.get(optimum.J)
-                pool[optimum.J] = replace(earlier, n=earlier.n + optimum.n) if earlier else optimum
+        optima = [
+            optimum
+            for record in self.summary.seeds
+            if record.trials or record.best is not None
+            for optimum in self.optima(record)
+            if optimum.J not in record.rejected
+        ]
+        optima = self._ranked(optima) if not self.summary.kind.has_points else optima
+        pool: dict[Hashable, StoredOptimum] = {}
+        for key, optimum in zip(
+            self.summary.kind.identities(self.summary, optima), optima, strict=True
+        ):
+            earlier = pool.get(key)
+            pool[key] = replace(earlier, n=earlier.n + optimum.n) if earlier else optimum
         return self._ranked(list(pool.values()))
 
     @cached_property

@@ -67,6 +67,8 @@ class SeedRecord(_Record):
     trials: int = 0
     optima: int = 0
     best: float | None = None
+    times_best: int | None = None  # the trials that ended at the best value; None in older runs
+    failed: int = 0  # the trials that found nothing
     design: dict[str, str] | None = None  # the best optimum's labels, for a kind that has them
     best_seen: Seen | None = None
     proven: bool = False  # whether every point that could be better was ruled out

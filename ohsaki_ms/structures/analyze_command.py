@@ -106,7 +106,9 @@ def _validate(config: Path, overrides: Sequence[str], form: str) -> None:
         )
         size = Decimal(problem.space.size)
         points = f"{size:,}" if size < 10**9 else f"{size:.2g}"
-        said = f"{plan.title} is valid. It has {variables}, and {points} {plan.kind.point}s."
+        said = f"{plan.title} is valid."
+        if plan.kind.has_points:
+            said += f" It has {variables}, and {points} {plan.kind.point}s."
         gap = "\n" if tables else ""
         say = show if form == "text" else warn
         say(f"{gap}{said} Next: {command_line('msls', 'run', config)}")
@@ -147,6 +149,8 @@ def _hand_on(
 
 
 def _point_table(plan: Plan, design: str, results: Path | None) -> Table:
+    if not plan.kind.has_points:
+        raise InputError("a solver has no points that could be analysed; use msls table")
     if design.casefold() == "best":
         design = format_points(stored_points(plan, results)[0][None])[0]
     problem = plan.problem

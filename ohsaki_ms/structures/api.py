@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
-from ohsaki_ms.api.result import Optimum, Result
+from ohsaki_ms.api.result import Result
 from ohsaki_ms.arrays import Ints
 from ohsaki_ms.config.loading import Source
 from ohsaki_ms.config.schema import TitleBlock
@@ -14,6 +14,7 @@ from ohsaki_ms.errors import InputError, import_extra, unknown
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.experiment.stored import stored_points
+from ohsaki_ms.problems.space import Optimum
 from ohsaki_ms.store.writing import write_output
 from ohsaki_ms.structures.reporting.conditions import conditions
 from ohsaki_ms.structures.results.assessment import Assessment

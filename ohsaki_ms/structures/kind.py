@@ -6,7 +6,7 @@ Reading a stored run loads this file, so the analysis is imported only where it 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -95,10 +95,12 @@ class StructureKind(ProblemKind):
         assert isinstance(plan.problem, StructureProblem)
         return review_designs(run, plan.problem)
 
-    def exhibits(self, run: StoredRun, review: Review) -> Iterator[Exhibit]:
+    def exhibits(self, run: StoredRun, review: Review | None) -> Iterable[Exhibit]:
         from ohsaki_ms.structures.reporting.figures.exhibits import exhibits
 
-        return exhibits(StructureConfig.parse(run.summary.config["problem"]), review)
+        return (
+            exhibits(StructureConfig.parse(run.summary.config["problem"]), review) if review else ()
+        )
 
     def moved_files(self, run: StoredRun) -> Iterator[tuple[str, Path]]:
         """The first release stored only the absolute paths of catalogues. Look near the run."""

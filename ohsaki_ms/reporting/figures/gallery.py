@@ -10,7 +10,7 @@ from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.reporting.figures import plane, progress
 from ohsaki_ms.reporting.figures.style import Exhibit, drawable
 from ohsaki_ms.reporting.review import Review
-from ohsaki_ms.reporting.run_tables import is_guided
+from ohsaki_ms.reporting.run_tables import is_about_the_best
 from ohsaki_ms.search.base import Paths
 from ohsaki_ms.search.descent import Descent
 from ohsaki_ms.search.landscape import Landscape
@@ -22,9 +22,8 @@ PATHS_SHOWN = 14
 
 
 def exhibits(run: StoredRun, review: Review | None, *, everything: bool) -> Iterator[Exhibit]:
-    if review:
-        yield from run.summary.kind.exhibits(run, review)
-    if not run.seeds or (is_guided(run) and not everything):
+    yield from run.summary.kind.exhibits(run, review)
+    if not run.seeds or (is_about_the_best(run) and not everything):
         return
     seed = f"seed {run.seeds[0].seed}"
     caption = progress.discoveries_caption(run)

@@ -1,0 +1,1 @@
+"""Restarts of a user's own solver: `Restarts`, `multistart` and `msls enough`."""
