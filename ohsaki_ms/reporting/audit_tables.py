@@ -83,7 +83,7 @@ _MEANS += [f"within\n{EARLY_TRIALS} trials", "promise\nbroken"]
 
 
 def audit_table(audit: Audit) -> Table:
-    title = f"Audit of {audit.title} over {counted(audit.sets, 'seed')}: {extent(audit.landscape)}"
+    title = f"Audit of {audit.title} over {counted(audit.sets, 'set')}: {extent(audit.landscape)}"
     table = Table("", title, ["rule", _MEANS[0], "trials\n95th", *_MEANS[1:]], unbroken=True)
     for row, means in zip(audit.rows, _means(audit), strict=True):
         trials, *others = (_with_error(*mean) for mean in means)

@@ -222,7 +222,7 @@ def test_once_held_is_given_no_panel_point_is_assumed():
         restraints = {"groups": "bottom", "weak": "nodes"}
         return analyze(verdict_case("spacing", restraints=restraints, held=held), design)
 
-    assert "also needs holds at U0, U8" in check(None).warnings[0]
+    assert "also needs restraints at U0, U8" in check(None).warnings[0]
     assert (check(top).feasible, check(top).warnings) == (True, [])
     assert not check(top[::4]).feasible
 
