@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.problems.budget import Budget
 
-# The names of some of a problem's load cases, or None for all of them.
-Cases = frozenset[str] | None
+# Some of a problem's load cases, or None for all of them. They can be sorted.
+Cases = frozenset[Any] | None
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class SelfModelling(Protocol):
     def governing_cases(self, point: Ints | None, budget: Budget) -> Cases:
         """The few cases that matter near a point, or at a first guess; None if all are few."""
 
-    def failing_cases(self, point: Ints, budget: Budget) -> frozenset[str]:
+    def failing_cases(self, point: Ints, budget: Budget) -> frozenset[Any]:
         """The worst of the cases in which a point breaks a limit."""
 
     def excess(self, points: Ints, budget: Budget, cases: Cases = None) -> Floats:

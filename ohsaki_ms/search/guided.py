@@ -41,7 +41,7 @@ class Guided(Search):
     lists_optima = False
     start_decides = False
     first_attempts = 3
-    edition = 3
+    edition = 4
 
     def __init__(self, problem: Problem) -> None:
         if not isinstance(problem, SelfModelling):

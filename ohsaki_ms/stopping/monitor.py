@@ -89,7 +89,7 @@ class Monitor:
         columns: Columns = {
             "t": history.t,
             "optimum": history.optimum + 1,
-            "steps": trials.lengths - 1,
+            "steps": np.maximum(trials.lengths - 1, 0),
             "w": history.w,
             "T": history.T,
             "best": history.best + 1,

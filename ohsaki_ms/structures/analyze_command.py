@@ -22,11 +22,11 @@ from ohsaki_ms.store.writing import write_output
 from ohsaki_ms.structures.api import Analysis, chosen
 from ohsaki_ms.structures.reporting import design_tables
 from ohsaki_ms.structures.reporting.conditions import conditions_in_full
-from ohsaki_ms.structures.reporting.force_tables import BOTH_STATES, force_tables, stability_tables
+from ohsaki_ms.structures.reporting.force_tables import force_tables, stability_tables
 from ohsaki_ms.structures.reporting.load_tables import combinations_table
 from ohsaki_ms.structures.reporting.sketches import sketches
 from ohsaki_ms.structures.results.assessment import Assessment
-from ohsaki_ms.structures.results.design_forces import DesignForces
+from ohsaki_ms.structures.results.design_forces import BOTH_STATES, DesignForces
 from ohsaki_ms.structures.sizing.problem import StructureProblem
 from ohsaki_ms.wording import counted
 from ohsaki_ms.workers.pool import Pool

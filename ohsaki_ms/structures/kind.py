@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 class StructureKind(ProblemKind):
     name = "structure"
     config = StructureConfig
-    edition = 3
+    edition = 4
     number_lists = (
         *("areas", "spans", "storeys", "nodes", "joints", "lateral"),
         *("uniform", "point", "pressure", "settlements"),

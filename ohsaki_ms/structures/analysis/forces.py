@@ -8,7 +8,7 @@ import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats
 from ohsaki_ms.structures.analysis import polynomials
-from ohsaki_ms.structures.analysis.loading import Loading
+from ohsaki_ms.structures.analysis.loading import LoadedStructure
 from ohsaki_ms.structures.analysis.polynomials import Polynomial
 from ohsaki_ms.structures.analysis.stiffness import Factor, Refactored
 from ohsaki_ms.structures.sections.table import SectionBatch
@@ -18,7 +18,7 @@ from ohsaki_ms.structures.sections.table import SectionBatch
 class Forces:
     """Arrays end in the axes (cases, designs). Each is computed when first asked for."""
 
-    solver: Loading
+    solver: LoadedStructure
     sizes: SectionBatch
     displacements: Floats  # (nodal dofs, ...)
     # For each mode of deformation its force: N, then a frame's anticlockwise end moments, and in

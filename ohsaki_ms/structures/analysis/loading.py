@@ -22,7 +22,7 @@ from ohsaki_ms.structures.sections.table import SectionBatch
 BATCH_ENTRIES = 1 << 18
 
 
-class Loading:
+class LoadedStructure:
     """Everything about an analysis that does not depend on the sections."""
 
     def __init__(

@@ -11,7 +11,7 @@ import numpy as np
 
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.structures.analysis.forces import Forces
-from ohsaki_ms.structures.analysis.loading import Loading
+from ohsaki_ms.structures.analysis.loading import LoadedStructure
 from ohsaki_ms.structures.analysis.solver import Solver
 
 STEP = 1e-5
@@ -29,7 +29,7 @@ class Tangents:
     solves: int
 
 
-def parameters(solver: Loading) -> list[str]:
+def parameters(solver: LoadedStructure) -> list[str]:
     """The properties on which the forces depend. Each is a parameter for every group."""
     properties = solver.geometry.element_type.properties
     return [*properties, "weight"] if solver.has_weight else properties

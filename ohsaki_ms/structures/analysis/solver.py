@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.structures.analysis.forces import Forces
-from ohsaki_ms.structures.analysis.loading import Loading
+from ohsaki_ms.structures.analysis.loading import LoadedStructure
 from ohsaki_ms.structures.sections.table import SectionBatch
 
 
-class Solver(Loading, ABC):
+class Solver(LoadedStructure, ABC):
     """Displacements and loads have the shape (nodal dofs, cases, designs), in the model's units."""
 
     @abstractmethod

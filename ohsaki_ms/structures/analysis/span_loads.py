@@ -13,6 +13,7 @@ from ohsaki_ms.structures.analysis.segments import Segments
 from ohsaki_ms.structures.model.loads import Loads
 
 WAVES = np.arange(1, 13)
+_GAUSS = np.polynomial.legendre.leggauss(32)
 
 
 class SpanLoading:
@@ -56,7 +57,7 @@ class SpanLoading:
     def waves(self) -> Floats:
         """The moment between pins as a sine series, of shape (waves, elements, cases, 1)."""
         segments = self._segments
-        nodes, weights = np.polynomial.legendre.leggauss(32)
+        nodes, weights = _GAUSS
         at = (nodes + 1) / 2
         width = segments.end - segments.start
         moments = polynomials.value(self.moment, at) + np.zeros(len(at))

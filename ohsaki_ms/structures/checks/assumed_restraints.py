@@ -36,18 +36,19 @@ class AssumedRestraints:
         self._model = limits.context.model
         self._geometry = self._model.geometry
 
-    def needed(self, results: Results) -> tuple[list[Restraint], list[Notice]]:
+    def needed(self, limits: LimitChecks, results: Results) -> tuple[list[Restraint], list[Notice]]:
         """Return the assumed restraints that a passing design needs, and warnings about them."""
         nodes = np.zeros(len(self._geometry.nodes), dtype=bool)
         failing: dict[int, _Failing] = {}  # the worst member of each group
-        for limit in self._longer_checks:
-            for failure in self._failing_members(limit, results):
+        for limit in (each for each in limits.listed if each.check in self._longer_checks):
+            longer = replace(limit, check=self._longer_checks[limit.check])
+            for failure in self._failing_members(longer, results):
                 nodes[list(failure.restrained.released)] = True
                 failing.setdefault(int(self._geometry.member_group[failure.member]), failure)
         warnings = [self._about_member(f.restrained, f.member, f.ratio) for f in failing.values()]
         if self._whole_frame is None:
             return lateral_restraints(nodes, assumed=True), warnings
-        limit = self._limits.code_limit
+        limit = limits.code_limit
         needed, ratio = self._whole_frame.needed_restraints(
             results[limit.solver], limit.cases, nodes
         )
@@ -67,17 +68,17 @@ class AssumedRestraints:
         return [self._geometry.nodes[node] for node in np.flatnonzero(nodes)]
 
     @cached_property
-    def _longer_checks(self) -> list[LimitCheck]:
+    def _longer_checks(self) -> dict[Check, Check]:
         """The checks that depend on restraints, without those that are only assumed."""
         model = self._model
-        listed = [limit for limit in self._limits.listed if limit.check.restrained]
+        listed = [limit.check for limit in self._limits.wanted if limit.check.restrained]
         if not listed or model.held is not None:
-            return []
+            return {}
         restrained = spans_without_assuming(model.members, model.restraints)
         if not any(held.released for held in restrained):
-            return []
+            return {}
         context = replace(self._limits.context, model=replace(model, buckling_spans=restrained))
-        return [replace(limit, check=limit.check.within(context)) for limit in listed]
+        return {check: check.within(context) for check in listed}
 
     def _failing_members(self, limit: LimitCheck, results: Results) -> Iterator[_Failing]:
         """Yield the members that fail over their longer lengths, worst first."""

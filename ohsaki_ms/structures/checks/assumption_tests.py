@@ -10,8 +10,9 @@ import numpy as np
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.notices import Notice
+from ohsaki_ms.structures.checks.arrangements import Arrangements
 from ohsaki_ms.structures.checks.base import PASSES_UP_TO, outcome_text
-from ohsaki_ms.structures.checks.limits import LimitChecks, Results
+from ohsaki_ms.structures.checks.limits import LimitCheck, LimitChecks, Results
 from ohsaki_ms.structures.config.limits import Limits
 from ohsaki_ms.structures.config.loads import LoadCase
 from ohsaki_ms.structures.model import assumptions
@@ -47,32 +48,35 @@ class UnstatedAssumptions:
         self._limits = limits
         self._model = limits.context.model
 
-    def review(self, results: Results, sizes: SectionBatch) -> Iterator[Notice]:
+    def review(
+        self, limits: LimitChecks, results: Results, sizes: SectionBatch
+    ) -> Iterator[Notice]:
         """Warnings about one design that meets every limit."""
         if self._limits.code:
-            yield from self._holes(results)
-            yield from self._loads_on_top(results)
+            yield from self._holes(limits.code_limit, results)
+            yield from self._loads_on_top(limits.code_limit, results)
         for other, checks in self._other_loads:
-            ratio = float(checks.ratios(checks.analyse(sizes)).max())
+            ratio = checks.worst_ratio(sizes)
             if not ratio <= other.passes_up_to:
                 yield other.warning(outcome_text(ratio))
 
-    def _groups_over(self, ratios: Floats, most: float) -> Iterator[tuple[str, str]]:
+    def _groups_over(
+        self, limit: LimitCheck, ratios: Floats, most: float
+    ) -> Iterator[tuple[str, str]]:
         """Yield each group whose ratio is over `most`, with the outcome in words."""
-        limit = self._limits.code_limit
         worst = ratios[:, limit.cases, 0].max(axis=1)
         groups = limit.check.owners[: len(worst)]
         for group in np.unique(groups[worst > most]).tolist():
             yield self._model.geometry.groups[group], outcome_text(worst[groups == group].max())
 
-    def _holes(self, results: Results) -> Iterator[Notice]:
+    def _holes(self, limit: LimitCheck, results: Results) -> Iterator[Notice]:
         code = self._limits.code
         assert code is not None
         if code.code.limit.net_area:
             return
-        forces = results[self._limits.code_limit.solver]
+        forces = results[limit.solver]
         ratios = code.with_settings(net_area=NET_AREA).axial_ratios(forces)
-        for group, outcome in self._groups_over(ratios, PASSES_UP_TO):
+        for group, outcome in self._groups_over(limit, ratios, PASSES_UP_TO):
             yield assumptions.NET_AREA.warning(
                 group,
                 f"The ties of group {group} are assumed to have no holes and no shear lag. With a "
@@ -80,13 +84,13 @@ class UnstatedAssumptions:
                 "is 1 for a connection that develops the whole section.",
             )
 
-    def _loads_on_top(self, results: Results) -> Iterator[Notice]:
+    def _loads_on_top(self, limit: LimitCheck, results: Results) -> Iterator[Notice]:
         code = self._limits.code
         geometry = self._model.geometry
         assert code is not None
         if code.code.limit.load_height or code.code.loads_on_top or not geometry.element_type.bends:
             return
-        forces = results[self._limits.code_limit.solver]
+        forces = results[limit.solver]
         ratios = code.with_settings(load_height="top").ratios(forces, forces.sizes)
         for item, piece in enumerate(code.pieces):
             # Rails, purlins and joists bring a load in at the very places that they restrain.
@@ -95,7 +99,7 @@ class UnstatedAssumptions:
             )
             if is_loaded_at_restraints or geometry.is_column[piece.member]:
                 ratios[item] = 0
-        for group, outcome in self._groups_over(ratios[: len(code.pieces)], ON_TOP_UP_TO):
+        for group, outcome in self._groups_over(limit, ratios[: len(code.pieces)], ON_TOP_UP_TO):
             yield assumptions.LOAD_AT_CENTROID.warning(
                 group,
                 f"The loads on group {group} are assumed to act at the centroid. On the top "
@@ -103,7 +107,7 @@ class UnstatedAssumptions:
             )
 
     @cached_property
-    def _other_loads(self) -> list[tuple[_OtherLoads, LimitChecks]]:
+    def _other_loads(self) -> list[tuple[_OtherLoads, Arrangements]]:
         trials = [
             *self._factored(),
             *self._with_unused_cases(),
@@ -111,7 +115,7 @@ class UnstatedAssumptions:
             *self._patterned(),
             *self._mirrored_wind(),
         ]
-        return [(trial, self._limits.for_model(trial.model)) for trial in trials]
+        return [(trial, Arrangements(self._limits.for_model(trial.model))) for trial in trials]
 
     @cached_property
     def _checked(self) -> list[str]:
@@ -207,9 +211,9 @@ class UnstatedAssumptions:
         cases |= {name: cases[name].model_copy(update={"pattern": True}) for name in live}
         try:
             patterned = model.changed(load_cases=list(cases.values()))
-        except InputError:  # There are too many patterns to try.
+        except InputError:  # The live load has too many parts.
             patterned = model
-        if len(patterned.loads.names) > len(model.loads.names):
+        if len(patterned.load_table.parts) > len(model.load_table.parts) + len(live):
             yield _OtherLoads(
                 patterned,
                 lambda outcome: assumptions.NO_KIND.warning(
@@ -233,8 +237,8 @@ class UnstatedAssumptions:
         if not winds.frame_is_symmetric or (winds.mirror.keeps_restraints() and not by_name):
             return
         # The other loads are their own mirror images, or one another's.
-        mirrored: Loads = winds.mirror.mirrored(model.loads)
-        table: LoadTable = replace(model.load_table, loads=mirrored)
+        mirrored: Loads = winds.mirror.mirrored(model.load_table.basis)
+        table: LoadTable = replace(model.load_table, basis=mirrored)
         yield _OtherLoads(
             replace(model, load_table=table),
             lambda outcome: winds.warning(f". If it is mirrored, {outcome}"),

@@ -1,7 +1,7 @@
 """What a limit must be able to do. That is all that sizing, reporting and guiding need of it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +9,15 @@ from scipy import sparse
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.notices import Notice
+from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.polynomials import Polynomial
 from ohsaki_ms.structures.analysis.responses import Responses
 from ohsaki_ms.structures.analysis.segments import Segments
 from ohsaki_ms.structures.checks.requirements import Requirement
 from ohsaki_ms.structures.model.geometry import Geometry
-from ohsaki_ms.structures.model.physical_members import Span
+from ohsaki_ms.structures.model.physical_members import Span, span_differs, span_name
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.model.unbraced_lengths import BucklingSpan
 from ohsaki_ms.structures.sections.table import SectionBatch, SectionTable
@@ -25,7 +27,23 @@ PASSES_UP_TO = 1 + 1e-9
 # The ratio of a check that cannot be made.
 UNCHECKED = 999.0
 NO_GROUP = -1
+FINE_STATIONS = 13  # on a segment, to find the arrangement that gives its greatest stress or sag
 PickedRows = Callable[[Forces, SectionBatch], Floats]  # of shape (rows, designs)
+
+
+@dataclass(frozen=True)
+class Influences:
+    """Signed shares of a limit that are linear in the loads. The greatest is near its ratio."""
+
+    subjects: Ints  # of each place: its member, or its item if the items are no members
+    # Each is a kind of force, and an array of shape (places, stations, loads).
+    blocks: Iterable[tuple[str, Floats]]
+
+
+def at_stations(polynomial: Polynomial, count: int, loads: int) -> Floats:
+    """Return one design's values along each segment, in the shape (segments, stations, loads)."""
+    terms = [np.broadcast_to(term[:, None, :, 0], (len(term), 1, loads)) for term in polynomial]
+    return polynomials.value(terms, np.linspace(0, 1, count)[:, None])
 
 
 @dataclass(frozen=True)
@@ -66,6 +84,10 @@ class Check(ABC):
         """Some of `rows`, for forces that are the one design's of `base`, or very near to them."""
         return lambda forces, sizes: self.rows(forces, sizes)[item, case]
 
+    def influences(self, forces: Forces) -> Influences | None:
+        """Return how each load acts on one design. Without this, only the full load is checked."""
+        return None
+
     def guides(self, forces: Forces) -> bool:
         """Whether the guided search needs this check in its model of one design."""
         return True
@@ -104,14 +126,17 @@ def outcome_text(ratio: float) -> str:
     return f"the ratio is {max(ratio, 1.01):.2f}" if ratio < UNCHECKED else "the design fails"
 
 
-def span_differs(span: Span, member: int, geometry: Geometry) -> bool:
-    """Whether the span is more or less than that listed member."""
-    return not np.array_equal(np.sort(span.elements), geometry.elements_of[member])
-
-
-def span_name(span: Span, geometry: Geometry) -> str:
-    return f"{geometry.nodes[span.nodes[0]]} to {geometry.nodes[span.nodes[-1]]}"
-
-
 def members_of(span: Span, geometry: Geometry) -> list[int]:
     return list(dict.fromkeys(geometry.member_of[span.elements].tolist()))
+
+
+def ranked(ratios: Floats, owner: Ints) -> tuple[Ints, Ints]:
+    """Sort rows by owner, worst first, and rank them. Only one of symmetric twins is left."""
+    rounded = ratios.round(9)
+    order = np.lexsort((-rounded, owner))
+    begins = np.diff(owner[order], prepend=NO_GROUP - 1) != 0
+    distinct = begins | (np.diff(rounded[order], prepend=0) != 0)
+    order = order[distinct]
+    begins = begins[distinct]
+    positions = np.arange(len(order))
+    return order, positions - np.maximum.accumulate(positions * begins)

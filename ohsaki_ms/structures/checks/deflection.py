@@ -6,9 +6,17 @@ from scipy import sparse
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.polynomials import Polynomial
 from ohsaki_ms.structures.analysis.responses import Responses
 from ohsaki_ms.structures.analysis.segments import Bundles, Segments
-from ohsaki_ms.structures.checks.base import NO_GROUP, CheckContext, members_of
+from ohsaki_ms.structures.checks.base import (
+    FINE_STATIONS,
+    NO_GROUP,
+    CheckContext,
+    Influences,
+    at_stations,
+    members_of,
+)
 from ohsaki_ms.structures.checks.requirements import Requirement, ResponseTerm, by_group
 from ohsaki_ms.structures.checks.serviceability import MovementCheck
 from ohsaki_ms.structures.config.limits import RatioLimit
@@ -40,7 +48,7 @@ class Deflection(MovementCheck):
         simple = np.array([len(span.elements) == 1 and span.root is None for span in self.spans])
         self.owners = np.where(simple, self.owners, NO_GROUP)
         covered = [context.segments.along(span) for span in self.spans]
-        counts = list(map(len, covered))
+        self._counts = counts = list(map(len, covered))
         self._segments = np.concatenate(covered)
         self._simple = np.repeat(simple, counts)[:, None, None]
         self._bundles = Bundles(np.split(np.arange(sum(counts)), np.cumsum(counts)[:-1]))
@@ -52,23 +60,34 @@ class Deflection(MovementCheck):
         if not simple.all():
             self._chords = _off_chord(self.spans, counts, self._segments, context.segments)
 
+    def _curve(self, forces: Forces) -> Polynomial:
+        """Return the distance of each segment from the chord of its span."""
+        rigidity = forces.rigidity(forces.sizes)[self._segments]
+        curve = [term[self._segments] * (self._across / rigidity) for term in forces.sag]
+        if not self._chords:
+            return curve
+        flat = forces.displacements.reshape(len(forces.displacements), -1)
+        return polynomials.add(curve, [(p @ flat).reshape(curve[0].shape) for p in self._chords])
+
+    def influences(self, forces: Forces) -> Influences:
+        assert self.members is not None
+        values = at_stations(self._curve(forces), FINE_STATIONS, len(forces.solver.loads.names))
+        values = values / np.repeat(self._allowed, self._counts, axis=0)
+        return Influences(
+            np.repeat(self.members, self._counts), [("up", values), ("down", -values)]
+        )
+
     def measure(self, forces: Forces, sizes: SectionBatch) -> tuple[Floats, Floats | float]:
         # Only a span of one element bends by its own section alone.
         actual, tried = (forces.rigidity(each)[self._segments] for each in (forces.sizes, sizes))
-        curve = [term[self._segments] * (self._across / actual) for term in forces.sag]
-        if self._chords:
-            flat = forces.displacements.reshape(len(forces.displacements), -1)
-            curve = polynomials.add(
-                curve, [(part @ flat).reshape(curve[0].shape) for part in self._chords]
-            )
+        curve = self._curve(forces)
         largest = polynomials.largest(curve) * np.where(self._simple, actual / tried, 1)
         return self._bundles.greatest(largest), self._allowed
 
     def requirements(self, responses: Responses, table: SectionTable) -> list[Requirement]:
         solver = responses.solver
         stations = responses.stations
-        counts = [len(solver.segments.along(span)) for span in self.spans]
-        allowed = np.repeat(self._allowed.ravel(), counts)
+        allowed = np.repeat(self._allowed.ravel(), self._counts)
         scale = (self._across / solver.elasticity[solver.segments.element[self._segments]]).ravel()
         groups = solver.segments.group[self._segments]
         requirements = []

@@ -148,6 +148,16 @@ class Pieces:
         hogging, sagging = extremes
         return np.maximum(self._moments.greatest(np.concatenate([sagging, -hogging])), 0)
 
+    def on_segments(self, name: str, by_piece: Floats) -> Floats:
+        """Give each segment the greatest value of the pieces that read its force `name`.
+
+        For the moment, the rows of sagging come first, and then those of hogging.
+        """
+        bundles = {"compression": self._spans, "moment": self._moments}.get(name, self._own)
+        values = np.zeros(len(self._segments.element) * (2 if name == "moment" else 1))
+        np.maximum.at(values, bundles.padded, by_piece[:, None])
+        return values[:, None, None]
+
     def demands(self, forces: Forces) -> Demands:
         least, greatest = forces.axial_range
         pushed = self._spans.greatest(-least)

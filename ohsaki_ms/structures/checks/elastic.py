@@ -15,7 +15,14 @@ from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.polynomials import Polynomial
 from ohsaki_ms.structures.analysis.responses import Responses
 from ohsaki_ms.structures.analysis.segments import Bundles, Segments
-from ohsaki_ms.structures.checks.base import Check, CheckContext, members_of
+from ohsaki_ms.structures.checks.base import (
+    FINE_STATIONS,
+    Check,
+    CheckContext,
+    Influences,
+    at_stations,
+    members_of,
+)
 from ohsaki_ms.structures.checks.requirements import (
     Interaction,
     Requirement,
@@ -105,6 +112,24 @@ class Stress(Check):
     def rows(self, forces: Forces, sizes: SectionBatch) -> Floats:
         tension, compression = self._extremes(forces, sizes)
         return np.concatenate([tension / self.tension, compression / self.compression])
+
+    def influences(self, forces: Forces) -> Influences:
+        segments = forces.solver.segments
+        chosen = np.isin(segments.member, self._chosen)
+        stresses = [polynomials.scaled(forces.axial, 1 / forces.sizes.of("area", segments.group))]
+        if segments.geometry.element_type.bends:
+            bending = polynomials.product(forces.moment, _per_modulus(segments, forces.sizes))
+            stresses = [
+                polynomials.add(stresses[0], polynomials.scaled(bending, s)) for s in (1, -1)
+            ]
+
+        def blocks() -> Iterator[tuple[str, Floats]]:
+            for stress in stresses:
+                values = at_stations(stress, FINE_STATIONS, len(forces.solver.loads.names))[chosen]
+                yield "tension", values / self.tension
+                yield "compression", -values / self.compression
+
+        return Influences(segments.member[chosen], blocks())
 
     def requirements(self, responses: Responses, table: SectionTable) -> list[Requirement]:
         segments = responses.solver.segments
@@ -236,3 +261,11 @@ class Buckling(Check):
     def rows(self, forces: Forces, sizes: SectionBatch) -> Floats:
         rows: Floats = np.divide(*self._force_and_load(forces, sizes))
         return rows
+
+    def influences(self, forces: Forces) -> Influences:
+        assert self.members is not None
+        axial = at_stations(forces.axial, 2, len(forces.solver.loads.names))
+        along = np.concatenate(np.moveaxis(axial[self._bundles.padded], 1, 0), axis=1)
+        return Influences(
+            self.members, [("compression", -along / self._allowed_loads(forces.sizes))]
+        )

@@ -8,6 +8,7 @@ from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.checks.base import PASSES_UP_TO, UNCHECKED
 from ohsaki_ms.structures.checks.limits import LimitCheck, LimitChecks, Results
+from ohsaki_ms.structures.model.load_table import Loading
 
 
 def ratio_text(ratio: float, decimals: int = 3) -> str:
@@ -31,6 +32,7 @@ class Finding:
     clause: str = ""
     group: int | None = None
     detail: str = ""  # where in that place
+    loading: Loading | None = None
 
     @property
     def where(self) -> str:
@@ -57,10 +59,12 @@ class Measured:
         self.forces = results[limit.solver]
         self._limits = limits
         forces = self.forces
-        self.cases = [
-            c for c in limit.cases if limit.kind == "stability" or not forces.unstable[c, 0]
-        ]
         both = np.broadcast_arrays(*limit.check.measure(forces, forces.sizes))
+        shown = ~forces.unstable[:, 0] | (limit.kind == "stability")
+        if limit.kind == "code" and not forces.solver.geometry.element_type.bends:
+            # The forces of a truss hardly change up to buckling, and so they show which bar fails.
+            shown |= both[0][..., 0].max(axis=0) > PASSES_UP_TO
+        self.cases = [case for case in limit.cases if shown[case]]
         self._demand, self._allowed = (each[:, self.cases, 0] for each in both)
         self.ratios: Floats = np.nan_to_num(self._demand / self._allowed, nan=UNCHECKED)
         self.describe = limit.check.describer(forces)
@@ -83,10 +87,11 @@ class Measured:
             float(self._allowed[item, case]),
             check.unit,
             check.places[item],
-            self._limits.case_name(self.limit.solver.loads.names[self.cases[case]]),
+            self._limits.case_name(self.limit.solver, self.cases[case]),
             clause,
             None if check.members is None else int(geometry.member_group[check.members[item]]),
             detail,
+            self._limits.loadings[self.limit.solver][self.cases[case]].perfect,
         )
 
 

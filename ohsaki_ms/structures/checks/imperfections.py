@@ -1,7 +1,7 @@
 """The cases that a design code analyses: each combination with its imperfections."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -40,10 +40,17 @@ def _bows(code: Code[Any, Any, Any], modes: list[LongMode]) -> Iterator[tuple[st
             yield f", bowed in mode {sign}{number}", factor * slope * mode.slopes
 
 
-def imperfect_loads(
+@dataclass(frozen=True)
+class Imperfection:
+    words: str  # for the name of a case
+    lean: Floats  # by level axis, the sideways force per downward force
+    bow: Floats  # (directions across, elements)
+
+
+def imperfections(
     model: Model, code: Code[Any, Any, Any], modes: dict[str, list[LongMode]]
-) -> tuple[Loads, dict[str, str]]:
-    """The loads for the cases that `modes` has, and for each of their names the user's own."""
+) -> dict[str, list[Imperfection]]:
+    """Return the imperfections of each combination in `modes`. Its arrangements share them."""
     geometry = model.geometry
     perfect = model.loads.only(list(modes))
     totals = perfect.resultants(geometry)
@@ -51,18 +58,23 @@ def imperfect_loads(
     heights = geometry.coordinates[model.loads.loaded_nodes(geometry), -1]
     is_level = bool(np.ptp(heights) <= 1e-9 * geometry.extent)
     straight = np.zeros((geometry.dimension - 1, len(geometry.ends)))
-    names = {}
-    tilts = []
-    bows = []
+    by_combination = {}
     for case, total, tilt in zip(modes, totals.T, code.tilts(model, perfect), strict=True):
         leans = _leans(tilt, total, largest, is_level=is_level)
-        ways = [(words, lean, straight) for words, lean in leans.items()]
+        ways = [Imperfection(f" (design{words})", lean, straight) for words, lean in leans.items()]
         definite = leans.get("", np.zeros(len(straight)))
-        ways += [(words, definite, bow) for words, bow in _bows(code, modes[case])]
-        for words, lean, bow in ways:
-            names[f"{case} (design{words})"] = case
-            tilts.append(lean)
-            bows.append(bow)
-    loads = model.loads.only(list(names.values()), code.load_factor)
-    bowed = np.stack(bows, axis=-1) if np.any(bows) else None
-    return replace(loads, names=list(names), tilt=np.transpose(tilts), bow=bowed), names
+        for words, bow in _bows(code, modes[case]):
+            ways.append(Imperfection(f" (design{words})", definite, bow))
+        by_combination[case] = ways
+    return by_combination
+
+
+def imperfect(loads: Loads, ways: Sequence[Imperfection], factor: float) -> Loads:
+    """Give each case its imperfection, and multiply its loads by a code's factor."""
+    bows = [way.bow for way in ways]
+    return replace(
+        loads.taken(range(len(ways)), factor),
+        names=[name + way.words for name, way in zip(loads.names, ways, strict=True)],
+        tilt=np.transpose([way.lean for way in ways]),
+        bow=np.stack(bows, axis=-1) if np.any(bows) else None,
+    )

@@ -1,6 +1,6 @@
 """From the limits of a config to checks, each with the analysis and the cases that it needs."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -22,14 +22,14 @@ from ohsaki_ms.structures.analysis.stiffness import Stiffness
 from ohsaki_ms.structures.checks.base import UNCHECKED, Check, CheckContext
 from ohsaki_ms.structures.checks.deflection import Deflection
 from ohsaki_ms.structures.checks.elastic import Buckling, Stress
-from ohsaki_ms.structures.checks.imperfections import imperfect_loads
+from ohsaki_ms.structures.checks.imperfections import Imperfection, imperfect, imperfections
 from ohsaki_ms.structures.checks.members import CodeCheck
 from ohsaki_ms.structures.checks.serviceability import Displacement, Drift, Sway
 from ohsaki_ms.structures.checks.stability import Stability
 from ohsaki_ms.structures.checks.truss_deflection import TrussDeflection
 from ohsaki_ms.structures.config.limits import RatioLimit
 from ohsaki_ms.structures.model.combinations import SERVICEABILITY
-from ohsaki_ms.structures.model.load_table import FEWER_CASES, MAX_RESULTS
+from ohsaki_ms.structures.model.load_table import FEWER_CASES, MAX_RESULTS, PERFECT, Loading
 from ohsaki_ms.structures.model.loads import Loads
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.sections.table import SectionBatch
@@ -51,6 +51,8 @@ CHECKS: dict[str, Callable[[Any, CheckContext], Check]] = {
     "code": CodeCheck,
 }
 CASES_AT_ONCE = 20
+# Up to so many analysed cases, trying every arrangement of the live load beats searching them.
+FEW_LOADINGS = 48
 
 Results = dict[Solver, Forces]
 
@@ -59,7 +61,7 @@ Results = dict[Solver, Forces]
 class WantedLimit:
     kind: str
     check: Check
-    names: list[str]  # of its cases or combinations, without their patterns
+    names: list[str]  # of its cases or combinations
 
 
 @dataclass(frozen=True)
@@ -81,16 +83,19 @@ class LimitCheck:
 
 
 class LimitChecks:
+    """The limits under some loadings: at first, every combination with all its load."""
+
     def __init__(self, context: CheckContext) -> None:
         self.context = context
         self._model = model = context.model
         self._stiffness = Stiffness(model.geometry)
+        self._stability = Stability(context)
         self.wanted: list[WantedLimit] = []
         for listed in model.config.limits.listed():
             with under("limits", *listed.key):
                 names = self._cases(listed.kind, listed.limit.cases)
             # Before the check is laid out, which takes long in a model that is too large.
-            self._refuse_too_many(len(model.load_table.with_patterns(names)))
+            self._refuse_too_many(len(names))
             with under("limits", *listed.key):
                 check = CHECKS[listed.kind](listed.limit, context)
                 self.wanted.append(WantedLimit(listed.kind, check, names))
@@ -99,70 +104,103 @@ class LimitChecks:
         self.service_cases = self._names([w for w in self.wanted if w.kind in SERVICEABILITY])
         self.strength_cases = self._names([w for w in self.wanted if w.kind not in SERVICEABILITY])
         self.used_cases = self._names(self.wanted)
-        self.listed = self._with_solvers()
+        self._imperfections: dict[str, list[Imperfection]] = {}
+        # In second order, a code has an analysis of its own. All other limits share one.
+        self._apart = self.code if model.config.second_order else None
+        if self._apart:
+            modes = {name: self._long_modes[name] for name in self.code_cases}
+            self._imperfections = imperfections(model, self._apart.code, modes)
+        table = model.load_table
+        count = sum(
+            2 ** min(len(table.parts_in(name)), 30) * len(self._ways(limit, name))
+            for limit in self.wanted
+            for name in limit.names
+        )
+        # Whether its loadings are all that there are, so that none needs to be searched for.
+        few = min(FEW_LOADINGS, MAX_RESULTS // len(context.segments.element))
+        self.is_exhaustive = count <= few or not table.parts
+        self._lay_out(
+            imperfect_loading
+            for limit in self.wanted
+            for name in limit.names
+            for loading in (
+                table.every_arrangement(name) if self.is_exhaustive else [Loading(name)]
+            )
+            for imperfect_loading in self.analysed_as(limit, loading)
+        )
+        self._refuse_too_many(max(map(len, self.loadings.values())))
 
     def _names(self, limits: list[WantedLimit]) -> dict[str, None]:
-        """The cases of some limits, with their patterns, as a set that keeps the model's order."""
-        table = self._model.load_table
-        names = {name for limit in limits for name in table.with_patterns(limit.names)}
-        return dict.fromkeys(name for name in table.loads.names if name in names)
+        """Return the cases of some limits, as a set that keeps the model's order."""
+        names = {name for limit in limits for name in limit.names}
+        return dict.fromkeys(name for name in self._model.loads.names if name in names)
 
-    def _with_solvers(self) -> list[LimitCheck]:
-        model = self._model
-        # In second order, a code has an analysis of its own. All other limits share one.
-        apart = self.code if model.config.second_order else None
-        plain = list(self._names([limit for limit in self.wanted if limit.check is not apart]))
-        shared = self.plain_solver(model.loads.only(plain)) if plain else None
-        listed = []
+    @property
+    def code_cases(self) -> list[str]:
+        return next(limit.names for limit in self.wanted if limit.check is self.code)
+
+    def _ways(self, limit: WantedLimit, combination: str) -> Sequence[int]:
+        if limit.check is self._apart:
+            return range(len(self._imperfections[combination]))
+        return [PERFECT]
+
+    def analysed_as(self, limit: WantedLimit, loading: Loading) -> list[Loading]:
+        """Return an arrangement with each imperfection under which a limit checks it."""
+        ways = self._ways(limit, loading.combination)
+        return [Loading(loading.combination, loading.absent, way) for way in ways]
+
+    def _lay_out(self, loadings: Iterable[Loading]) -> None:
+        table = self._model.load_table
+        column_of = table.loads.column_of
+        ordered = sorted(set(loadings), key=lambda each: (column_of[each.combination], each))
+        self.loadings: dict[Solver, list[Loading]] = {}  # those of each solver's cases
+        self.listed: list[LimitCheck] = []
+        solvers: dict[bool, Solver] = {}
         for limit in self.wanted:
-            names = model.load_table.with_patterns(limit.names)
-            if apart and limit.check is apart:
-                modes = {name: self._long_modes[name] for name in names}
-                imperfect, apart.case_names = imperfect_loads(model, apart.code, modes)
-                solver = self._solver(imperfect, apart.code.method)
-                cases = list(range(len(imperfect.names)))
-            else:
-                assert shared is not None
-                solver = shared
-                cases = [shared.loads.column_of[name] for name in names]
-            listed.append(LimitCheck(limit.kind, limit.check, solver, cases))
-        for solver in dict.fromkeys(limit.solver for limit in listed):
+            is_apart = limit.check is self._apart
+            own = [each for each in ordered if (each.imperfection != PERFECT) == is_apart]
+            position = {name: i for i, name in enumerate(limit.names)}
+            ranked = sorted((position.get(each.combination, -1), i) for i, each in enumerate(own))
+            cases = [i for rank, i in ranked if rank >= 0]
+            if cases and is_apart not in solvers:
+                solvers[is_apart] = self.solver_for(own)
+                self.loadings[solvers[is_apart]] = own
+            if cases:
+                self.listed.append(LimitCheck(limit.kind, limit.check, solvers[is_apart], cases))
+        for solver, own in self.loadings.items():
             if isinstance(solver, SecondOrder):
-                cases = list(range(len(solver.loads.names)))
-                listed.append(LimitCheck("stability", Stability(self.context), solver, cases))
-        return listed
+                cases = list(range(len(own)))
+                self.listed.append(LimitCheck("stability", self._stability, solver, cases))
+
+    def solver_for(self, loadings: Sequence[Loading]) -> Solver:
+        """Return the analysis of some loadings, which are all perfect or all imperfect."""
+        loads = self._model.load_table.loads_of(loadings)
+        if loadings[0].imperfection == PERFECT:
+            return self.plain_solver(loads)
+        assert self._apart
+        code = self._apart.code
+        ways = [self._imperfections[each.combination][each.imperfection] for each in loadings]
+        return self._solver(imperfect(loads, ways, code.load_factor), code.method)
 
     @property
     def solvers(self) -> list[Solver]:
-        return list(dict.fromkeys(limit.solver for limit in self.listed))
+        return list(self.loadings)
 
     @property
-    def analysed_cases(self) -> list[str]:
-        """The names of all the solvers' cases, with their patterns and imperfections."""
-        return [name for solver in self.solvers for name in solver.loads.names]
+    def analysed(self) -> list[Loading]:
+        return [loading for loadings in self.loadings.values() for loading in loadings]
 
-    def narrowed(self, names: Collection[str]) -> "LimitChecks":
-        """Return the same limits under some of `analysed_cases`."""
-        solvers = {}
-        for solver in self.solvers:
-            if kept := [name for name in solver.loads.names if name in names]:
-                method = solver.method if isinstance(solver, SecondOrder) else None
-                solvers[solver] = self._solver(solver.loads.only(kept), method)
-        narrow = copy(self)
-        narrow.listed = []
-        for limit in self.listed:
-            if limit.solver in solvers:
-                column_of = solvers[limit.solver].loads.column_of
-                wanted = (limit.solver.loads.names[case] for case in limit.cases)
-                if cases := [column_of[name] for name in wanted if name in column_of]:
-                    narrow.listed.append(replace(limit, solver=solvers[limit.solver], cases=cases))
-        return narrow
+    def under(self, loadings: Iterable[Loading]) -> "LimitChecks":
+        """Return the same limits under other loadings."""
+        other = copy(self)
+        other._lay_out(loadings)
+        return other
 
     def for_model(self, model: Model) -> "LimitChecks":
         """The limits of a variant of the model, with the same sections."""
         return LimitChecks(CheckContext(model, cut_segments(model), self.context.section_table))
 
-    def governing_cases(self, results: Results, above: float = 0) -> set[str]:
+    def governing_cases(self, results: Results, above: float = 0) -> set[Loading]:
         """Return one design's worst case for each limit and group, if its ratio is over `above`."""
         member_group = self._model.geometry.member_group
         names = set()
@@ -174,7 +212,7 @@ class LimitChecks:
                 by_case = ratios[groups == group].max(axis=0)
                 if by_case.max() > above:
                     # Rounded, so that the first of two mirror images governs on any machine.
-                    names.add(limit.solver.loads.names[limit.cases[by_case.round(9).argmax()]])
+                    names.add(self.loadings[limit.solver][limit.cases[by_case.round(9).argmax()]])
         return names
 
     @cached_property
@@ -216,9 +254,9 @@ class LimitChecks:
         """The worst demand over limit, of shape (limits, designs)."""
         return np.array([limit.worst(results[limit.solver]) for limit in self.listed])
 
-    def case_name(self, name: str) -> str:
-        """The name of a solver's case without its imperfection."""
-        return self.code.case_names.get(name, name) if self.code else name
+    def case_name(self, solver: Solver, case: int) -> str:
+        """Return the name of a solver's case without its imperfection."""
+        return self._model.load_table.name_of(self.loadings[solver][case])
 
     def _refuse_too_many(self, cases: int) -> None:
         pieces = len(self.context.segments.element)
@@ -229,7 +267,6 @@ class LimitChecks:
             )
 
     def _solver(self, loads: Loads, method: Method | None) -> Solver:
-        self._refuse_too_many(len(loads.names))
         if method is None:
             return FirstOrder(*self._parts(loads))
         return SecondOrder(
@@ -245,6 +282,11 @@ class LimitChecks:
     def first_order_solver(self, loads: Loads) -> Solver:
         has_slack_braces = self._model.geometry.tension_only.any()
         return self._solver(loads, Method(geometric=False) if has_slack_braces else None)
+
+    def influence_solver(self, tilt: float) -> FirstOrder:
+        """Return the linear analysis of the load cases and the parts, leaning by so much."""
+        basis = self._model.load_table.basis
+        return FirstOrder(*self._parts(replace(basis, tilt=basis.tilt + tilt)))
 
     def critical_factors(self, loads: Loads, sizes: SectionBatch) -> Floats:
         """Return the factor on each case at which one design buckles or snaps through."""

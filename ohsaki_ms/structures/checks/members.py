@@ -3,15 +3,24 @@
 from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any, cast
 
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
+from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.responses import Responses
-from ohsaki_ms.structures.checks.base import UNCHECKED, Check, CheckContext, PickedRows
+from ohsaki_ms.structures.analysis.stiffness import Stiffness
+from ohsaki_ms.structures.checks.base import (
+    UNCHECKED,
+    Check,
+    CheckContext,
+    Influences,
+    PickedRows,
+    at_stations,
+)
 from ohsaki_ms.structures.checks.code_parts import Bars, Beams, CrossSections, Part
 from ohsaki_ms.structures.checks.code_requirements import code_requirements
 from ohsaki_ms.structures.checks.demands import DIMENSIONS, Demands, Piece, Pieces, source_for
@@ -23,6 +32,10 @@ from ohsaki_ms.structures.config.limits import CodeLimit
 from ohsaki_ms.structures.sections.section import Shape
 from ohsaki_ms.structures.sections.table import SectionBatch, SectionTable
 from ohsaki_ms.structures.traced_formulas import Term, given, let
+
+CODE_STATIONS = 5
+UNIT_FORCES = "compression", "tension", "shear", "moment"
+SLIGHT = 0.1  # in the code's own units of force and length
 
 
 @dataclass(frozen=True)
@@ -61,7 +74,6 @@ class CodeCheck(Check):
         self.code = CODES[limit.name](limit)
         self.scope = Scope(self.code, context.model, context.section_table)
         self._rules = self.scope.rules
-        self.case_names: dict[str, str] = {}  # from those of the imperfect cases to the user's
         self._lay_out(context, Pieces(context))
 
     def with_settings(self, **settings: object) -> "CodeCheck":
@@ -97,14 +109,13 @@ class CodeCheck(Check):
     @property
     def load_factor(self) -> float:
         """The factor by which the forces that it is given are too large."""
-        return self.code.load_factor if self.case_names else 1.0
+        return self.code.load_factor if self._context.model.config.second_order else 1.0
 
     def _to_code_units(self, name: str) -> float:
         force, length = DIMENSIONS.get(name, (0, 0))
         return self.scope.factor(force, length) / self.load_factor**force
 
-    def _load(self, part: Part, forces: Forces) -> _Loaded:
-        demands = part.demands(forces)
+    def _load(self, part: Part, demands: Demands) -> _Loaded:
         needed = {
             source_for(quantity.source, shape)
             for shape, rules in self._rules.items()
@@ -120,7 +131,7 @@ class CodeCheck(Check):
 
     def _loaded(self, forces: Forces) -> list[_Loaded]:
         if self not in forces.derived:
-            forces.derived[self] = [self._load(part, forces) for part in self._parts]
+            forces.derived[self] = [self._load(part, part.demands(forces)) for part in self._parts]
         loaded: list[_Loaded] = forces.derived[self]
         return loaded
 
@@ -151,7 +162,57 @@ class CodeCheck(Check):
 
     def axial_ratios(self, forces: Forces) -> Floats:
         """Return the ratios of the unbraced lengths under their axial forces alone."""
-        return self._ratios(self._load(Bars(self._context, self._pieces), forces), forces.sizes)
+        bars = Bars(self._context, self._pieces)
+        return self._ratios(self._load(bars, bars.demands(forces)), forces.sizes)
+
+    @cached_property
+    def _unit_demands(self) -> _Loaded:
+        """A slight force of each kind on each unbraced length, as one case for each kind."""
+        model = self._context.model
+        geometry = model.geometry
+        unloaded = FirstOrder(
+            Stiffness(geometry), self._context.segments, model.loads.taken([0], 0), model.elasticity
+        )
+        sizes = self._context.section_table.sizes(np.zeros((1, len(geometry.groups)), np.intp))
+        part = self._parts[0]
+        demands = part.demands(unloaded.analyse(sizes))
+        for case, name in enumerate(UNIT_FORCES):
+            alone = np.eye(len(UNIT_FORCES))[case, :, None] + np.zeros((len(part.members), 1, 1))
+            demands[name] = alone * SLIGHT / self._to_code_units(name)
+        demands["end tension"] = demands["tension"]
+        return self._load(part, demands)
+
+    def influences(self, forces: Forces) -> Influences:
+        """Use the buckling resistances, so that a tie that is slightly compressed ranks high."""
+        slight = self._ratios(self._unit_demands, forces.sizes)[..., 0] / SLIGHT
+        push, pull, web, bend = (
+            self._pieces.on_segments(name, slight[:, case] * self._to_code_units(name))
+            for case, name in enumerate(UNIT_FORCES)
+        )
+        segments = forces.solver.segments
+        loads = len(forces.solver.loads.names)
+
+        def blocks() -> Iterator[tuple[str, Floats]]:
+            axial = at_stations(forces.axial, CODE_STATIONS, loads)
+            pushed, pulled = -axial * push, axial * pull
+            yield from (("compression", pushed), ("tension", pulled))
+            if not segments.geometry.element_type.bends:
+                return
+            shear = at_stations(forces.shear, 2, loads) * web
+            yield from (("shear", shear), ("shear", -shear))
+            moment = at_stations(forces.moment, CODE_STATIONS, loads)
+            for kind, sign, flange in zip(
+                ("sagging", "hogging"), (1, -1), np.split(bend, 2), strict=True
+            ):
+                bent = moment * (sign * flange)
+                yield kind, bent
+                yield kind, bent + pulled
+                yield kind, (with_compression := bent + pushed)
+                # The mean moment finds single curvature, and hogging all along an empty span.
+                yield "uniform moment", bent.mean(axis=1, keepdims=True)
+                yield "uniform moment", with_compression.mean(axis=1, keepdims=True)
+
+        return Influences(segments.member, blocks())
 
     def picked_rows(self, base: Forces, item: Ints, case: Ints) -> PickedRows:
         """Put only these rows through the formulas, and leave their moment factors unchanged."""

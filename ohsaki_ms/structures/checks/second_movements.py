@@ -8,6 +8,7 @@ from ohsaki_ms.arrays import Floats
 from ohsaki_ms.structures.checks.base import PASSES_UP_TO
 from ohsaki_ms.structures.checks.limits import LimitChecks, Results
 from ohsaki_ms.structures.checks.serviceability import MovementCheck
+from ohsaki_ms.structures.model.load_table import Loading
 from ohsaki_ms.structures.verification.second_check import Verifier
 
 # Limits on movement are set for an analysis along centre lines, with no shear deformation and no
@@ -28,19 +29,20 @@ class Movement:
 def worst_movement(limits: LimitChecks, results: Results, verifier: Verifier) -> Movement | None:
     """Return one design's worst movement. One that fails comes before any that passes."""
     governing = limits.governing_cases(results, NEAR_THE_LIMIT)
-    displacements: dict[str, Floats] = {}
+    displacements: dict[Loading, Floats] = {}
     movements = []
     for limit in limits.listed:
         if not isinstance(limit.check, MovementCheck):
             continue
         forces = results[limit.solver]
         for case, fast in zip(limit.cases, limit.ratios(forces)[..., 0].T, strict=True):
+            loading = limits.loadings[limit.solver][case]
             name = limit.solver.loads.names[case]
-            if name not in governing or fast.max() <= NEAR_THE_LIMIT:
+            if loading not in governing or fast.max() <= NEAR_THE_LIMIT:
                 continue
-            if name not in displacements:
-                displacements[name] = verifier.displacements(forces.sizes, name)
-            ratios = limit.check.ratios_on(verifier.mesh, displacements[name])
+            if loading not in displacements:
+                displacements[loading] = verifier.displacements(forces.sizes, loading)
+            ratios = limit.check.ratios_on(verifier.mesh, displacements[loading])
             failing = (ratios > PASSES_UP_TO) & (ratios > CUSTOMARY * fast)
             item = int(np.argmax(ratios * failing if failing.any() else ratios.round(9)))
             place = limit.check.places[item]

@@ -11,7 +11,7 @@ from ohsaki_ms.errors import InputError, unknown
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.analysis.responses import Responses
-from ohsaki_ms.structures.checks.base import NO_GROUP, Check, CheckContext
+from ohsaki_ms.structures.checks.base import NO_GROUP, Check, CheckContext, Influences
 from ohsaki_ms.structures.checks.requirements import Requirement, ResponseTerm
 from ohsaki_ms.structures.config.limits import DisplacementLimit, RatioLimit, SwayLimit
 from ohsaki_ms.structures.model.geometry import Geometry
@@ -51,6 +51,11 @@ class LinearMovement(MovementCheck):
     def rows(self, forces: Forces, sizes: SectionBatch) -> Floats:
         signed = self._signed(forces) / self.allowed
         return np.concatenate([signed, -signed])
+
+    def influences(self, forces: Forces) -> Influences:
+        signed = self._signed(forces)[:, None, :, 0] / self.allowed
+        subjects = np.arange(len(signed)) if self.members is None else self.members
+        return Influences(subjects, [("one way", signed), ("the other way", -signed)])
 
     def ratios_on(self, mesh: Mesh, displacements: Floats) -> Floats:
         ratios: Floats = np.abs(self._forms @ displacements[mesh.node_dofs].ravel()) / self.allowed

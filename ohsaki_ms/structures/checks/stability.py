@@ -1,5 +1,7 @@
 """The limit that second-order analysis brings with it: a design must not be past buckling."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ohsaki_ms.arrays import Floats
@@ -37,6 +39,18 @@ class Stability(Check):
         return np.where(
             forces.unstable, 1 / np.maximum(forces.state.axial_load_fraction, 1 / UNCHECKED), 0
         )[None]
+
+    def describer(self, forces: Forces) -> Callable[[int, int], tuple[str, str]]:
+        assert isinstance(forces, SecondOrderForces)
+        geometry = forces.solver.geometry
+        own = forces.solver.terms(forces.sizes, forces.state.axial, forces.state.taut).own_buckling
+
+        def describe(item: int, case: int) -> tuple[str, str]:
+            element = own[:, case, 0].round(9).argmax()
+            member = geometry.members[geometry.member_of[element]]
+            return f", as member {member} buckles" if own[element, case, 0] >= 1 else "", ""
+
+        return describe
 
     def guides(self, forces: Forces) -> bool:
         """A code's own ratios soar as buckling nears, but snap-through is sudden."""

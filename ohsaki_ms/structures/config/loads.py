@@ -96,6 +96,8 @@ class LoadCase(Block):
     """With a standard: the wind case also acts with all of its signs reversed."""
     pattern: bool | None = None
     """Whether it also acts on some spans alone. By default, live and roof cases do."""
+    exclusive: Name | None = None
+    """A label, such as crane. Of the cases that share it, only one acts at a time."""
     nodes: dict[Name, Vector] = Field(default={})
     """[Fx, Fy], with Fz in a space truss and an optional moment in a frame."""
     joints: Vector | None = None

@@ -171,13 +171,13 @@ ANGLE_GAP = Assumption(
     key="sections.gap",
 )
 LIVE_PATTERNS = Assumption(
-    "Live load and imposed roof load act on all spans, and on the usual patterns of spans.",
+    "Live load and imposed roof load may act on any of their spans and panel points.",
     Treatment.SAFE_SIDE,
     Topic.LIVE,
     key="pattern",
 )
 CASES_APART = Assumption(
-    "Each live case may act or be absent, whatever the others do, and dead load may be favourable.",
+    "Each live case may act or be absent, unless it is exclusive, and dead load may be favourable.",
     Treatment.SAFE_SIDE,
     Topic.STANDARD,
     key="combinations",

@@ -1,6 +1,7 @@
 """A config's load combinations, each written out as one factor for each load case."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any, get_args
@@ -13,7 +14,13 @@ from ohsaki_ms.errors import InputError, under, unknown
 from ohsaki_ms.structures.config.loads import LoadKind, standard_named
 from ohsaki_ms.structures.config.structure import StructureConfig
 from ohsaki_ms.structures.model import standards
-from ohsaki_ms.structures.model.written_sums import MAX_COMBINATIONS, Factors, alternatives, as_text
+from ohsaki_ms.structures.model.written_sums import (
+    MAX_COMBINATIONS,
+    Factors,
+    added,
+    alternatives,
+    as_text,
+)
 
 # Among more combinations than this, the weighted means take longer to find than to check.
 MOST_COMPARED = 300
@@ -46,6 +53,10 @@ def written_out(config: StructureConfig) -> tuple[StructureConfig, Origin | None
         del given["standard"]
         listed, origin = _generated(config, standard, given.pop("factors", {}))
     service = list(origin.service) if origin else []
+    if origin:
+        mixes = {n: parts for n, parts in _named_mixes(config, listed).items() if n not in given}
+        listed |= mixes
+        service += [name for name in mixes if name.startswith("service ")]
     for name, parts in given.items():
         with under("combinations", name):
             sums = alternatives(parts, cases) if isinstance(parts, str) else [parts]
@@ -53,6 +64,7 @@ def written_out(config: StructureConfig) -> tuple[StructureConfig, Origin | None
         listed.update(zip(families[name], sums, strict=True))
         if len(listed) > MAX_COMBINATIONS:
             raise InputError(f"there are more than {MAX_COMBINATIONS:,}, the limit", "combinations")
+    _refuse_exclusive_pairs(config, listed)
     if origin:
         for_service = set(service)
         _refuse_unused(config, {n: parts for n, parts in listed.items() if n not in for_service})
@@ -90,7 +102,10 @@ def _factors(
 
 
 def _actions(config: StructureConfig) -> standards.Actions:
-    """Wind cases are alternatives, and so are snow cases. Live and roof cases act in any mix."""
+    """Wind cases are alternatives, and so are snow cases, and cases that are declared exclusive.
+
+    The other live or roof cases act together here. Which of them is best left off is found later.
+    """
     named = list(zip(case_names(config), config.load_cases, strict=True))
     actions: dict[LoadKind, list[Factors]] = {}
     for kind in get_args(LoadKind):
@@ -101,23 +116,41 @@ def _actions(config: StructureConfig) -> standards.Actions:
                 for name, case in cases.items()
                 for sign in ((1.0, -1.0) if case.reversible else (1.0,))
             ]
-        elif kind == "dead":
-            actions[kind] = [dict.fromkeys(cases, 1.0)] if cases else []
-        elif 2 ** len(cases) > MAX_COMBINATIONS:
-            raise _too_many()
         else:
-            mixes = (mix for n in range(len(cases), 0, -1) for mix in combinations(cases, n))
-            actions[kind] = [dict.fromkeys(mix, 1.0) for mix in mixes]
+            actions[kind] = _apart(config, [dict.fromkeys(cases, 1.0)]) if cases else []
     return actions
 
 
 def _too_many() -> InputError:
     return InputError(
-        f"the load cases give more than {MAX_COMBINATIONS:,} combinations, the limit, because "
-        "every mix of the live cases is taken. Put the live loads into one case with kind: live, "
-        "which msls patterns span by span",
+        f"the load cases give more than {MAX_COMBINATIONS:,} combinations, the limit; use fewer "
+        "wind, snow or exclusive cases, or write the combinations yourself",
         "combinations",
     )
+
+
+def _refuse_exclusive_pairs(config: StructureConfig, listed: dict[str, Factors]) -> None:
+    labels = dict(zip(case_names(config), (c.exclusive for c in config.load_cases), strict=True))
+    for name, parts in listed.items():
+        acting = [case for case, factor in parts.items() if factor and labels.get(case)]
+        for one, other in combinations(acting, 2):
+            if labels[one] == labels[other]:
+                raise InputError(
+                    f"has both {one} and {other}, which are exclusive; write ({one} or {other})",
+                    *("combinations", name),
+                )
+
+
+def _named_mixes(config: StructureConfig, generated: dict[str, Factors]) -> dict[str, Factors]:
+    """A limit may name a generated combination with only some of its live cases."""
+    mixes = {}
+    named = (name for entry in config.limits.listed() for name in entry.limit.cases or ())
+    for name in {*named, *(config.serviceability or ())} - {*generated, *case_names(config)}:
+        with suppress(InputError):
+            parts = alternatives(name.removeprefix("service "), case_names(config))[0]
+            if any(parts.items() <= each.items() for each in generated.values()):
+                mixes[name] = parts
+    return dict(sorted(mixes.items()))
 
 
 def _generated(
@@ -130,18 +163,20 @@ def _generated(
     for position, case in enumerate(config.load_cases):
         if case.psi0 is not None and (title != "EN 1990" or case.kind in (None, "dead")):
             raise InputError("is for a variable load under en1990", "load_cases", position, "psi0")
+        if case.exclusive and case.kind == "dead":
+            raise InputError("is for a variable load", "load_cases", position, "exclusive")
         if case.reversible and case.kind != "wind":
             raise InputError("is for a wind load", "load_cases", position, "reversible")
     psi0 = {n: c.psi0 for n, c in zip(cases, config.load_cases, strict=True) if c.psi0 is not None}
-    actions = _actions(config)
     try:
+        actions = _actions(config)
         if title == "EN 1990":
             generated = standards.en1990(actions, factors, psi0)
         else:
             generated = standards.asce7(actions, factors)
     except InputError:
         raise _too_many() from None
-    distinct = [_distinct(generated.strength), _distinct(generated.service)]
+    distinct = [_distinct(_apart(config, each)) for each in (generated.strength, generated.service)]
     if sum(map(len, distinct)) > MAX_COMBINATIONS:
         raise _too_many()
     slack_braces = any(member.tension_only for member in config.listed_members)
@@ -151,6 +186,18 @@ def _generated(
     strength = {f"1.0 {n}" if n in cases else n: parts for n, parts in strength.items()}
     dropped = sum(map(len, distinct)) - len(strength) - len(service)
     return strength | service, Origin(title, changed, dropped, list(strength), list(service))
+
+
+def _apart(config: StructureConfig, sums: list[Factors]) -> list[Factors]:
+    """Split any sum that has exclusive cases of different kinds, such as live load and wind."""
+    labels = dict(zip(case_names(config), (c.exclusive for c in config.load_cases), strict=True))
+    kept = []
+    for parts in sums:
+        sets: dict[object, list[Factors]] = {}
+        for name, factor in parts.items():
+            sets.setdefault(labels[name] or (name,), []).append({name: factor})
+        kept += added(*sets.values()) if len(sets) < len(parts) else [parts]
+    return kept
 
 
 def _distinct(sums: list[Factors]) -> dict[str, Factors]:

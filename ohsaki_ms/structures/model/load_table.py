@@ -1,31 +1,111 @@
-"""Every load that a limit can be checked under: the cases, their sums, and their patterns."""
+"""Every load that a limit can be checked under: the cases, their sums, and their arrangements."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ohsaki_ms.arrays import Bools, Floats
+from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.errors import InputError, unknown
+from ohsaki_ms.structures.config.structure import StructureConfig
+from ohsaki_ms.structures.model.live_load import LivePart, live_parts, loads_of
 from ohsaki_ms.structures.model.loads import Loads
-from ohsaki_ms.structures.model.patterns import LoadPattern, patterns_of
 from ohsaki_ms.structures.model.physical_members import PhysicalMembers
 
 MAX_RESULTS = 800_000  # pieces of members times cases, which keeps an analysis under 2 GB
-FEWER_CASES = (
-    "write fewer combinations, or add pattern: false to a live case and give its patterns yourself"
-)
+MAX_INFLUENCES = 10_000_000  # members times parts of the live load
+FEWER_CASES = "write fewer combinations"
+PERFECT = -1
+
+
+@dataclass(frozen=True, order=True)
+class Loading:
+    """A case or a combination, as one analysis takes it."""
+
+    combination: str
+    absent: tuple[int, ...] = ()  # the parts of the live load that do not act
+    imperfection: int = PERFECT  # or else the number of one of those that a code asks for
+
+    @property
+    def perfect(self) -> "Loading":
+        return Loading(self.combination, self.absent)
 
 
 @dataclass(frozen=True)
 class LoadTable:
-    loads: Loads  # the cases, then the combinations, then the patterned forms of both
-    patterned: dict[str, list[str]]  # for a case or a combination, the names of its patterned forms
-    pattern_names: list[str]
+    names: list[str]  # the cases, then the combinations
+    basis: Loads  # the cases, then the parts of the live load
+    parts: list[LivePart]
+    # Of shape (columns of the basis, names). A case that may be arranged acts through its parts.
+    factors: Floats
 
-    def with_patterns(self, names: Sequence[str]) -> list[str]:
-        forms = (form for name in names for form in (name, *self.patterned.get(name, ())))
-        return list(dict.fromkeys(forms))
+    @cached_property
+    def case_count(self) -> int:
+        return len(self.basis.names) - len(self.parts)
+
+    @cached_property
+    def loads(self) -> Loads:
+        """The cases and the combinations, with all their load."""
+        return self.basis.mixed(self.names, self.factors)
+
+    def factors_of(self, names: Iterable[str]) -> Floats:
+        return self.factors[:, [self.loads.column_of[name] for name in names]]
+
+    def parts_in(self, combination: str) -> Ints:
+        return np.flatnonzero(self.factors_of([combination])[self.case_count :])
+
+    def arranged(self, combination: str, absent: Bools) -> Loading:
+        """Return a combination without some parts. `absent` has an entry for every part."""
+        factors = self.factors[:, self.loads.column_of[combination]]
+        parts = np.flatnonzero(absent & (factors[self.case_count :] != 0))
+        is_empty = len(parts) == np.count_nonzero(factors)
+        return Loading(combination, () if is_empty else tuple(parts.tolist()))
+
+    def every_arrangement(self, combination: str) -> list[Loading]:
+        parts = self.parts_in(combination)
+        absent = np.zeros((2 ** len(parts), len(self.parts)), dtype=bool)
+        absent[:, parts] = np.arange(len(absent))[:, None] >> np.arange(len(parts)) & 1
+        return list(dict.fromkeys(self.arranged(combination, each) for each in absent))
+
+    def acting(self, loadings: Sequence[Loading]) -> Floats:
+        """Return the factors on the basis, in the shape (columns of the basis, loadings)."""
+        factors = self.factors_of(each.combination for each in loadings)
+        for column, loading in enumerate(loadings):
+            factors[self.case_count + np.array(loading.absent, np.intp), column] = 0
+        return factors
+
+    def loads_of(self, loadings: Sequence[Loading]) -> Loads:
+        """Return the loads of some loadings, without their imperfections."""
+        if not any(loading.absent for loading in loadings):
+            return self.loads.only([loading.combination for loading in loadings])
+        return self.basis.mixed(list(map(self.name_of, loadings)), self.acting(loadings))
+
+    def name_of(self, loading: Loading) -> str:
+        """Name an arrangement by its loaded places, or by the empty ones if those are far fewer."""
+        if not loading.absent:
+            return loading.combination
+        absent = set(loading.absent)
+        phrases = []
+        for case in dict.fromkeys(self.parts[part].case for part in loading.absent):
+            own = self._parts_of[case]
+            loaded = [self.parts[part].place for part in own if part not in absent]
+            empty = [self.parts[part].place for part in own if part in absent]
+            name = self.names[case]
+            if not loaded:
+                phrases.append(f"no {name}")
+            elif len(loaded) > 2 * len(empty) + 2:
+                phrases.append(f"{name} on all but {', '.join(empty)}")
+            else:
+                phrases.append(f"{name} on {', '.join(loaded)}")
+        return f"{loading.combination} [{'; '.join(phrases)}]"
+
+    @cached_property
+    def _parts_of(self) -> dict[int, list[int]]:
+        by_case: dict[int, list[int]] = {}
+        for number, part in enumerate(self.parts):
+            by_case.setdefault(part.case, []).append(number)
+        return by_case
 
 
 def _factors(cases: list[str], combinations: Mapping[str, Mapping[str, float]]) -> Floats:
@@ -39,94 +119,29 @@ def _factors(cases: list[str], combinations: Mapping[str, Mapping[str, float]]) 
     return factors
 
 
-def _effect(pattern: LoadPattern, cases: Loads, case: int) -> Floats:
-    """The share that acts of each of one case's loads."""
-    return np.concatenate(
-        [
-            pattern.nodal[cases.nodal[..., case].any(axis=1)],
-            pattern.line[cases.line[..., case].any(axis=(1, 2))],
-            pattern.point[cases.point[..., case].any(axis=1)],
-        ]
-    )
-
-
-def _distinct_parts(
-    cases: Loads, patterned: Bools, patterns: list[LoadPattern]
-) -> tuple[Loads, list[list[int | None]]]:
-    """The cases followed by their distinct parts, and each case's column under each pattern.
-
-    A case that a pattern leaves out altogether has the column None.
-    """
-    parts = [cases]
-    columns: list[list[int | None]] = [list(range(len(cases.names))) for _ in patterns]
-    for case in np.flatnonzero(patterned).tolist():
-        known: dict[bytes, int] = {}
-        for pattern, in_pattern in zip(patterns, columns, strict=True):
-            shares = _effect(pattern, cases, case)
-            on_spans = np.unique(shares[~np.isnan(shares)]).tolist()
-            if on_spans == [0]:
-                in_pattern[case] = None
-            elif len(on_spans) > 1:
-                key = np.nan_to_num(shares, nan=1).tobytes()
-                if key not in known:
-                    known[key] = len(cases.names) + len(parts) - 1
-                    parts.append(pattern.applied(cases.taken([case])))
-                in_pattern[case] = known[key]
-    return Loads.joined(parts), columns
-
-
-def _refuse_too_many(count: int, members: PhysicalMembers) -> None:
-    elements = len(members.geometry.ends)
-    if count * elements > MAX_RESULTS:
-        raise InputError(
-            f"{count:,} combinations and patterns times {elements:,} members is over the limit of "
-            f"{MAX_RESULTS:,}; {FEWER_CASES}",
-            "combinations",
-        )
-
-
 def load_table(
-    cases: Loads,
-    combinations: Mapping[str, Mapping[str, float]],
-    patterned: Bools,
-    members: PhysicalMembers,
-    alike: Sequence[Sequence[str]],
+    config: StructureConfig, cases: Loads, members: PhysicalMembers, generated: Collection[str]
 ) -> LoadTable:
-    """The cases, the combinations, and those of their patterned forms that are new loads.
-
-    Args:
-        cases: the load cases alone.
-        combinations: by name, a factor for each case.
-        patterned: which of the cases are patterned.
-        members: the structure.
-        alike: lists of combinations that always go together. Within one, a load is listed once.
-    """
+    """In the `generated` combinations, any one of several live or roof cases may be absent."""
+    combinations = config.listed_combinations
     names = [*cases.names, *combinations]
+    elements = len(members.geometry.ends)
+    if len(names) * elements > MAX_RESULTS:
+        raise InputError(
+            f"{len(names):,} combinations times {elements:,} members is over the limit of "
+            f"{MAX_RESULTS:,}; {FEWER_CASES}"
+        )
     factors = _factors(cases.names, combinations)
-    _refuse_too_many(len(names), members)
-    if not patterned.any():
-        return LoadTable(cases.mixed(names, factors), {}, [])
-    cases, patterns = patterns_of(members, cases)
-    parts, columns = _distinct_parts(cases, patterned, patterns)
-    sums = list(np.pad(factors, ((0, len(parts.names) - len(cases.names)), (0, 0))).T)
-    family_of = {name: family[0] for family in alike for name in family}
-    known = {(family_of.get(n, n), each.tobytes()): n for n, each in zip(names, sums, strict=True)}
-    forms: dict[str, list[str]] = {}
-    used: dict[str, None] = {}
-    for name, whole in zip(list(names), factors.T, strict=True):
-        for pattern, in_pattern in zip(patterns, columns, strict=True):
-            form = np.zeros(len(parts.names))
-            acting = [case for case, column in enumerate(in_pattern) if column is not None]
-            form[[column for column in in_pattern if column is not None]] = whole[acting]
-            if not (whole * patterned)[acting].any():
-                continue
-            key = family_of.get(name, name), form.tobytes()
-            if key not in known:
-                known[key] = f"{name} [{pattern.name}]"
-                names.append(known[key])
-                sums.append(form)
-                used[pattern.name] = None
-            if known[key] != name and known[key] not in forms.setdefault(name, []):
-                forms[name].append(known[key])
-        _refuse_too_many(len(names), members)
-    return LoadTable(parts.mixed(names, np.transpose(sums)), forms, list(used))
+    patterned = np.array([case.is_patterned for case in config.load_cases])
+    kinds = [case.kind if case.kind in ("live", "roof") else None for case in config.load_cases]
+    optional = np.array([bool(generated and kind and kinds.count(kind) > 1) for kind in kinds])
+    parts = live_parts(members, cases, patterned, optional)
+    if len(parts) * elements > MAX_INFLUENCES:
+        raise InputError(
+            f"the live load has {len(parts):,} parts, and that times {elements:,} members is over "
+            f"the limit of {MAX_INFLUENCES:,}; put the live loads into fewer cases"
+        )
+    is_arranged = patterned[:, None] | optional[:, None] & np.isin(names, list(generated))
+    on_parts = (factors * is_arranged)[[part.case for part in parts]]
+    basis = Loads.joined([cases, loads_of(parts, cases, elements)])
+    return LoadTable(names, basis, parts, np.vstack([factors * ~is_arranged, on_parts]))

@@ -200,3 +200,12 @@ class PhysicalMembers:
     def through_kinks(self) -> list[Span]:
         """The physical members, joined up across `kinks`."""
         return self._chained(self.joints.in_line | self.kinks) if self.kinks else self.whole
+
+
+def span_differs(span: Span, member: int, geometry: Geometry) -> bool:
+    """Whether the span is more or less than that listed member."""
+    return not np.array_equal(np.sort(span.elements), geometry.elements_of[member])
+
+
+def span_name(span: Span, geometry: Geometry) -> str:
+    return f"{geometry.nodes[span.nodes[0]]} to {geometry.nodes[span.nodes[-1]]}"

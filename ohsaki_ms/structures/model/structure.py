@@ -112,8 +112,7 @@ def _assembled(
     if geometry is not drawn:
         members = PhysicalMembers(geometry)
         cases = read_load_cases(config, members, units, has_density)
-    patterned = np.array([case.is_patterned for case in config.load_cases])
-    alike = (origin.strength, origin.service) if origin else ()
+    generated = [*origin.strength, *origin.service] if origin else []
     stated = Restraints(config.restraints or [], members, units)
     held = _held_nodes(config, geometry)
     return Model(
@@ -127,7 +126,7 @@ def _assembled(
         restraints=stated,
         held=held,
         buckling_spans=buckling_spans(members, stated, held),
-        load_table=load_table(cases, config.listed_combinations, patterned, members, alike),
+        load_table=load_table(config, cases, members, generated),
         origin=origin,
     )
 

@@ -10,7 +10,6 @@ from ohsaki_ms.structures.reporting.quantities import UsualUnits, kind_of, round
 from ohsaki_ms.structures.results.design_forces import SIGNS, DesignForces, ResultRow, State
 
 MAX_CELLS = 3_000_000
-BOTH_STATES: tuple[State, ...] = ("strength", "serviceability")
 
 
 def unit_of_quantity(name: str, units: UnitSystem) -> str:
@@ -32,7 +31,7 @@ def listing(
     table.rows = [[r["case"], r[kind], *(number(r[c], ".5g") for c in columns)] for r in records]
     usual = UsualUnits(units)
     headings = (f"{name.replace('_', ' ')} [{usual.unit(kind_of(name))}]" for name in columns)
-    whole = [record for record in records if not design_forces.is_pattern(record["case"])]
+    whole = [record for record in records if not design_forces.is_arranged(record["case"])]
     rows = [[r["case"], r[kind], *(usual.cell(r[c], kind_of(c)) for c in columns)] for r in whole]
     table.readable = Table("", title, ["case", kind, *headings], rows, 2, table.notes)
     return table
@@ -85,9 +84,7 @@ def stability_tables(design_forces: DesignForces) -> list[Table]:
 def force_tables(design_forces: DesignForces, states: Sequence[State | None]) -> list[Table]:
     """Return the forces, and the envelope of each of `states`. None stands for both together."""
     geometry = design_forces.geometry
-    cases = len(design_forces.names) + len(
-        getattr(design_forces.design.problem.limits.code, "case_names", ())
-    )
+    cases = len(design_forces.cases)
     cells = cases * (
         len(geometry.members) * (4 + 4 * len(design_forces.symbols)) + 5 * geometry.listed_nodes
     )
@@ -120,10 +117,10 @@ def force_tables(design_forces: DesignForces, states: Sequence[State | None]) ->
         ),
     ]
     tables[0].note(SIGNS)
-    if design_forces.design.model.load_table.patterned:
+    if design_forces.design.model.load_table.parts:
         tables[0].note(
-            "The patterns of live load are in the envelopes. Only CSV, JSON and the workbook list "
-            "each of them."
+            "The envelopes include the worst arrangements of live load. Only CSV, JSON and the "
+            "workbook list each of them."
         )
     if design_forces.design.problem.limits.code and design_forces.design.model.config.second_order:
         tables[0].note(

@@ -11,7 +11,7 @@ from ohsaki_ms.structures.model.written_sums import as_text
 from ohsaki_ms.structures.reporting.quantities import UsualUnits
 from ohsaki_ms.structures.results.assessment import Assessment
 from ohsaki_ms.structures.sizing.problem import StructureProblem
-from ohsaki_ms.wording import some_of
+from ohsaki_ms.wording import counted, some_of
 
 MOST_ENTRIES = 12
 MOST_COMBINATIONS = 40
@@ -30,10 +30,10 @@ def combinations_table(problem: StructureProblem) -> Table:
         used = " and ".join(use for use, names in uses.items() if name in names)
         text = as_text(parts)
         table.rows.append([used or "no limit", name if name.endswith(text) else f"{name} = {text}"])
-    if patterns := model.load_table.pattern_names:
+    if count := len(model.load_table.parts):
         table.note(
-            f"Live load also acts in these patterns: {'; '.join(patterns)}. Spans and panels count "
-            "from the left."
+            f"The live load has {counted(count, 'part')}, each of which may be absent. The name "
+            "of a case says in brackets where it acts."
         )
     if model.origin and model.origin.dropped:
         table.note(f"Combinations that cannot govern are left out: {model.origin.dropped} of them.")

@@ -30,8 +30,9 @@ class Sketch:
 def sketches(designs: Sequence[Assessment]) -> list[Sketch]:
     """All designs are deflected by the case that governs the first."""
     problem = designs[0].problem
-    case = "" if any(each.unstable_cases for each in designs) else designs[0].governing.case
-    solver = problem.limits.plain_solver(problem.model.loads.only([case])) if case else None
+    loading = None if any(d.unstable_cases for d in designs) else designs[0].governing.loading
+    case = designs[0].governing.case if loading else ""
+    solver = problem.limits.solver_for([loading]) if loading else None
     made = []
     for design, weight in zip(designs, weight_text([d.value for d in designs]), strict=True):
         worst = design.governing

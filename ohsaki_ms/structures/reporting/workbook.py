@@ -11,11 +11,11 @@ from openpyxl.worksheet.worksheet import Worksheet
 from ohsaki_ms.reporting.table import NumberCell, Table
 from ohsaki_ms.structures.reporting import design_tables
 from ohsaki_ms.structures.reporting.conditions import notices_on
-from ohsaki_ms.structures.reporting.force_tables import BOTH_STATES, force_tables, stability_tables
+from ohsaki_ms.structures.reporting.force_tables import force_tables, stability_tables
 from ohsaki_ms.structures.reporting.load_tables import combinations_table
 from ohsaki_ms.structures.reporting.quantities import UsualUnits
 from ohsaki_ms.structures.results.assessment import Assessment
-from ohsaki_ms.structures.results.design_forces import SIGNS, DesignForces
+from ohsaki_ms.structures.results.design_forces import BOTH_STATES, SIGNS, DesignForces
 from ohsaki_ms.wording import printable
 
 WIDEST = 90  # characters

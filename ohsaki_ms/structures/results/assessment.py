@@ -13,6 +13,7 @@ from ohsaki_ms.structures.checks.base import PASSES_UP_TO
 from ohsaki_ms.structures.checks.findings import Finding, Measured, measured
 from ohsaki_ms.structures.checks.serviceability import Drift
 from ohsaki_ms.structures.config.limits import RatioLimit
+from ohsaki_ms.structures.model.load_table import PERFECT
 from ohsaki_ms.structures.sizing.problem import StructureProblem
 from ohsaki_ms.wording import some_of
 
@@ -48,8 +49,8 @@ class Assessment:
         self.weight = float(self.group_weights.sum()) if self.model.has_density else None
         self.notes = problem.notes  # They need an analysis of their own, which is gone by now.
         self.review = problem.final_checks.of(point)
-        self.results = problem.final_checks.results(point)
-        self.measured = measured(problem.limits, self.results)
+        self.checks, self.results = problem.final_checks.analysed(point)
+        self.measured = measured(self.checks, self.results)
 
     @cached_property
     def limits(self) -> list[Finding]:
@@ -73,24 +74,24 @@ class Assessment:
             sentences.append(self._out_of_plane())
         return " ".join(filter(None, sentences))
 
-    def _lateral_factors(self, groups: list[list[str]]) -> list[float]:
-        """The least critical factor out of the plane in each group of cases."""
-        limits = self.problem.limits
+    def _lateral_factors(self, combinations: list[list[str]]) -> list[float]:
+        """Return the least critical factor out of the plane in each list of combinations."""
         whole_frame = self.problem.final_checks.whole_frame
         assert whole_frame is not None
-        loads = self.model.loads.only(list(dict.fromkeys(n for names in groups for n in names)))
-        forces = limits.first_order_solver(loads).analyse(self.sizes)
-        columns = [[loads.column_of[name] for name in names] for names in groups]
+        checks = self.checks
+        loadings = list(dict.fromkeys(e.perfect for e in checks.loadings[checks.code_limit.solver]))
+        forces = checks.first_order_solver(self.model.load_table.loads_of(loadings)).analyse(
+            self.sizes
+        )
+        columns = [
+            [i for i, each in enumerate(loadings) if each.combination in names]
+            for names in combinations
+        ]
         factors: list[float] = whole_frame.least_factor(forces, columns).tolist()
         return factors
 
-    @property
-    def _strength_combinations(self) -> list[str]:
-        return next(limit.names for limit in self.problem.limits.wanted if limit.kind == "code")
-
     def _out_of_plane(self) -> str:
-        names = self.model.load_table.with_patterns(self._strength_combinations)
-        (factor,) = self._lateral_factors([names])
+        (factor,) = self._lateral_factors([self.checks.code_cases])
         if factor == 0:
             return "With only the restraints that are stated, it is a mechanism out of its plane."
         if factor == np.inf:
@@ -105,16 +106,16 @@ class Assessment:
         """The least factor of each strength combination, with only the stated restraints."""
         if self.problem.final_checks.whole_frame is None:
             return {}
-        names = self._strength_combinations
-        groups = [self.model.load_table.with_patterns([name]) for name in names]
+        names = self.checks.code_cases
+        groups = [[name] for name in names]
         return dict(zip(names, self._lateral_factors(groups), strict=True))
 
     @cached_property
     def unstable_cases(self) -> list[str]:
         names = (
-            self.problem.limits.case_name(solver.loads.names[case])
+            self.checks.case_name(solver, case)
             for solver, forces in self.results.items()
-            for case in np.flatnonzero(forces.unstable[:, 0])
+            for case in np.flatnonzero(forces.unstable[:, 0]).tolist()
         )
         return list(dict.fromkeys(names))
 
@@ -188,13 +189,13 @@ class Assessment:
     def storeys(self) -> list[Storey]:
         """Columns that run between the same two levels form a storey."""
         geometry = self.model.geometry
-        limits = self.problem.limits
+        limits = self.checks
         drifts = [
             (m.limit.check, m.forces, m.cases) for m in self.measured if m.limit.kind == "drift"
         ]
         forces = self.results[limits.solvers[0]]
         limited = bool(drifts)
-        plain = not (limits.code and limits.code.case_names.keys() & forces.solver.loads.names)
+        plain = limits.loadings[limits.solvers[0]][0].imperfection == PERFECT
         if not drifts and plain and geometry.element_type.bends and geometry.is_column.any():
             stable = np.flatnonzero(~forces.unstable[:, 0]).tolist()
             drifts = (

@@ -43,7 +43,7 @@ def _topics(problem: StructureProblem) -> dict[Topic, object]:
         Topic.NO_COMBINATIONS: code and not config.listed_combinations,
         Topic.UNNAMED_KINDS: code and not all(case.kind for case in config.load_cases),
         Topic.NO_SELF_WEIGHT: not model.loads.self_weight.any(),
-        Topic.LIVE: model.load_table.patterned,
+        Topic.LIVE: model.load_table.parts,
         Topic.WIND: Winds(model).names,
         Topic.NORMAL: any(load.normal is not None for load in member_loads),
         Topic.MEMBER_SETS: any("beams" in (load.members or ()) for load in member_loads),
@@ -74,6 +74,13 @@ def assumptions(problem: StructureProblem) -> list[Notice]:
         changed = ", ".join(f"{name} = {value:g}" for name, value in model.origin.changed.items())
         with_factors = f", with {changed}" if changed else ""
         sentences.append(f"The load combinations follow {model.origin.standard}{with_factors}.")
+    if model.load_table.parts:
+        is_linear = not (code or model.config.second_order or model.geometry.tension_only.any())
+        sentences.append(
+            "Live load is placed where it is worst."
+            if is_linear or problem.limits.is_exhaustive
+            else "The worst arrangement of live load was searched for. Not all were tried."
+        )
     topics = _topics(problem)
     sentences += [each.sentence for each in ASSUMPTIONS if topics[each.topic]]
     return notices_of(NoticeKind.ASSUMPTION, [*sentences, *(each.text for each in problem.notes)])

@@ -96,7 +96,7 @@ def _requirements(
 
 
 def _against_buckling(design: Assessment) -> LimitCheck | None:
-    listed = design.problem.limits.listed
+    listed = design.checks.listed
     by_kind = {limit.kind: limit for limit in reversed(listed)}
     return by_kind.get("code") or by_kind.get("buckling")
 

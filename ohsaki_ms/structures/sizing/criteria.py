@@ -5,7 +5,8 @@ first. A case of the check out of the plane is named apart, as it costs far more
 """
 
 from collections.abc import Iterator
-from functools import cached_property
+from copy import copy
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,16 +14,23 @@ from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.local_model import Cases, LocalModel
 from ohsaki_ms.structures.analysis.accuracy import Accuracy
+from ohsaki_ms.structures.checks.arrangements import Arrangements
 from ohsaki_ms.structures.checks.base import PASSES_UP_TO, UNCHECKED
-from ohsaki_ms.structures.checks.limits import LimitChecks, Results
+from ohsaki_ms.structures.checks.limits import LimitChecks
 from ohsaki_ms.structures.checks.order import Precedence
 from ohsaki_ms.structures.checks.whole_frame import WholeFrame
+from ohsaki_ms.structures.model.load_table import Loading
 from ohsaki_ms.structures.sections.table import SectionBatch
 from ohsaki_ms.structures.sizing.guidance import Guidance, Options
 
-OUT_OF_PLANE = "out of plane: "
 FEW_CASES = 12  # Up to so many, choosing among them does not pay.
 MATTERS_FROM = 0.5  # the ratio from which a group's governing case is carried
+
+
+@dataclass(frozen=True, order=True)
+class LoadCaseInSearch:
+    loading: Loading
+    sideways: bool = False  # whether the frame is checked out of its plane too
 
 
 class Criteria:
@@ -32,32 +40,42 @@ class Criteria:
         order: list[Precedence],
         accuracy: Accuracy,
         whole_frame: WholeFrame | None,
-        cases: Cases = None,
     ) -> None:
         """`whole_frame` is given only if a search must heed it."""
-        self.limits = limits if cases is None else limits.narrowed(cases)
+        self.limits = limits
         self.order = order
         self.accuracy = accuracy
+        self.arrangements = Arrangements(limits)
+        self.usual: frozenset[Loading] = frozenset()  # They are tried on every design.
         self._whole_frame = whole_frame
-        self._cases = cases
+        self._cases: Cases = None
         self._section_table = limits.context.section_table
 
-    def under(self, cases: Cases) -> "Criteria":
-        return Criteria(self.limits, self.order, self.accuracy, self._whole_frame, cases)
+    def under(self, cases: frozenset[LoadCaseInSearch]) -> "Criteria":
+        narrow = copy(self)
+        narrow.limits = self.limits.under(case.loading for case in cases)
+        narrow._cases = cases
+        return narrow
+
+    @property
+    def _searches(self) -> bool:
+        """Whether each design needs its own arrangements of the live load."""
+        return self._cases is None and not self.limits.is_exhaustive
 
     @property
     def has_few_cases(self) -> bool:
-        return len(self.limits.analysed_cases) <= FEW_CASES and self._whole_frame is None
+        is_few = self.limits.is_exhaustive and len(self.limits.analysed) <= FEW_CASES
+        return is_few and self._whole_frame is None
 
-    @cached_property
+    @property
     def _lateral_cases(self) -> list[int]:
         """The cases of the code in which the frame is checked out of its plane."""
         limit = next((each for each in self.limits.listed if each.kind == "code"), None)
         if self._whole_frame is None or limit is None:
             return []
-        names = limit.solver.loads.names
+        loadings = self.limits.loadings[limit.solver]
         cases = self._cases
-        return [c for c in limit.cases if cases is None or OUT_OF_PLANE + names[c] in cases]
+        return [c for c in limit.cases if not cases or LoadCaseInSearch(loadings[c], True) in cases]
 
     def _batches(self, points: Ints, budget: Budget) -> Iterator[SectionBatch]:
         size = min(solver.batch for solver in self.limits.solvers)
@@ -73,20 +91,23 @@ class Criteria:
         if not self.accuracy.assured:
             ratios[:, self.accuracy.lost(sizes)] = UNCHECKED
         ratios = np.where(np.isfinite(ratios), ratios, UNCHECKED)
-        if self._whole_frame is None or not self._lateral_cases:
-            return ratios
-        lateral = np.zeros(sizes.designs)
-        forces = results[self.limits.code_limit.solver]
+        last = np.zeros(sizes.designs)
+        if not (self._searches or self._lateral_cases):
+            return np.vstack([ratios, last])
         for design in np.flatnonzero(ratios.max(axis=0) <= PASSES_UP_TO).tolist():
-            if buckled := self._whole_frame.failure(forces, self._lateral_cases, design):
-                lateral[design] = buckled.ratio
-        return np.vstack([ratios, lateral])
+            if self._searches:
+                last[design] = self._failures(sizes.only(np.array([design])))[0]
+            elif self._whole_frame and self._lateral_cases:
+                forces = results[self.limits.code_limit.solver]
+                buckled = self._whole_frame.failure(forces, self._lateral_cases, design)
+                last[design] = buckled.ratio if buckled else 0
+        return np.vstack([ratios, last])
 
     def ratios(self, points: Ints, budget: Budget) -> Floats:
         """The worst demand over limit, of shape (criteria, designs).
 
-        The limits come first, then the rules of order. Any check out of the plane comes last, and
-        is 0 unless it alone fails.
+        The limits come first, then the rules of order. The last row is for the worst arrangement
+        of the live load and the check out of the plane, and is 0 unless they alone fail.
         """
         return np.hstack([self._ratios(sizes) for sizes in self._batches(points, budget)])
 
@@ -99,25 +120,41 @@ class Criteria:
                 kept &= rule.ratios(rows) <= PASSES_UP_TO
         return kept
 
-    def _analysed(self, point: Ints) -> Results:
-        return self.limits.analyse(self._section_table.sizes(point[None]))
+    def governing_cases(self, point: Ints) -> frozenset[LoadCaseInSearch]:
+        sizes = self._section_table.sizes(point[None])
+        if self._searches:
+            search = self.arrangements.search(sizes, self.usual)
+            loadings = search.governing(MATTERS_FROM * min(search.ratio, 1))
+        else:
+            results = self.limits.analyse(sizes)
+            worst = float(np.nan_to_num(self.limits.ratios(results)).max())
+            loadings = self.limits.governing_cases(results, MATTERS_FROM * min(worst, 1))
+        return frozenset(map(LoadCaseInSearch, loadings or self.limits.analysed[:1]))
 
-    def governing_cases(self, point: Ints) -> frozenset[str]:
-        results = self._analysed(point)
-        worst = float(np.nan_to_num(self.limits.ratios(results)).max())
-        names = self.limits.governing_cases(results, MATTERS_FROM * min(worst, 1))
-        return frozenset(names or self.limits.analysed_cases[:1])
+    def failing_cases(self, point: Ints) -> frozenset[LoadCaseInSearch]:
+        """Return the worst case of each limit and group that fails."""
+        return self._failures(self._section_table.sizes(point[None]))[1]
 
-    def failing_cases(self, point: Ints) -> frozenset[str]:
-        """The worst case of each limit and group that fails."""
-        results = self._analysed(point)
-        names = self.limits.governing_cases(results, PASSES_UP_TO)
-        if self._whole_frame and not names:
-            limit = self.limits.code_limit
+    def _failures(self, sizes: SectionBatch) -> tuple[float, frozenset[LoadCaseInSearch]]:
+        """Return the ratio by which one design fails, or else 0, and the cases in which it does."""
+        limits = self.limits
+        if self._searches:
+            search = self.arrangements.search(sizes, self.usual)
+            search.climb(PASSES_UP_TO)
+            if failing := search.governing(PASSES_UP_TO):
+                return search.ratio, frozenset(map(LoadCaseInSearch, failing))
+            if self._whole_frame is None:
+                return 0, frozenset()
+            limits = limits.under({*limits.analysed, *search.ranked, *search.governing(0)})
+        results = limits.analyse(sizes)
+        if failing := limits.governing_cases(results, PASSES_UP_TO):
+            return float(limits.ratios(results).max()), frozenset(map(LoadCaseInSearch, failing))
+        if self._whole_frame:
+            limit = limits.code_limit
             if buckled := self._whole_frame.failure(results[limit.solver], limit.cases):
-                name = limit.solver.loads.names[buckled.case]
-                names = {name, OUT_OF_PLANE + name}
-        return frozenset(names)
+                loading = limits.loadings[limit.solver][buckled.case]
+                return buckled.ratio, frozenset([LoadCaseInSearch(loading, True)])
+        return 0, frozenset()
 
     def local_model(
         self, options: Options, point: Ints, reach: float, *, roughly: bool

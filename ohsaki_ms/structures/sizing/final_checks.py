@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
@@ -12,15 +13,17 @@ from ohsaki_ms.structures.checks.assumed_restraints import AssumedRestraints
 from ohsaki_ms.structures.checks.assumption_tests import UnstatedAssumptions
 from ohsaki_ms.structures.checks.base import PASSES_UP_TO, UNCHECKED
 from ohsaki_ms.structures.checks.elastic import Stress
-from ohsaki_ms.structures.checks.findings import Finding, ratio_text
+from ohsaki_ms.structures.checks.findings import Finding, measured, ratio_text
 from ohsaki_ms.structures.checks.limit_warnings import review_stability
 from ohsaki_ms.structures.checks.limits import LimitChecks, Results
 from ohsaki_ms.structures.checks.members import CodeCheck
 from ohsaki_ms.structures.checks.second_movements import Movement, worst_movement
 from ohsaki_ms.structures.checks.whole_frame import WholeFrame
 from ohsaki_ms.structures.model.assumptions import SHEAR_DEFORMATION
+from ohsaki_ms.structures.model.load_table import Loading
 from ohsaki_ms.structures.model.restraints import Restraint
 from ohsaki_ms.structures.model.warnings import model_warning, not_accepted
+from ohsaki_ms.structures.sizing.criteria import Criteria
 from ohsaki_ms.structures.verification.second_check import SecondCheck, Verifier
 
 # Where only a stress limit is known, the yield strength is taken as so many times that.
@@ -39,16 +42,21 @@ class Objection:
 class FinalChecks:
     """What the reviews of all designs share."""
 
-    def __init__(self, limits: LimitChecks, whole_frame: WholeFrame | None) -> None:
-        self.limits = limits
+    def __init__(self, criteria: Criteria, whole_frame: WholeFrame | None) -> None:
+        self._criteria = criteria
+        self.limits = limits = criteria.limits
         self.whole_frame = whole_frame
         self.unstated = UnstatedAssumptions(limits)
         self.assumed_restraints = AssumedRestraints(limits, whole_frame)
         self._reviews: dict[bytes, CheckedDesign] = {}
-        self._last_analysed: tuple[bytes, Results] = b"", {}
+        self._loadings: dict[bytes, list[Loading]] = {}
+        self._last: tuple[bytes, LimitChecks, Results] = b"", limits, {}
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_reviews": {}, "_last_analysed": (b"", {})}  # No worker needs them.
+        return vars(self) | {
+            "_reviews": {},
+            "_last": (b"", self.limits, {}),
+        }  # No worker needs them.
 
     @cached_property
     def verifier(self) -> Verifier:
@@ -57,13 +65,22 @@ class FinalChecks:
         load_factor = limits.code.code.load_factor if limits.code else 1
         return Verifier(limits.context.model, shapes, load_factor)
 
-    def results(self, point: Ints) -> Results:
-        """The last design's are kept, so that its report and its review share one analysis."""
-        if self._last_analysed[0] != point.tobytes():
-            self._last_analysed = b"", {}  # A large model has no room for two.
+    def analysed(self, point: Ints) -> tuple[LimitChecks, Results]:
+        """Return the limits under a design's own arrangements of live load, and its forces.
+
+        The last design's are kept, so that its report and its checks share one analysis.
+        """
+        key = point.tobytes()
+        if self._last[0] != key:
+            self._last = b"", self.limits, {}  # A large model has no room for two.
             sizes = self.limits.context.section_table.sizes(point[None])
-            self._last_analysed = point.tobytes(), self.limits.analyse(sizes)
-        return self._last_analysed[1]
+            if key in self._loadings and not self.limits.is_exhaustive:
+                limits = self.limits.under(self._loadings[key])
+            else:
+                limits = self._criteria.arrangements.for_design(sizes, self._criteria.usual)
+                self._loadings[key] = limits.analysed
+            self._last = key, limits, limits.analyse(sizes)
+        return self._last[1:]
 
     def of(self, point: Ints) -> "CheckedDesign":
         if point.tobytes() not in self._reviews:
@@ -77,21 +94,24 @@ class CheckedDesign:
     def __init__(self, checks: FinalChecks, point: Ints) -> None:
         self._checks = checks
         self._point = point
-        self._limits = checks.limits
         self._model = checks.limits.context.model
         self._sizes = checks.limits.context.section_table.sizes(point[None])
 
     @property
-    def _results(self) -> Results:
-        return self._checks.results(self._point)
+    def limits(self) -> LimitChecks:
+        return self._checks.analysed(self._point)[0]
+
+    @property
+    def results(self) -> Results:
+        return self._checks.analysed(self._point)[1]
 
     @cached_property
-    def _ratio_by_case(self) -> dict[str, float]:
-        worst: dict[str, float] = {}
-        for limit in self._limits.listed:
-            ratios = limit.ratios(self._results[limit.solver]).max(axis=0)[:, 0]
+    def _ratio_by_case(self) -> dict[Loading, float]:
+        worst: dict[Loading, float] = {}
+        for limit in self.limits.listed:
+            ratios = limit.ratios(self.results[limit.solver]).max(axis=0)[:, 0]
             for case, ratio in zip(limit.cases, ratios.tolist(), strict=True):
-                name = self._limits.case_name(limit.solver.loads.names[case])
+                name = self.limits.loadings[limit.solver][case].perfect
                 worst[name] = max(worst.get(name, 0), ratio)
         return worst
 
@@ -101,21 +121,25 @@ class CheckedDesign:
 
     @property
     def _is_checked_twice(self) -> bool:
-        return bool(self._limits.code or self._model.config.second_order) and self.meets_limits
+        return bool(self.limits.code or self._model.config.second_order) and self.meets_limits
 
-    def _strengths(self) -> dict[str, Floats]:
+    @property
+    def _for_strength(self) -> list[Loading]:
+        names = self.limits.strength_cases or self.limits.used_cases
+        return [each for each in self._ratio_by_case if each.combination in names]
+
+    def _strengths(self) -> dict[Loading, Floats]:
         """Return the yield strength of each member whose strength is limited, case by case.
 
         The cases that govern some group come first, and then the combinations, worst first.
         """
-        limits = self._limits
+        limits = self.limits
         geometry = self._model.geometry
         ratios = self._ratio_by_case
-        governing = set(map(limits.case_name, limits.governing_cases(self._results)))
-        whole = {*self._model.cases, *self._model.combinations}
-        cases = [n for n in limits.strength_cases or ratios if n in governing or n in whole]
-        cases.sort(key=lambda name: (name not in governing, -ratios[name]))
-        strengths = {name: np.full(len(geometry.members), np.nan) for name in cases}
+        governing = {each.perfect for each in limits.governing_cases(self.results)}
+        cases = [each for each in self._for_strength if each in governing or not each.absent]
+        cases.sort(key=lambda each: (each not in governing, -ratios[each]))
+        strengths = {each: np.full(len(geometry.members), np.nan) for each in cases}
         for limit in limits.listed:
             check = limit.check
             if isinstance(check, CodeCheck | Stress):
@@ -123,7 +147,7 @@ class CheckedDesign:
                 if isinstance(check, Stress):
                     allowed = max(check.tension, check.compression)
                     fy = np.where(np.isnan(fy), YIELD_OVER_LIMIT * allowed, np.maximum(fy, allowed))
-                names = {limits.case_name(limit.solver.loads.names[case]) for case in limit.cases}
+                names = {limits.loadings[limit.solver][case].perfect for case in limit.cases}
                 for name in names & strengths.keys():
                     strengths[name][check.members] = fy
         return strengths
@@ -138,7 +162,7 @@ class CheckedDesign:
     def _movement(self) -> Movement | None:
         if not self._is_checked_twice:
             return None
-        return worst_movement(self._limits, self._results, self._checks.verifier)
+        return worst_movement(self.limits, self.results, self._checks.verifier)
 
     @cached_property
     def _overloaded(self) -> Objection | None:
@@ -179,11 +203,11 @@ class CheckedDesign:
         whole_frame = self._checks.whole_frame
         if whole_frame is None or not self.meets_limits:
             return None
-        limit = self._limits.code_limit
-        buckled = whole_frame.failure(self._results[limit.solver], limit.cases)
+        limit = self.limits.code_limit
+        buckled = whole_frame.failure(self.results[limit.solver], limit.cases)
         if buckled is None:
             return None
-        case = self._limits.case_name(limit.solver.loads.names[buckled.case])
+        case = self.limits.case_name(limit.solver, buckled.case)
         if buckled.ratio >= UNCHECKED:
             clause = "a mechanism"
             text = "Its supports, restraints and held nodes do not keep it from falling sideways."
@@ -193,6 +217,15 @@ class CheckedDesign:
         ratio = buckled.ratio
         finding = Finding("out of plane", ratio, ratio, 1, "", "the whole structure", case, clause)
         return Objection(finding, text)
+
+    @cached_property
+    def broken_limit(self) -> Objection | None:
+        """A search tries the worst arrangements for each group, and this those for each member."""
+        if self.meets_limits:
+            return None
+        findings = (each.finding() for each in measured(self.limits, self.results))
+        worst = max(findings, key=lambda finding: finding.severity)
+        return Objection(worst, f"It fails a limit: {worst}.")
 
     @cached_property
     def objection(self) -> Objection | None:
@@ -212,8 +245,13 @@ class CheckedDesign:
         text = f"{INDEPENDENT}: passed"
         if self._model.geometry.dimension == 2:
             text += " in the plane"
-        if second.cases_checked < second.cases_given:
-            text += f" for the {second.cases_checked} worst of {second.cases_given} cases"
+        table = self._model.load_table
+        names = {each.combination for each in self._for_strength}
+        count = sum(2 ** len(table.parts_in(name)) for name in names)
+        count = len(self._for_strength) if self.limits.is_exhaustive else count
+        if second.cases_checked < count:
+            of_all = f"{count:,}" if count < 10**9 else f"about {Decimal(count):.1g}"
+            text += f" for the {second.cases_checked} most critical of {of_all} cases"
         reached = []
         if second.ratio:
             reached.append(f"sections at up to {second.ratio:.2f} of their resistance")
@@ -233,7 +271,7 @@ class CheckedDesign:
     def _assumed(self) -> tuple[list[Restraint], list[Notice]]:
         if not self.stands_sideways:
             return [], []
-        return self._checks.assumed_restraints.needed(self._results)
+        return self._checks.assumed_restraints.needed(self.limits, self.results)
 
     @property
     def assumed_restraints(self) -> list[Restraint]:
@@ -241,7 +279,7 @@ class CheckedDesign:
         return self._assumed[0]
 
     def _first_order_warnings(self) -> Iterator[Notice]:
-        yield from review_stability(self._limits, self._sizes)
+        yield from review_stability(self._checks.limits, self._sizes)
         if self._overloaded:
             text = f"{self._overloaded.sentence} Write analysis: second-order."
             yield model_warning("unstable", "", text)
@@ -255,7 +293,7 @@ class CheckedDesign:
     def warnings(self) -> list[Notice]:
         warnings = list(self._assumed[1])
         if self.meets_limits:
-            warnings += self._checks.unstated.review(self._results, self._sizes)
+            warnings += self._checks.unstated.review(self.limits, self.results, self._sizes)
         if not self._model.config.second_order:
             warnings += self._first_order_warnings()
         return not_accepted(warnings, self._model.config.accept or [])

@@ -16,7 +16,7 @@ from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.problems.local_model import LocalModel
 from ohsaki_ms.structures.analysis import sensitivities
 from ohsaki_ms.structures.analysis.forces import Forces
-from ohsaki_ms.structures.checks.base import NO_GROUP, PickedRows
+from ohsaki_ms.structures.checks.base import NO_GROUP, PickedRows, ranked
 from ohsaki_ms.structures.checks.limits import LimitCheck
 from ohsaki_ms.structures.checks.order import Precedence
 from ohsaki_ms.structures.checks.whole_frame import WholeFrame
@@ -84,18 +84,6 @@ def _spread(last: int, count: int) -> Ints:
     return spread
 
 
-def _ranked(ratios: Floats, owner: Ints) -> tuple[Ints, Ints]:
-    """The rows by owner, worst first, with their ranks. Of symmetric twins, one is left."""
-    rounded = ratios.round(9)
-    order = np.lexsort((-rounded, owner))
-    begins = np.diff(owner[order], prepend=NO_GROUP - 1) != 0
-    distinct = begins | (np.diff(rounded[order], prepend=0) != 0)
-    order = order[distinct]
-    begins = begins[distinct]
-    positions = np.arange(len(order))
-    return order, positions - np.maximum.accumulate(positions * begins)
-
-
 def watched_rows(limit: LimitCheck, forces: Forces, probes: SectionBatch) -> WatchedRows:
     """`probes` has the design itself, then others under whose sections other rows may govern."""
     check = limit.check
@@ -103,7 +91,7 @@ def watched_rows(limit: LimitCheck, forces: Forces, probes: SectionBatch) -> Wat
     owner = np.repeat(check.owners, len(cases))
     owned = bool((check.owners != NO_GROUP).any())
     ratios = check.rows(forces, probes if owned else forces.sizes)[:, cases].reshape(len(owner), -1)
-    order, rank = _ranked(ratios[:, 0], owner)
+    order, rank = ranked(ratios[:, 0], owner)
     shared = owner[order] == NO_GROUP
     near = (rank < SHARED_ROWS) & (ratios[order, 0] > 0.3 * min(1, ratios[order[0], 0]))
     kept = [order[np.where(shared, near, rank < max(2, OWNED_ROWS // len(probes.rows)))]]

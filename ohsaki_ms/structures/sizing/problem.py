@@ -29,7 +29,7 @@ from ohsaki_ms.structures.model.warnings import not_accepted
 from ohsaki_ms.structures.sections.lists import sections_by_group
 from ohsaki_ms.structures.sections.section import Section, area_name
 from ohsaki_ms.structures.sections.table import SectionTable
-from ohsaki_ms.structures.sizing.criteria import Criteria
+from ohsaki_ms.structures.sizing.criteria import Criteria, LoadCaseInSearch
 from ohsaki_ms.structures.sizing.final_checks import FinalChecks
 from ohsaki_ms.structures.sizing.guidance import Options
 
@@ -74,12 +74,12 @@ class StructureProblem(Problem):
         whole_frame = (
             WholeFrame(self.limits.context, code) if code and geometry.dimension == 2 else None
         )
-        self.final_checks = FinalChecks(self.limits, whole_frame)
         in_search = whole_frame if whole_frame and whole_frame.limits_the_search else None
         self.criteria = Criteria(self.limits, self.order, self.accuracy, in_search)
-        self._narrowed: dict[Cases, Criteria] = {None: self.criteria}
+        self.final_checks = FinalChecks(self.criteria, whole_frame)
+        self._narrowed: dict[Cases, Criteria] = {}
         self._excesses: dict[Cases, Memory] = {None: memory_for(self.space, np.dtype(float))}
-        self._failing: Memo[frozenset[str]] = Memo()
+        self._failing: Memo[frozenset[LoadCaseInSearch]] = Memo()
         self._options = Options(section_table)
         solver = self.limits.solvers[0]
         fixed_loads = not (solver.has_weight or solver.settlement.any() or geometry.springs.any())
@@ -88,6 +88,11 @@ class StructureProblem(Problem):
         )
         self.screens &= self.accuracy.assured and self.limits.code is None
         self.start_draws = min(200_000, 10_000_000 // geometry.fixed.size)
+        # A few cases that fail most designs, and so are tried first.
+        self.first_cases: Cases = None
+        if not self.criteria.has_few_cases:
+            self.first_cases = self.criteria.governing_cases(section_table.counts * 2 // 3)
+            self.criteria.usual = frozenset(case.loading for case in self.first_cases)
 
     def _unused_cases(self) -> list[Notice]:
         checked = self.limits.used_cases
@@ -106,6 +111,8 @@ class StructureProblem(Problem):
         return self.limits.analyse(self.section_table.sizes(points))
 
     def under(self, cases: Cases) -> Criteria:
+        if cases is None:
+            return self.criteria
         if cases not in self._narrowed:
             self._narrowed[cases] = self.criteria.under(cases)
         return self._narrowed[cases]
@@ -128,12 +135,6 @@ class StructureProblem(Problem):
             self._excesses[cases] = KeyedMemory(self.space, np.dtype(float))
         return self._excesses[cases].lookup(points, lambda new: self._excess(new, budget, cases))
 
-    @cached_property
-    def first_cases(self) -> Cases:
-        if self.criteria.has_few_cases:
-            return None
-        return self.criteria.governing_cases(self.section_table.counts * 2 // 3)
-
     def governing_cases(self, point: Ints | None, budget: Budget) -> Cases:
         if point is None or self.first_cases is None:
             return self.first_cases
@@ -141,8 +142,8 @@ class StructureProblem(Problem):
         self.evaluations += 1
         return self.criteria.governing_cases(point)
 
-    def failing_cases(self, point: Ints, budget: Budget) -> frozenset[str]:
-        def analysed(_: list[bytes]) -> list[frozenset[str]]:
+    def failing_cases(self, point: Ints, budget: Budget) -> frozenset[LoadCaseInSearch]:
+        def analysed(_: list[bytes]) -> list[frozenset[LoadCaseInSearch]]:
             self.evaluations += 1
             return [self.criteria.failing_cases(point)]
 
@@ -206,14 +207,15 @@ class StructureProblem(Problem):
             return f"{design} is feasible. Allow more time, and write search: guided."
         worst = int(ratios[:, nearest].argmax()) - len(self.limits.listed)
         least_violated = f"The least violated design tried, {design},"
-        if worst >= len(self.order):
-            return f"{least_violated} fails. {self.final_checks.of(designs[nearest]).outcome}"
-        if worst >= 0:
+        checked = self.final_checks.of(designs[nearest])
+        if worst >= len(self.order) and checked.meets_limits:
+            return f"{least_violated} fails. {checked.outcome}"
+        if 0 <= worst < len(self.order):
             return f"{least_violated} breaks the order: {self.order[worst].text}."
         sizes = self.section_table.sizes(designs[[nearest]])
         if self.accuracy.lost(sizes)[0]:
             return f"In {design}, {self.accuracy.refusal(sizes)}."
-        return f"{least_violated} {obstacle(self.limits, self.analyse(designs[[nearest]]))}"
+        return f"{least_violated} {obstacle(checked.limits, checked.results)}"
 
     @cached_property
     def notes(self) -> list[Notice]:
@@ -227,7 +229,8 @@ class StructureProblem(Problem):
 
     def objection(self, point: Ints) -> Notice | None:
         """Say why the final checks do not let a design stand, though it meets the limits."""
-        objection = self.final_checks.of(point).objection
+        checked = self.final_checks.of(point)
+        objection = checked.broken_limit or checked.objection
         return Notice(NoticeKind.OBJECTION, objection.sentence) if objection else None
 
 

@@ -70,8 +70,12 @@ def enumeration_reach(criteria: Criteria) -> int:
 def new_tree(criteria: Criteria, costs: list[Floats], start: Ints) -> Tree | None:
     """Return the tree, or None if the limits lend it nothing."""
     limits = criteria.limits
-    if len(limits.context.segments.element) * len(limits.analysed_cases) > MOST_RESPONSES:
-        limits = limits.narrowed(criteria.governing_cases(start))
+    is_large = len(limits.context.segments.element) * len(limits.analysed) > MOST_RESPONSES
+    if is_large or not limits.is_exhaustive:
+        governing = {case.loading for case in criteria.governing_cases(start)}
+        limits = limits.under(
+            governing if is_large else {*governing, *criteria.usual, *limits.analysed}
+        )
     (solver,) = limits.solvers
     assert isinstance(solver, FirstOrder)
     responses = Responses(solver)

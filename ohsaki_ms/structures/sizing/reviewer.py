@@ -46,11 +46,12 @@ def _edition(model: Model) -> int:
     """The last edition in which a correction may have changed this model's verdicts."""
     config = model.config
     has_normal_loads = any(load.normal is not None for c in config.load_cases for load in c.members)
+    if config.limits.code or model.load_table.parts:
+        return 4
     if (
-        config.limits.given("code", "buckling")
+        config.limits.buckling
         or (config.limits.given("drift", "sway") and not config.building)
         or config.second_order
-        or model.load_table.patterned
         or model.origin
         or has_normal_loads
     ):

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints
+from ohsaki_ms.structures.model.load_table import Loading
 from ohsaki_ms.structures.model.structure import Model
 
 ELEMENTS_IN_A_BAY = 4
@@ -125,26 +126,25 @@ class Mesh:
         starts = columns.searchsorted(np.arange(size + 1))
         return SparsityPattern(slots[:-1], rows.astype(np.int32), starts.astype(np.int32))
 
-    def loads(self, case: str, weights: Floats) -> MeshLoads:
+    def loads(self, case: Loading, weights: Floats) -> MeshLoads:
         """`weights` has each profile's weight per length."""
         model = self._model
         geometry = self._model.geometry
-        loads = model.loads
-        column = model.loads.column_of[case]
+        loads = model.load_table.loads_of([case])
         forces, settlements = np.zeros((2, len(self.free)))
-        forces[self.node_dofs] = loads.nodal[..., column]
-        forces[self._leaning_nodes[1:] * self.dimension + 1] = -loads.leaning[:, column]
-        settlements[self.node_dofs] = loads.settlement[..., column]
+        forces[self.node_dofs] = loads.nodal[..., 0]
+        forces[self._leaning_nodes[1:] * self.dimension + 1] = -loads.leaning[:, 0]
+        settlements[self.node_dofs] = loads.settlement[..., 0]
         self_weight = np.zeros((len(geometry.ends), 2, self.dimension))
-        self_weight[..., -1] = -(loads.self_weight[column] * weights[geometry.profile_of])[:, None]
+        self_weight[..., -1] = -(loads.self_weight[0] * weights[geometry.profile_of])[:, None]
         elements, at, vectors = self._as_points(
             np.concatenate([loads.line_element, np.arange(len(self_weight))]),
             np.concatenate([loads.line_between, np.tile([0, 1], (len(self_weight), 1))]),
-            np.concatenate([loads.line[..., column], self_weight]),
+            np.concatenate([loads.line[..., 0], self_weight]),
         )
         elements = np.concatenate([elements, loads.point_element])
         at = np.concatenate([at, loads.point_at]) * self._counts[elements]
-        vectors = np.concatenate([vectors, loads.point[..., column]])
+        vectors = np.concatenate([vectors, loads.point[..., 0]])
         rank = np.minimum(at.astype(int), self._counts[elements] - 1)
         short = self._first[elements] + rank
         at = at - rank

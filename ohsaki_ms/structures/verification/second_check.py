@@ -14,6 +14,7 @@ from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from ohsaki_ms.arrays import Floats, Ints
 from ohsaki_ms.structures.model.column_heads import column_heads
+from ohsaki_ms.structures.model.load_table import Loading
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.sections.section import Shape
 from ohsaki_ms.structures.sections.table import SectionBatch
@@ -47,7 +48,6 @@ class SecondCheck:
     member: int
     case: str
     cases_checked: int
-    cases_given: int
 
     @property
     def passed(self) -> bool:
@@ -96,7 +96,7 @@ class Verifier:
         at_both: Floats = at_start + self.mesh.fractions * (at_end - at_start)
         return at_both
 
-    def check(self, sizes: SectionBatch, strengths: Mapping[str, Floats]) -> SecondCheck:
+    def check(self, sizes: SectionBatch, strengths: Mapping[Loading, Floats]) -> SecondCheck:
         """Check one design.
 
         Args:
@@ -105,8 +105,7 @@ class Verifier:
                 NaN where only stability is to be checked.
         """
         cases = list(strengths)[: np.clip(MOST_WORK // len(self._groups), 2, MOST_CASES)]
-        counts = len(cases), len(strengths)
-        worst = SecondCheck(1, 0, 0, "", *counts)
+        worst = SecondCheck(1, 0, 0, "", len(cases))
         if not self.mesh.free.any():
             return worst
         for case in cases:
@@ -116,9 +115,9 @@ class Verifier:
                 element = (ratios if reached.carried >= 1 else moved.sum(axis=1)).argmax()
                 carried = min(reached.carried, self._bars_carry(sizes, reached.state))
                 if (-carried, ratios.max()) >= (-worst.carried, worst.ratio):
-                    worst = SecondCheck(
-                        carried, float(ratios.max()), self._members[element], case, *counts
-                    )
+                    name = self._model.load_table.name_of(case)
+                    member = self._members[element]
+                    worst = SecondCheck(carried, float(ratios.max()), member, name, len(cases))
                 if not worst.passed:
                     return worst
         return worst
@@ -133,7 +132,9 @@ class Verifier:
         )
         return self._with_slack_braces(taut, loads) if self.mesh.tension_only.any() else taut
 
-    def equilibria(self, sizes: SectionBatch, case: str) -> Iterator[tuple[Equilibrium, MeshLoads]]:
+    def equilibria(
+        self, sizes: SectionBatch, case: Loading
+    ) -> Iterator[tuple[Equilibrium, MeshLoads]]:
         """Yield the equilibrium under one case, with each imperfection in turn."""
         unit = self.mesh.loads(case, sizes.by_profile("weight")[:, 0])
         loads = MeshLoads(*(self._load_factor * each for each in vars(unit).values()))
@@ -141,7 +142,7 @@ class Verifier:
         for offsets in _imperfections(Corotational(self.mesh, rigidities), loads, self._storeys):
             yield Corotational(self.mesh, rigidities, offsets).equilibrium(loads), loads
 
-    def displacements(self, sizes: SectionBatch, case: str) -> Floats:
+    def displacements(self, sizes: SectionBatch, case: Loading) -> Floats:
         """Return the displacements of the mesh under one case, with no imperfection."""
         loads = self.mesh.loads(case, sizes.by_profile("weight")[:, 0])
         if not self.mesh.free.any():

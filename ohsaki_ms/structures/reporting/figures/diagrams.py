@@ -106,7 +106,10 @@ def _draw_force(axes: Axes, design_forces: DesignForces, cases: list[Case], symb
     usual = UsualUnits(model.units)
     title = f"{NAMES[symbol]} {symbol} [{usual.unit(kind_of(symbol))}]"
     factor = usual.value(1, kind_of(symbol))
-    diagrams = [[factor * term for term in case.diagram(symbol)] for case in cases]
+    diagrams = [case.diagram(symbol) for case in cases]
+    if len(cases) > 1:
+        diagrams += design_forces.extreme_diagrams[symbol]
+    diagrams = [polynomials.scaled(diagram, factor) for diagram in diagrams]
     drawing = Drawing(axes, model, title, MARGIN).without_axes()
     _diagram(drawing, design_forces.segments, diagrams, symbol)
 
