@@ -10,7 +10,7 @@ from ohsaki_ms.arrays import Ints, best_first, cutoff_below, ranks
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.sharing import Findings
 from ohsaki_ms.experiment.verdict import endless_warning, noise_warning, plateau_warning, verdict
-from ohsaki_ms.notices import Notice, thin_evidence, warning, warning_texts
+from ohsaki_ms.notices import Notice, NoticeKind, thin_evidence, warning, warning_texts
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.proof import Ranking
 from ohsaki_ms.problems.space import BestPoint, Optimum, best_of
@@ -54,7 +54,7 @@ class Conclusion:
             self._adopt(Ranking([findings.from_finish.point]))
         if findings.proof and plan.goal.best_only:
             self._adopt(findings.proof.ranking)
-        elif findings.proof and findings.proof.ranking.rejected:
+        elif findings.proof and (findings.proof.ranking.rejected or not monitor.trials):
             # A run that lists optima keeps to those of its trials, unless it must replace one.
             self._adopt(findings.proof.ranking)
         self._rank()
@@ -135,6 +135,7 @@ class Conclusion:
             record.proven = sound
             record.examined = findings.proof.examined
             record.ranked = findings.proof.ranked
+            record.handed_in = findings.proof.handed_in
         if record.proven:
             record.better = Bound(chance=0, confidence=1)
         if len(self.order):
@@ -202,11 +203,11 @@ class Conclusion:
             yield from thin_evidence(self._times_best, singletons, self._monitor.trials, "trials")
         if findings.repeatable is False and not findings.overruled:
             yield noise_warning(findings.difference)
-        if self.rejected:
-            point, objection = self.rejected[0]
+        if objected := [each for each in self.rejected if each[1].kind == NoticeKind.OBJECTION]:
+            point, objection = objected[0]
             names = ", ".join(map(str, plan.problem.space.named_at(point[None])[0].values()))
             value = float(plan.problem.objective_at(point[None], Budget())[0])
-            others = len(self.rejected) - 1
+            others = len(objected) - 1
             more = f" The same goes for {others} more." if others else ""
             yield warning(
                 f"The {plan.kind.point} {names} ({plan.description.amount(value)}) is not offered. "

@@ -30,6 +30,11 @@ from ohsaki_ms.store.journal import Edition, Journal
 from ohsaki_ms.store.records import NO_FEASIBLE_START, SeedRecord
 from ohsaki_ms.store.writing import write_whole
 
+ONLY_THE_BEST = (
+    "Too few points are feasible for random starts, so the answer comes from the proof, and the "
+    "other local optima were not counted."
+)
+
 
 class Observer:
     """Follows a run. By default it does nothing."""
@@ -241,6 +246,11 @@ class SeedRun:
         if proof and (proof.ranking.points or self.monitor.trials) and self.plan.goal.best_only:
             self.monitor.outcome = "rules"
             self.findings.failure = None
+        elif self.findings.failure and proof and proof.ranking.points:
+            # The optima cannot be listed without starts, but the best of them is known.
+            self.monitor.outcome = "rules"
+            self.findings.failure = None
+            self.findings.notices.append(warning(ONLY_THE_BEST))
 
     def _check_the_answer(self) -> None:
         """It must not rest on a value that was only handed in."""

@@ -20,7 +20,7 @@ def verdict(record: SeedRecord, plan: Plan, failure: str | None) -> str:
     """Return the answer, how often it was found, why the search stopped, and what is known."""
     goal = plan.goal
     answer = _answer(record, plan)
-    if failure and record.proven:
+    if failure and record.proven and record.best is None and not record.best_seen:
         return (
             f"No {plan.kind.point} is feasible: all {record.examined:,} were ruled out. {failure}"
         )
@@ -68,6 +68,11 @@ def _knowledge(record: SeedRecord, best_only: bool, kind: ProblemKind) -> str:
         ]
     if record.proven:
         proof = kind.proven.format(examined=record.examined)
+        if record.handed_in:
+            proof = (
+                f"It is the best of all {record.examined:,} points, provided that the "
+                f"{counted(record.handed_in, 'value')} that were handed in are right."
+            )
         return f"{proof} {guarantee(unseen)}" if unseen and not kind.proof_lists_all else proof
     if record.outcome == "target":
         return f"There may be {better}."
@@ -79,6 +84,8 @@ def _knowledge(record: SeedRecord, best_only: bool, kind: ProblemKind) -> str:
 
 def _reason(record: SeedRecord, goal: Goal) -> str:
     trials = counted(record.trials, "trial") if record.trials else "less than one whole trial"
+    if record.outcome == "rules" and record.proven and not record.trials:
+        return "No trial was finished."
     if record.outcome == "rules":
         return f"Stopped after {trials}{_last_condition(record, goal)}."
     if record.outcome == UNFINISHED:

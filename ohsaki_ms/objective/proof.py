@@ -6,6 +6,7 @@ from ohsaki_ms.arrays import Ints, cutoff_below
 from ohsaki_ms.notices import Notice
 from ohsaki_ms.objective.constraints import Name, broken
 from ohsaki_ms.objective.problem import UserProblem
+from ohsaki_ms.objective.record import HANDED_IN
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.proof import Announce, Proof, ProofRequest, Prover, Ranking
 from ohsaki_ms.problems.review import Reviewer
@@ -53,7 +54,9 @@ class CallEveryPoint(Prover):
         winner = self._problem.best_evaluated()
         to_beat = min(cutoff_below(min(request.value, 1e308)), self._problem.infeasible_from)
         better = [winner.point] if winner and winner.value < to_beat else []
-        return Proof(Ranking(better), self._problem.space.size)
+        records = [calls.record for calls in self._problem.model.calls.values()]
+        handed_in = max(int((record.sources == HANDED_IN).sum()) for record in records)
+        return Proof(Ranking(better), self._problem.space.size, handed_in=handed_in)
 
 
 class UserReviewer(Reviewer):

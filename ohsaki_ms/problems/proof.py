@@ -45,6 +45,7 @@ class Proof:
     examined: int  # its evaluations; or the size of the space, if nothing is feasible
     complete: bool = True
     ranked: int = 1  # So many of the reported points, best first, are known to be the best of all.
+    handed_in: int = 0  # how many of its values were handed in, and not evaluated
 
 
 class Prover:

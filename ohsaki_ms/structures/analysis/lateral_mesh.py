@@ -1,7 +1,7 @@
 """A plane structure as short elements that can move out of its plane, and twist.
 
 An element has the sideways displacement w and the twist φ, each as a cubic. A point at the height
-y above the centroid, towards the element's normal, moves sideways by w + y φ. A node has w and two
+y above the member's axis, towards its normal, moves sideways by w + y φ. A node has w and two
 rotations. The rate of twist, which is warping, is shared only along one physical member.
 """
 
@@ -16,6 +16,8 @@ from scipy import sparse
 from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.structures.model.restraints import FLANGES, WEAK
 from ohsaki_ms.structures.model.structure import Model
+from ohsaki_ms.structures.sections.haunched import cutting_depth
+from ohsaki_ms.structures.sections.table import SectionBatch
 
 ELEMENTS_IN_A_BAY = 6
 BETWEEN_RESTRAINTS = 3
@@ -88,6 +90,7 @@ class LateralMesh:
         self.start: Floats = np.concatenate([cuts[:-1] for cuts in self._cuts])
         self.end: Floats = np.concatenate([cuts[1:] for cuts in self._cuts])
         self.lengths: Floats = (self.end - self.start) * geometry.lengths[self.element]
+        self.haunch_side: Floats = -model.outward * geometry.is_haunched  # by element
         self._rigid = self._rigid_ends()
         self._end_values = self._number_dofs()
         self.size: int = self._end_values.shape[1]
@@ -156,6 +159,8 @@ class LateralMesh:
                     for short in range(self._first[element], self._first[element + 1])
                     for end in (0, 1)
                     for on_slope in (False, True)
+                    # A haunch's flange has a kink, where two slopes would lock the twist.
+                    if not (on_slope and self.haunch_side[element] == _SIDE_OF[prevents] != 0)
                 }
         return np.reshape(sorted(rows), (-1, 4)).T.astype(np.intp)
 
@@ -172,11 +177,36 @@ class LateralMesh:
         )
         return sideways, twist
 
-    def restraint_rows(self, depths: Floats) -> sparse.csr_array:
-        """Return a row for each movement that a restraint prevents. `depths` is by profile."""
-        short, _, side, _ = self._restrained
-        levers = side * depths[self._geometry.profile_of[self.element[short]]] / 2
+    def haunch_depths(self, sizes: SectionBatch, short: Ints, at: Floats) -> tuple[Floats, Floats]:
+        """Return the depth that a haunch adds at some places, and its slope along the element."""
+        geometry = self._geometry
+        if geometry.taper is None:
+            return np.zeros(len(short)), np.zeros(len(short))
+        elements = self.element[short]
+        h, tf, r = (
+            sizes.by_group(name)[geometry.group_of[elements], 0]
+            for name in ("depth", "flange", "fillet")
+        )
+        given = geometry.taper.depths[elements]
+        full = np.nan_to_num(np.where(given > 0, given, cutting_depth(h, tf, r)))
+        at_start, at_end = geometry.taper.shares[elements].T * full
+        fractions = self.start[short] + at * (self.end - self.start)[short]
+        rise = at_end - at_start
+        return at_start + fractions * rise, rise / geometry.lengths[elements]
+
+    def levers(self, sizes: SectionBatch, short: Ints, at: Floats, side: Floats | Ints) -> Floats:
+        """Return the height of a flange above the axis: of that on the normal's side for 1."""
+        elements = self.element[short]
+        half = sizes.by_group("depth")[self._geometry.group_of[elements], 0] / 2
+        added = self.haunch_depths(sizes, short, at)[0] * (side == self.haunch_side[elements])
+        levers: Floats = side * (np.nan_to_num(half) + added)
+        return levers
+
+    def restraint_rows(self, sizes: SectionBatch) -> sparse.csr_array:
+        """Return a row for each movement that a stated restraint prevents."""
+        short, end, side, _ = self._restrained
         sideways, twist = self._restraint_shapes
+        levers = self.levers(sizes, short, 1.0 * end, side)
         return sparse.csr_array(sideways + sparse.diags_array(levers) @ twist)
 
     def locate(self, elements: Ints, fractions: Floats) -> tuple[Ints, Floats]:
@@ -220,6 +250,10 @@ class LateralMesh:
         # At a corner, each member is kept from twisting by the bending of the other.
         is_corner = bool(set(rigid) - {rigid[0], onward.get((node, rigid[0]))})
         return [] if is_corner else [geometry.tangents[rigid[0]]]
+
+    def stops_twist(self, node: int) -> bool:
+        """Say whether a restraint at a node is taken to prevent twist too."""
+        return bool(self._fixed_axes(node))
 
     def node_restraints(self, held: Bools) -> sparse.csr_array:
         """Return a row for each movement that a support prevents, or a restraint at `held`."""

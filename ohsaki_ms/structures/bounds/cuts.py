@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ohsaki_ms.arrays import Floats, Ints
+from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.structures.analysis.first_order import FirstOrder
 from ohsaki_ms.structures.analysis.stiffness import Factor
 from ohsaki_ms.structures.bounds.nodes import Nodes
@@ -23,6 +23,7 @@ from ohsaki_ms.structures.sections.table import SectionBatch
 
 MOST_CUTS = 6
 TINY = 1e-300
+GREATEST_TERM = 1e4  # as a ratio; sums of such terms lose far less than the margin
 
 
 @dataclass(frozen=True)
@@ -162,8 +163,7 @@ class Cutter:
         if self._solver.has_weight:
             self._add_self_weight(terms, errors, nodes, middle, worst, forms, virtual)
         self._subtract_room(terms, errors, nodes, worst)
-        if not middle.factor.definite.all():  # Such a node learns nothing, and is split.
-            terms[:, ~nodes.from_nodes(middle.factor.definite)] = 0
+        terms = _safe_to_add(terms, nodes, middle.factor.definite)
         return Cuts(terms, self._rows.family[worst.rows], errors, middle.nearest)
 
     def _add_self_weight(
@@ -205,6 +205,18 @@ class Cutter:
         terms[np.repeat(cut, counts), entries] -= room
         spread = np.maximum.reduceat(room, firsts) - np.minimum.reduceat(room, firsts)
         errors[-1, cut, node, group] += 0.1 * np.minimum(spread, 1e6) ** 2
+
+
+def _safe_to_add(terms: Floats, nodes: Nodes, definite: Bools) -> Floats:
+    """Bound the terms, so that none can cancel the others. No further design is cut by that.
+
+    A cut that is not a number, or comes from a failed analysis, is set aside.
+    """
+    terms = np.minimum(terms, GREATEST_TERM)
+    most = np.maximum(nodes.greatest(terms), 0).sum(axis=-1)
+    # A design with a term this low meets the cut, whatever its other sections are.
+    terms = np.maximum(terms, nodes.from_nodes(-2 * most - 1))
+    return np.where(nodes.from_nodes(np.isfinite(most) & definite), terms, 0)
 
 
 def error_coefficients(a: Floats, b: Floats, lambda_squared: Floats) -> Floats:

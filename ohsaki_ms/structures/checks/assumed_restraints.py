@@ -10,7 +10,7 @@ from ohsaki_ms.arrays import Bools
 from ohsaki_ms.notices import Notice
 from ohsaki_ms.structures.checks.base import PASSES_UP_TO, Check, outcome_text
 from ohsaki_ms.structures.checks.limits import LimitCheck, LimitChecks, Results
-from ohsaki_ms.structures.checks.whole_frame import WholeFrame
+from ohsaki_ms.structures.checks.whole_frame import Buckled, WholeFrame
 from ohsaki_ms.structures.model.assumptions import HELD_NODES, HELD_TIPS
 from ohsaki_ms.structures.model.restraints import Restraint, lateral_restraints
 from ohsaki_ms.structures.model.unbraced_lengths import BucklingSpan, spans_without_assuming
@@ -28,7 +28,7 @@ class _Failing:
 
 
 class AssumedRestraints:
-    """The members are checked again over their longer lengths, and then the frame as a whole."""
+    """Under a code, the whole frame's ratio decides. Without one, each member's Euler load does."""
 
     def __init__(self, limits: LimitChecks, whole_frame: WholeFrame | None) -> None:
         self._limits = limits
@@ -38,6 +38,11 @@ class AssumedRestraints:
 
     def needed(self, limits: LimitChecks, results: Results) -> tuple[list[Restraint], list[Notice]]:
         """Return the assumed restraints that a passing design needs, and warnings about them."""
+        if self._whole_frame:
+            limit = limits.code_limit
+            nodes, buckled = self._whole_frame.needed_restraints(results[limit.solver], limit.cases)
+            warnings = [self._about_frame(nodes, buckled)] if buckled else []
+            return lateral_restraints(nodes, assumed=True), warnings
         nodes = np.zeros(len(self._geometry.nodes), dtype=bool)
         failing: dict[int, _Failing] = {}  # the worst member of each group
         for limit in (each for each in limits.listed if each.check in self._longer_checks):
@@ -46,22 +51,6 @@ class AssumedRestraints:
                 nodes[list(failure.restrained.released)] = True
                 failing.setdefault(int(self._geometry.member_group[failure.member]), failure)
         warnings = [self._about_member(f.restrained, f.member, f.ratio) for f in failing.values()]
-        if self._whole_frame is None:
-            return lateral_restraints(nodes, assumed=True), warnings
-        limit = limits.code_limit
-        needed, ratio = self._whole_frame.needed_restraints(
-            results[limit.solver], limit.cases, nodes
-        )
-        if ratio:
-            nodes |= needed
-            if warnings:
-                names = some_of(self._names(needed), MOST_NAMED)
-                text = (
-                    f"{warnings[0].text} The structure as a whole also needs restraints at {names}."
-                )
-                warnings[0] = replace(warnings[0], text=text)
-            else:
-                warnings.append(self._about_frame(needed, ratio))
         return lateral_restraints(nodes, assumed=True), warnings
 
     def _names(self, nodes: Bools) -> list[str]:
@@ -114,12 +103,7 @@ class AssumedRestraints:
         key = "flanges" if geometry.element_type.bends else "weak"
         tips = set(restrained.span.nodes[[0, -1]].tolist()) & set(restrained.released)
         if restrained.span.root is not None and tips:
-            return HELD_TIPS.warning(
-                name,
-                f"The free end of member {name} is assumed to be held sideways, at {nodes}. If it "
-                f"is not, {outcome_text(ratio)}. List the nodes that are held under "
-                f"problem.{HELD_TIPS.key}, which is [] for none, or add a restraint at the tip.",
-            )
+            return _about_tip(name, nodes, ratio)
         return HELD_NODES.warning(
             geometry.groups[geometry.member_group[member]],
             f"Member {name} is assumed to be held out of the plane at {nodes}. If it is not, "
@@ -127,13 +111,31 @@ class AssumedRestraints:
             f"or say where the member is held under restraints, as in {key}: nodes.",
         )
 
-    def _about_frame(self, nodes: Bools, ratio: float) -> Notice:
+    def _about_frame(self, nodes: Bools, buckled: Buckled) -> Notice:
+        assert self._whole_frame
+        geometry = self._geometry
+        member = self._whole_frame.member_at(buckled.short)
         names = self._names(nodes)
+        for span in (
+            each.span for each in self._model.buckling_spans if each.span.root is not None
+        ):
+            if nodes[span.nodes[[0, -1]]].sum() == len(names) == 1 and not nodes[span.root]:
+                name = geometry.members[geometry.member_of[span.elements[0]]]
+                return _about_tip(name, names[0], buckled.ratio)
         example = ", ".join(names) if len(names) <= MOST_NAMED else f"{names[0]}, ..."
         return HELD_NODES.warning(
-            names[0],
+            geometry.groups[geometry.member_group[member]],
             f"The structure is assumed to be held out of its plane at "
-            f"{some_of(names, MOST_NAMED)}. If it is not, it buckles sideways as a whole, and "
-            f"{outcome_text(ratio)}. List every node that is held, as in {HELD_NODES.key}: "
-            f"[{example}], or write held: [] for none.",
+            f"{some_of(names, MOST_NAMED)}. If it is not, member {geometry.members[member]} "
+            f"buckles sideways, and {outcome_text(buckled.ratio)}. List every node that is held, "
+            f"as in {HELD_NODES.key}: [{example}], or write held: [] for none.",
         )
+
+
+def _about_tip(member: str, nodes: str, ratio: float) -> Notice:
+    return HELD_TIPS.warning(
+        member,
+        f"The free end of member {member} is assumed to be held sideways, at {nodes}. If it is "
+        f"not, {outcome_text(ratio)}. List the nodes that are held under "
+        f"problem.{HELD_TIPS.key}, which is [] for none, or add a restraint at the tip.",
+    )

@@ -3,13 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
-from ohsaki_ms.arrays import Floats, Ints
+from ohsaki_ms.arrays import Bools, Floats, Ints
 from ohsaki_ms.structures.analysis import polynomials
 from ohsaki_ms.structures.analysis.forces import Forces
+from ohsaki_ms.structures.analysis.polynomials import Polynomial
 from ohsaki_ms.structures.checks.base import CheckContext
 from ohsaki_ms.structures.checks.demands import Demands, Piece, Pieces, pick
 from ohsaki_ms.structures.checks.head_moments import HeadMoments
@@ -17,6 +19,7 @@ from ohsaki_ms.structures.codes.base import Ratios
 from ohsaki_ms.structures.codes.records import Record
 from ohsaki_ms.structures.codes.registry import AnyCode, AnyRules
 from ohsaki_ms.structures.model.geometry import Geometry
+from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.traced_formulas import Term
 
 
@@ -91,21 +94,50 @@ class Beams(Bars):
 
 
 class CrossSections(Part):
-    """All segments at their starts, then all at their ends, then all where their moments peak."""
+    """Each segment at its start, at its end and where its moment peaks.
+
+    Where a load acts both along a segment and across it, the worst section lies beside that peak.
+    Such a segment is checked there too, and in its middle, where a proof looks.
+    """
 
     def __init__(self, context: CheckContext, head_moments: HeadMoments) -> None:
         self._head_moments = head_moments
-        self._segments = context.segments
+        self._segments = segments = context.segments
         self._unit = context.model.units.length
-        self.members = np.tile(context.segments.member, 3)
+        self._is_oblique = _loaded_obliquely(context.model)[segments.element]
+        everywhere = np.ones(len(segments.element), dtype=bool)
+        _, self._segment = np.nonzero([everywhere] * 3 + [self._is_oblique] * 2)
+        self.members = segments.member[self._segment]
+
+    def _places(self, forces: Forces) -> Floats:
+        """Return the fraction of its segment at which each item lies: (items, cases, designs)."""
+        if CrossSections not in forces.derived:
+            peak = _peak([forces.moment], forces.largest_moment.shape)
+            places = [0 * peak, 0 * peak + 1, peak]
+            if self._is_oblique.any():
+                moment, axial = (
+                    _of(each, self._is_oblique) for each in (forces.moment, forces.axial)
+                )
+                group = self._segments.group[self._is_oblique]
+                modulus, area = (forces.sizes.of(name, group) for name in ("modulus", "area"))
+                lever = np.nan_to_num(modulus / area)
+                stresses = [
+                    [m + sign * lever * n for m, n in zip_longest(moment, axial, fillvalue=0)]
+                    for sign in (1, -1)
+                ]
+                beside = _peak(stresses, peak[self._is_oblique].shape)
+                places += [beside, 0 * beside + 0.5]
+            forces.derived[CrossSections] = np.concatenate(places)
+        found: Floats = forces.derived[CrossSections]
+        return found
 
     def formulas(self, rules: AnyRules) -> Formulas:
         return Formulas(rules.cross_section_record, rules.cross_section)
 
     def demands(self, forces: Forces) -> Demands:
-        places = _places(forces)
+        places = self._places(forces)
         axial, moment, shear = (
-            np.concatenate(polynomials.value(each, places) + 0 * places)
+            polynomials.value(_of(each, self._segment), places) + 0 * places
             for each in (forces.axial, forces.moment, forces.shear)
         )
         return self._haunches(places, moment * shear) | {
@@ -119,7 +151,8 @@ class CrossSections(Part):
         if self._segments.geometry.taper is None:
             return np.inf
         by_segment = np.abs(self._head_moments.moment_range(forces)).max(axis=0)
-        return np.tile(by_segment, (3, 1, 1))
+        greatest: Floats = by_segment[self._segment]
+        return greatest
 
     def _haunches(self, places: Floats, growth: Floats) -> Demands:
         """`growth` is positive where the size of the moment grows along the element."""
@@ -128,18 +161,20 @@ class CrossSections(Part):
         if taper is None:
             return {}
         at_start, at_end = taper.shares.T[..., None, None]
-        shares = polynomials.value(segments.ramp(at_start, at_end - at_start), places)
-        elements = np.tile(segments.element, 3)
+        shares = polynomials.value(
+            _of(segments.ramp(at_start, at_end - at_start), self._segment), places
+        )
+        elements = segments.element[self._segment]
         return {
             "haunch depth": taper.depths[elements, None, None],
             "haunch length": taper.lengths[elements, None, None],
-            "haunch share": np.maximum(np.concatenate(shares).round(9), 0),
+            "haunch share": np.maximum(shares.round(9), 0),
             "haunch relief": np.where(growth * (at_end - at_start)[elements] > 0, 1.0, -1.0),
         }
 
     def changes(self, base: Forces, forces: Forces, items: Ints, cases: Ints) -> Demands:
-        which, segment = np.divmod(items, len(self._segments.element))
-        at = _places(base)[which, segment, cases]
+        segment = self._segment[items]
+        at = self._places(base)[items, cases]
         axial, moment, shear = (
             polynomials.value([pick(term, segment, cases) for term in each], at)[:, None]
             for each in (forces.axial, forces.moment, forces.shear)
@@ -155,9 +190,9 @@ class CrossSections(Part):
     def place(self, forces: Forces, item: int, case: int, check: Term) -> str:
         segments = self._segments
         geometry = segments.geometry
-        which, segment = divmod(item, len(segments.element))
+        segment = self._segment[item]
         start, end = segments.start[segment], segments.end[segment]
-        at = _places(forces)[which, segment, case, 0]
+        at = self._places(forces)[item, case, 0]
         if geometry.taper:
             moment = polynomials.value(forces.moment, at)[segment, case, 0]
             checked = np.abs(self._head_moments.moment_range(forces))[:, segment, case, 0].max()
@@ -168,19 +203,33 @@ class CrossSections(Part):
         return f" at {along:.4g} {self._unit}"
 
 
-def _places(forces: Forces) -> Floats:
-    """Return each segment's ends and where its moment peaks: (3, segments, cases, designs)."""
-    if _places not in forces.derived:
-        moment = forces.moment
-        peak = np.zeros(forces.largest_moment.shape)
-        for place in polynomials.turning_points(moment):
-            is_higher = np.abs(polynomials.value(moment, place)) > np.abs(
-                polynomials.value(moment, peak)
-            )
-            peak = np.where(is_higher, place, peak)
-        forces.derived[_places] = np.array([0 * peak, 0 * peak + 1, peak])
-    places: Floats = forces.derived[_places]
-    return places
+def _of(polynomial: Polynomial, segments: Ints | Bools) -> Polynomial:
+    return [term[segments] for term in polynomial]
+
+
+def _peak(candidates: list[Polynomial], shape: tuple[int, ...]) -> Floats:
+    """Return the turning point at which one of some polynomials is largest, or else the start."""
+    peak = np.zeros(shape)
+    highest = np.max([np.abs(each[0]) + peak for each in candidates], axis=0)
+    for each in candidates:
+        for place in polynomials.turning_points(each):
+            height = np.abs(polynomials.value(each, place))
+            peak = np.where(height > highest, place, peak)
+            highest = np.maximum(height, highest)
+    return peak
+
+
+def _loaded_obliquely(model: Model) -> Bools:
+    """Say which elements have distributed loads both along them and across them."""
+    geometry = model.geometry
+    loads = model.loads
+    axes = np.array([geometry.tangents, geometry.normals])
+    loaded = (np.abs(axes[..., -1]) > 1e-9) & loads.self_weight.any()
+    for line, element in zip(loads.line, loads.line_element.tolist(), strict=True):
+        parts = np.abs(axes[:, element] @ line).max(axis=(0, 2))
+        loaded[:, element] |= parts > 1e-9 * parts.max()
+    oblique: Bools = loaded.all(axis=0)
+    return oblique
 
 
 def _stretch_text(piece: Piece, geometry: Geometry, unit: str) -> str:

@@ -16,6 +16,7 @@ from ohsaki_ms.structures.checks.base import CheckContext
 from ohsaki_ms.structures.checks.haunch_demands import haunches_along, relieved_moment_range
 from ohsaki_ms.structures.checks.head_moments import HeadMoments
 from ohsaki_ms.structures.codes.base import STATIONS, Bending, Diagram
+from ohsaki_ms.structures.codes.one_flange import BOTH_ENDS, FIXED_ROOT, HINGED_ROOT
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.model.unbraced_lengths import BucklingSpan, UnbracedLength
 from ohsaki_ms.structures.sections.section import ANGLES, Shape, twists
@@ -24,11 +25,14 @@ from ohsaki_ms.structures.sections.section import ANGLES, Shape, twists
 FORCES = ("compression", "tension", "least tension", "end tension", "shear")
 BUCKLING_LENGTHS = ("strong", "weak", "weak, of a tube", "minor", "twist")
 LENGTHS = (*BUCKLING_LENGTHS, "unbraced", "span")
+SPACINGS = "flange spacing", "tension flange spacing"
 DIMENSIONS = dict.fromkeys(FORCES, (1, 0))
-DIMENSIONS |= dict.fromkeys((*LENGTHS, "haunch depth", "haunch length"), (0, 1))
+DIMENSIONS |= dict.fromkeys((*LENGTHS, *SPACINGS, "haunch depth", "haunch length"), (0, 1))
 DIMENSIONS["moment"] = 1, 1
 # What stands for the unbraced length of a flange that is held all along, as a share of the span.
 NO_LENGTH = 1e-9
+# The restraints of one flange count if they are closer than this share of the length.
+CREDIT_BELOW = 0.55
 
 Demands = dict[str, Floats]
 
@@ -124,6 +128,10 @@ class Pieces:
         lengths = np.array([_lengths(piece) for piece in self.listed]).T[..., None, None]
         lengths = np.maximum(lengths, NO_LENGTH * lengths[-1])
         self._constants = dict(zip(LENGTHS, lengths, strict=True))
+        spacings = [
+            (_flange_spacing(p.restrained), _other_flange_spacing(p) or 0) for p in self.listed
+        ]
+        self._constants |= zip(SPACINGS, np.transpose(spacings)[..., None, None], strict=True)
         is_web = [_is_web_member(piece, model) for piece in self.listed]
         self._constants["web member"] = np.array(is_web, dtype=float)[:, None, None]
         self.head_moments = HeadMoments(model, segments)
@@ -135,7 +143,7 @@ class Pieces:
 
     def constants(self, piece: int) -> dict[str, float]:
         """What the checks of a bar need to know, besides its forces."""
-        names = (*BUCKLING_LENGTHS, "web member")
+        names = (*BUCKLING_LENGTHS, "flange spacing", "web member")
         return {name: self._constants[name][piece].item() for name in names}
 
     @cached_property
@@ -243,11 +251,12 @@ class Pieces:
         upward = self._model.outward[span.elements[0]] * (-1 if span.backwards[0] else 1)
         is_cantilever = span.root is not None and stretch.length > span.length * (1 - 1e-9)
         between_joints = np.diff(restrained.strong.cuts).max()
-        near = 1e-6 * span.length
-        other_flange_held = len(piece.sides) == 1 and any(
-            start - near <= stretch.start and stretch.end <= end + near
-            for start, end in restrained.flanges[1 - piece.sides[0]].stretches
+        spacing = _other_flange_spacing(piece)
+        has_tip = span.root is not None and (
+            is_cantilever or restrained.twist.free_tip in (stretch.start, stretch.end)
         )
+        is_fixed = is_cantilever and bool(self._geometry.fixed[span.root].all())
+        is_fixed &= bool(stretch.end - stretch.start > span.length * (1 - 1e-6))
         middle = (stretch.start + stretch.end) / 2
         is_haunched = self._geometry.is_haunched
         unbraced = self._segments.within(span, stretch.start, stretch.end)[0]
@@ -264,7 +273,11 @@ class Pieces:
                 for start, end in flange.stretches
             ),
             "loaded_share": min(1, stretch.length / (stretch.end - stretch.start)),
-            "free_side": 1 - 2 * piece.sides[0] if other_flange_held and stretch.length else 0,
+            "free_side": 0 if spacing is None else 1 - 2 * piece.sides[0],
+            "spacing": spacing or 0,
+            "twist_ends": FIXED_ROOT if is_fixed else HINGED_ROOT if has_tip else BOTH_ENDS,
+            "root_is_last": has_tip and span.root == span.nodes[-1],
+            "lengthening": stretch.length / (stretch.end - stretch.start),
         }
 
     @cached_property
@@ -295,6 +308,29 @@ def _lengths(piece: Piece) -> tuple[float, ...]:
         restrained.twist,
     )
     return *(bracing.longest for bracing in bracings), piece.stretch.length, restrained.span.length
+
+
+def _other_flange_spacing(piece: Piece) -> float | None:
+    """Return the spacing of the other flange's restraints along a piece, if they earn credit."""
+    stretch = piece.stretch
+    own = piece.restrained.flanges[piece.sides[0]]
+    if len(piece.sides) > 1 or not stretch.length or own.length or own.factor:
+        return None
+    near = 1e-6 * piece.restrained.span.length
+    beside = [
+        each
+        for each in piece.restrained.flanges[1 - piece.sides[0]].pieces
+        if each.start < stretch.end - near and each.end > stretch.start + near
+    ]
+    spacing = max(each.length for each in beside)
+    return spacing if spacing < CREDIT_BELOW * (stretch.end - stretch.start) else None
+
+
+def _flange_spacing(restrained: BucklingSpan) -> float:
+    """Return the spacing of the restraints on the better flange, or 0 if they earn no credit."""
+    spacing = min(flange.longest for flange in restrained.flanges)
+    is_closer = not restrained.weak.stated and spacing < CREDIT_BELOW * restrained.twist.longest
+    return max(spacing, NO_LENGTH * restrained.span.length) if is_closer else 0
 
 
 def source_for(source: str, shape: Shape | None) -> str:

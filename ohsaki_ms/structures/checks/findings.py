@@ -113,10 +113,17 @@ def obstacle(limits: LimitChecks, results: Results) -> str:
         amount = f"fails the {worst.limit} limit"
     where = ", ".join(filter(None, (worst.clause, worst.where, f"case {worst.case}")))
     role = "is that member's" if worst.group is not None else "gives way most"
-    return (
+    text = (
         f"{amount} ({where}). Group {name}, with the section {section.name}, {role}: give it "
         "larger sections, or relax that limit."
     )
+    if "in an unbraced length" in worst.detail and limits.context.model.held is not None:
+        text += (
+            " Only the nodes under held shorten that length. If the structure's own stiffness "
+            "restrains others, as the posts of a half-through truss do, leave held out and give "
+            "the restraints alone. The buckling of the whole frame then decides."
+        )
+    return text
 
 
 def _most_strained(forces: Forces) -> int:

@@ -7,10 +7,11 @@ import numpy as np
 
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.structures.analysis.second_order import Method
-from ohsaki_ms.structures.codes import moment_diagrams
+from ohsaki_ms.structures.codes import moment_diagrams, one_flange
 from ohsaki_ms.structures.codes.aisc360_records import AiscAngle, AiscBar, AiscMember, AiscSection
 from ohsaki_ms.structures.codes.base import QUARTERS, Bending, BeyondScope, Code, Ratios
 from ohsaki_ms.structures.codes.glossary import AISC
+from ohsaki_ms.structures.codes.one_flange import FlangeRigidities
 from ohsaki_ms.structures.config.limits import CodeLimit
 from ohsaki_ms.structures.model.loads import Loads
 from ohsaki_ms.structures.model.structure import Model
@@ -50,8 +51,12 @@ def weak_radius(s: AiscSection) -> Value:
     return let("r_y", sqrt(s.Iy / s.Ag), "L")
 
 
-def buckling_stress(s: AiscSection, Lcx: Value, Lcy: Value, Lcz: Value) -> Value:
-    """E3 and E4."""
+def flange_rigidities(s: AiscSection) -> FlangeRigidities:
+    return FlangeRigidities(s.d, s.E * s.Iy, SHEAR_MODULUS * s.E * s.J, s.E * s.Cw)
+
+
+def buckling_stress(s: AiscSection, Lcx: Value, Lcy: Value, Lcz: Value, La: Value) -> Value:
+    """E3 and E4. La is the spacing of the restraints on one flange, or 0 if they do not count."""
     rx = let("r_x", sqrt(s.Ix / s.Ag), "L")
     slenderness = let("(L/r)_c", most(Lcx / rx, Lcy / weak_radius(s)))
     Fe = let("F_e", PI_SQUARED * s.E / slenderness**2, "F/L2", "E3-4")
@@ -60,6 +65,9 @@ def buckling_stress(s: AiscSection, Lcx: Value, Lcy: Value, Lcz: Value) -> Value
         Fe = when(
             Lcz > Lcy, let("F_e,min", least(Fe, let("F_ez", Fez, "F/L2", "E4-2")), "F/L2"), Fe
         )
+        about_flange = one_flange.critical_load(flange_rigidities(s), (s.Ix + s.Iy) / s.Ag, Lcz, La)
+        credit = least(about_flange / s.Ag, PI_SQUARED * s.E * (rx / Lcx) ** 2)
+        Fe = where_given(La, let("F_e,max", most(Fe, credit), "F/L2"), Fe)
     return nominal_stress(s.Fy, Fe)
 
 
@@ -111,13 +119,21 @@ def effective_area(s: AiscSection, Fn: Value) -> Value:
     return let("A_e", Ae, "L2", "E7")
 
 
-def compressive_strength(s: AiscSection, Lcx: Value, Lcy: Value, Lcz: Value) -> Value:
-    Fn = buckling_stress(s, Lcx, Lcy, Lcz)
+def compressive_strength(s: AiscSection, Lcx: Value, Lcy: Value, Lcz: Value, La: Value) -> Value:
+    Fn = buckling_stress(s, Lcx, Lcy, Lcz, La)
     return let("P_n", Fn * effective_area(s, Fn), "F", "E3-1, E7-1")
 
 
 def _between(Mp: Value, Mr: Value, x: Value, start: Value, end: Value) -> Value:
     return Mp - (Mp - Mr) * (x - start) / (end - start)
+
+
+def beam_curve(s: AiscSection, elastic: Value) -> Value:
+    """Return Mn / Mp by F2, given the elastic critical moment over Mp. Lp is where λ = 0.5."""
+    lam = let("λ_LT", sqrt(1 / elastic))
+    yielding = let("m_r", 0.7 * s.Sx / s.Zx)
+    inelastic = 1 - (1 - yielding) * (lam - 0.5) / (sqrt(1 / yielding) - 0.5)
+    return when(elastic <= yielding, elastic, least(inelastic, 1))
 
 
 def limiting_lengths(s: AiscSection) -> tuple[Value, Value]:
@@ -143,6 +159,19 @@ def i_shape_moment(s: AiscSection, Mp: Value, Lb: Value, Cb: Value) -> Value:
     Fcr = Cb * PI_SQUARED * s.E / (Lb / rts) ** 2 * sqrt(1 + 0.078 * torsion * (Lb / rts) ** 2)
     Fcr = let("F_cr", Fcr, "F/L2", "F2-4")
     lateral = when(Lb <= Lp, Mp, when(Lb <= Lr, Cb * _between(Mp, Mr, Lb, Lp, Lr), Fcr * s.Sx))
+    return least(Mp, let("M_n,LTB", lateral, "F L", "F2.2"), flange_buckling_moment(s, Mp))
+
+
+def moment_about_a_flange(s: AiscSection, d: AiscMember) -> Value:
+    """F2 and F3, with the elastic critical moment that restraints on the tension flange give."""
+    Mp = let("M_p", s.Fy * s.Zx, "F L")
+    Mcr = one_flange.critical_moment(flange_rigidities(s), d.Lb, d.a, d.Ch, d.Ct)
+    return let("M_n,h", least(Mp * beam_curve(s, Mcr / Mp), flange_buckling_moment(s, Mp)), "F L")
+
+
+def flange_buckling_moment(s: AiscSection, Mp: Value) -> Value:
+    """F3.2."""
+    Mr = 0.7 * s.Fy * s.Sx
     b, h = flats(s)
     lam = let("λ_f", b / s.tf)
     lam_p = let("λ_pf", 0.38 * root_e_fy(s), "", "Table B4.1b")
@@ -150,7 +179,7 @@ def i_shape_moment(s: AiscSection, Mp: Value, Lb: Value, Cb: Value) -> Value:
     kc = let("k_c", least(most(4 / sqrt(h / s.tw), 0.35), 0.76))
     slender = 0.9 * s.E * kc * s.Sx / lam**2
     local = when(lam <= lam_p, Mp, when(lam <= lam_r, _between(Mp, Mr, lam, lam_p, lam_r), slender))
-    return least(Mp, let("M_n,LTB", lateral, "F L", "F2.2"), let("M_n,FLB", local, "F L", "F3.2"))
+    return let("M_n,FLB", local, "F L", "F3.2")
 
 
 def box_moment(s: AiscSection, Mp: Value, Lb: Value, Cb: Value) -> Value:
@@ -238,7 +267,7 @@ def gradient_under_a_slab(bending: Bending, *, loads_on_top: bool) -> Floats:
     M1 = np.minimum(moments[0], moments[-1])
     one_span = (np.diff(moments, 2, axis=0) > -moment_diagrams.NO_LOAD).all(axis=0)
     applies = moment_diagrams.buckles_about_held_flange(bending, loads_on_top=loads_on_top)
-    applies &= one_span & (Mo > 0.98)
+    applies &= one_span & (Mo > 0.98) & (bending.uniform == 0) & (bending.spacing == 0)
     Mo = np.maximum(Mo, 0.98)
     Cb = 3 - 2 / 3 * M1 / Mo - 8 / 3 * moments[QUARTERS[1]] / (Mo + np.maximum(M1, 0))
     return np.where(applies, np.minimum(Cb, MOST_CB), 0)
@@ -316,10 +345,16 @@ class Aisc360(Code[AiscSection, AiscBar, AiscMember]):
         if self.loads_on_top:
             Cb: Any = moment_gradient(mA, mB, mC)
             factors["C2"] = moment_diagrams.load_height_factor(bending, Cb)
-        return factors
+        return factors | moment_diagrams.one_flange_factors(bending, loads_on_top=self.loads_on_top)
+
+    def buckling_resistances(self, s: Any, slenderness: Any) -> tuple[Any, Any]:
+        available = self.load_factor / 1.67 if self._asd else 0.9
+        elastic = 1 / slenderness**2
+        as_beam = beam_curve(s, elastic) if isinstance(s, AiscSection) else 1
+        return available * nominal_stress(1 + 0 * elastic, elastic), available * as_beam
 
     def axial(self, s: AiscSection, d: AiscBar) -> Ratios:
-        Pc = self.available("P_c", compressive_strength(s, d.Lcx, d.Lcy, d.Lcz), "F")
+        Pc = self.available("P_c", compressive_strength(s, d.Lcx, d.Lcy, d.Lcz, d.La), "F")
         return {
             "D2 tension": let("p_t", d.Tr / least(*self.tensile_strengths(s))),
             f"{clauses(s.shape)[0]} compression": let("p_c", d.Pr / Pc),
@@ -333,6 +368,9 @@ class Aisc360(Code[AiscSection, AiscBar, AiscMember]):
         if twists(s.shape):
             Cb = where_given(d.Cbh, let("C_b,max", most(Cb, d.Cbh)), Cb)
         Mc = self.available_moment(s, d.Lb, Cb, d.Tmin)
+        if twists(s.shape):
+            credit = self.available("M_c,h", moment_about_a_flange(s, d), "F L")
+            Mc = where_given(d.Ct, let("M_c,max", most(Mc, credit), "F L"), Mc)
         _, flexure, shear = clauses(s.shape)
         m = let("m", d.Mr / Mc)
         p = let("p", greater(*axial.values()), "", "the greater of tension and compression")

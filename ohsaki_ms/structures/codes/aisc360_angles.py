@@ -17,7 +17,7 @@ from ohsaki_ms.structures.codes.angle_bars import (
     coupled,
     shear_centre,
 )
-from ohsaki_ms.structures.codes.base import Ratios, Rules
+from ohsaki_ms.structures.codes.base import BeyondScope, Ratios, Rules
 from ohsaki_ms.structures.sections.section import Shape
 from ohsaki_ms.structures.traced_formulas import (
     PI_SQUARED,
@@ -116,6 +116,9 @@ class AiscAngles(Rules[AiscAngle, AiscAngleBar, AiscAngleBrace]):
         axial = self.axial(s, d)
         p = let("p", reduce(greater, axial.values()), "", "the worst of the axial checks")
         return axial | {"H2 with its own weight": p + d.moment / self._yield_moment(s)}
+
+    def beyond_scope(self, s: AiscAngle) -> list[BeyondScope]:
+        return self._connection.unfit(s.b, s.t)
 
     def _yield_moment(self, s: AiscAngle) -> Value:
         """F10: an angle that is free to move sideways yields at 0.8 Fy Sx."""

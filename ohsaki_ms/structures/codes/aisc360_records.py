@@ -33,6 +33,7 @@ class AiscBar(Record):
     Lcx: Value = quantity("strong", "L_cx", "buckling length, strong axis")
     Lcy: Value = quantity("weak", "L_cy", "buckling length, weak axis")
     Lcz: Value = quantity("twist", "L_cz", "length between restraints against twist")
+    La: Value = quantity("flange spacing", "L_a", "spacing of the restraints on one flange")
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,9 @@ class AiscMember(AiscBar):
     mB: Value = quantity("mB", "m_B", "moment in the middle, over the greatest")
     mC: Value = quantity("mC", "m_C", "moment at the last quarter point, over the greatest")
     Cbh: Value = quantity("Cbh", "C_b,h", "Cb with the other flange held all along, Eq. C-F1-5")
+    Ch: Value = quantity("Ch", "C_h", "factor for the moment diagram, about the restrained flange")
+    Ct: Value = quantity("Ct", "C_t", "the same factor, with torsion")
+    a: Value = quantity("tension flange spacing", "L_t", "spacing on the tension flange")
     C2: Value = quantity("C2", "C_2", "factor for loads on the top flange")
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ohsaki_ms.errors import InputError, under
+from ohsaki_ms.structures.codes.base import BeyondScope
 from ohsaki_ms.structures.codes.records import Record, quantity
 from ohsaki_ms.structures.config.limits import AngleConnection, CodeLimit
 from ohsaki_ms.structures.model.units import UnitSystem
@@ -11,6 +12,7 @@ from ohsaki_ms.structures.traced_formulas import Value, least, let, most, sqrt
 
 UNSTATED_CONNECTION = AngleConnection(bolts=2)
 UNSTATED_NET_AREA = 0.75  # at a bolted end
+LEAST_HOLE_MM = 13  # for an M12, the smallest structural bolt
 LONGEST_MM = 2000  # of a pitch or a weld
 
 
@@ -35,10 +37,16 @@ class Connection:
     hole: float
     weld: float
     net_area: float | None
+    least_hole: float
 
     @property
     def length(self) -> float:
         return self.weld or (self.bolts - 1) * self.pitch
+
+    def unfit(self, leg: Value, thickness: Value) -> list[BeyondScope]:
+        """A bolt needs 1.2 holes to the toe (EN 1993-1-8, Table 3.3), and 0.8 for its washer."""
+        hole = self.hole or (self.least_hole if self.is_stated and self.bolts else 0)
+        return [BeyondScope("", "its leg is too narrow for the bolts", leg < thickness + 2 * hole)]
 
     def net(self, shape: AngleShape, area: Value, thickness: Value) -> Value:
         if not self.hole:
@@ -69,6 +77,9 @@ def read_connection(limit: CodeLimit, units: UnitSystem, length_unit: str) -> Co
         is_stated=limit.angles is not None,
         bolts=given.bolts or 0,
         net_area=limit.net_area,
+        least_hole=LEAST_HOLE_MM
+        * units.factor("mm", "length")
+        / units.factor(length_unit, "length"),
         **lengths,
     )
 

@@ -62,14 +62,18 @@ class Bending:
     upward: Floats  # 1 or -1 as sagging bends the member down or up; 0 for a column
     other_flange_free: Floats
     loaded_share: Floats  # of the length of `unbraced`, the share that is one unbraced length
-    # Where the other flange is held all along: the sign of the moment that compresses this one.
+    # Where the other flange is restrained: the sign of the moment that compresses this one.
     free_side: Floats
+    spacing: Floats  # of those restraints; 0 if they are continuous
+    twist_ends: Floats  # how its ends are restrained, as `one_flange` numbers the ways
+    root_is_last: Floats  # 1 where `unbraced` runs from the tip of a cantilever to its root
+    lengthening: Floats  # the unbraced length over the real one
     tapered: Floats  # 1 where a haunch reaches into `unbraced`
 
 
 @dataclass(frozen=True)
 class BeyondScope:
-    force: Literal["N", "M"]  # under which the sections cannot be checked
+    force: Literal["N", "M", ""]  # under which the sections cannot be checked; empty for any
     reason: str
     sections: Condition
 
@@ -141,6 +145,13 @@ class Code(Rules[SectionT, BarT, MemberT]):
     @abstractmethod
     def moment_factors(self, bending: Bending) -> dict[str, Floats]:
         """The factors that the member's record asks for, each of shape (items, cases, designs)."""
+
+    @abstractmethod
+    def buckling_resistances(self, s: Any, slenderness: Any) -> tuple[Any, Any]:
+        """Return the shares of the plastic N and M that a member resists out of its plane.
+
+        They are at the level of `load_factor` times the loads. The section may be an angle.
+        """
 
     @abstractmethod
     def method_notes(self, model: Model, tilts: Floats) -> list[str]:

@@ -1,12 +1,12 @@
 """EN 1993-1-1:2005, in newtons and millimetres. y is the strong axis."""
 
-from typing import assert_never
+from typing import Any, assert_never
 
 import numpy as np
 
 from ohsaki_ms.arrays import Floats
 from ohsaki_ms.structures.analysis.second_order import Method
-from ohsaki_ms.structures.codes import ec3_moments, moment_diagrams
+from ohsaki_ms.structures.codes import ec3_moments, moment_diagrams, one_flange
 from ohsaki_ms.structures.codes.base import Bending, BeyondScope, Code, Ratios
 from ohsaki_ms.structures.codes.ec3_records import (
     Ec3Angle,
@@ -25,6 +25,7 @@ from ohsaki_ms.structures.codes.ec3_sections import (
 )
 from ohsaki_ms.structures.codes.ec3_sway import sway_imperfections
 from ohsaki_ms.structures.codes.glossary import EUROCODE
+from ohsaki_ms.structures.codes.one_flange import FlangeRigidities
 from ohsaki_ms.structures.config.limits import CodeLimit
 from ohsaki_ms.structures.model.loads import Loads
 from ohsaki_ms.structures.model.structure import Model
@@ -97,11 +98,17 @@ def torsional_load(s: Ec3Section, length: Value) -> Value:
     return let("N_cr,T", s.A / (s.Iy + s.Iz) * resisting, "F", "6.3.1.4")
 
 
+def flange_rigidities(s: Ec3Section) -> FlangeRigidities:
+    return FlangeRigidities(s.h, s.E * s.Iz, shear_modulus(s) * s.It, s.E * s.Iw)
+
+
 def buckling(s: Ec3Section, d: Ec3Bar, NRk: Value, axis: str, tag: str = "") -> tuple[Value, Value]:
     """6.3.1: the slenderness and the reduction. Twisting counts with the weak axis."""
     Ncr = euler_load(s, "y", s.Iy, d.Ly) if axis == "y" else euler_load(s, "z", s.Iz, d.Lz)
     if axis == "z" and twists(s.shape):
         Ncr = least(Ncr, torsional_load(s, d.LT))
+        credit = one_flange.critical_load(flange_rigidities(s), (s.Iy + s.Iz) / s.A, d.LT, d.La)
+        Ncr = where_given(d.La, let("N_cr,max", most(Ncr, credit), "F"), Ncr)
     lam = let(f"λ̄_{axis}{tag}", sqrt(NRk / Ncr), "", "6.50")
     return lam, reduction(f"{axis}{tag}", lam, imperfection(s, axis))
 
@@ -115,12 +122,6 @@ def critical_moment(s: Ec3Section, L: Value, C1: Value, C2: Value, zg: Value) ->
     lever = C2 * let("z_g", zg, "L")
     square = s.Iw / s.Iz + shear_modulus(s) * s.It / Nz
     return let("M_cr", C1 * Nz * square / (sqrt(square + lever**2) + lever), "F L")
-
-
-def moment_about_held_flange(s: Ec3Section, L: Value, Ch: Value) -> Value:
-    """Return the critical moment for twist about the other flange. Torsion and warping add up."""
-    warping = PI_SQUARED * s.E * (s.Iw + s.Iz * s.h**2 / 4) / L**2
-    return let("M_cr,h", (shear_modulus(s) * s.It + Ch * warping) / s.h, "F L", "one flange held")
 
 
 def lateral_reduction(s: Ec3Section, MRk: Value, Mcr: Value, kc: Value, method: str) -> Value:
@@ -186,26 +187,26 @@ class Ec3(Code[Ec3Section, Ec3Bar, Ec3Member]):
         # Tables 6.6 and B.3 are for one section all along.
         untabled = np.maximum(fixed, bending.tapered)
         c1 = np.where(fixed, 1, ec3_moments.c1(diagram))
-        held = moment_diagrams.buckles_about_held_flange(bending, loads_on_top=self.loads_on_top)
-        # A moment that is lost in the rounding of the others cannot govern.
-        held &= diagram.peak > 1e-3 * np.abs(diagram.moment).max(axis=0)
-        held_factor = np.zeros(held.shape)
-        if held.any():
-            moments = moment_diagrams.towards_free_flange(bending)[:, held]
-            held_factor[held] = ec3_moments.held_flange_factor(moments)
         in_plane = np.maximum(
             ec3_moments.cm(bending.in_plane),
             np.maximum(0.9 * bending.sways, bending.uniform_in_plane),
         )
-        return {
+        return moment_diagrams.one_flange_factors(bending, loads_on_top=self.loads_on_top) | {
             "C1": c1,
             "C2": moment_diagrams.load_height_factor(bending, c1) * self.loads_on_top,
-            "Ch": held_factor,
             "kc": np.maximum(ec3_moments.kc(diagram, c1), untabled),
             "Cmy": in_plane,
             "bay": bending.bay_share,
             "CmLT": np.maximum(ec3_moments.cm(diagram), untabled),
         }
+
+    def buckling_resistances(self, s: Any, slenderness: Any) -> tuple[Any, Any]:
+        gamma = self.gamma_m1
+        if not isinstance(s, Ec3Section):
+            return reduction("z", slenderness, B) / gamma, 1 / gamma
+        uniform = 1 + 0 * slenderness
+        as_beam = lateral_reduction(s, slenderness**2, uniform, uniform, self.limit.ltb or "rolled")
+        return reduction("z", slenderness, imperfection(s, "z")) / gamma, as_beam / gamma
 
     def tension_resistance(self, A: Value, fy: Value, fu: Value) -> Value:
         NtRd = A * fy / self.gamma_m0
@@ -235,8 +236,8 @@ class Ec3(Code[Ec3Section, Ec3Bar, Ec3Member]):
         """6.3.2 and 6.3.3. `beam` is the section that buckles sideways, which a haunch deepens."""
         Mcr = critical_moment(beam, d.L, d.C1, d.C2, beam.h / 2)
         if twists(s.shape):
-            about_flange = most(Mcr, moment_about_held_flange(beam, d.L, d.Ch))
-            Mcr = where_given(d.Ch, let("M_cr,max", about_flange, "F L"), Mcr)
+            credit = one_flange.critical_moment(flange_rigidities(beam), d.L, d.a, d.Ch, d.Ct)
+            Mcr = where_given(d.Ct, let("M_cr,max", most(Mcr, credit), "F L"), Mcr)
         method = self.limit.ltb or "rolled"
         chi_lt = lateral_reduction(beam, MRk, Mcr, d.kc, method)
         Mb = let(

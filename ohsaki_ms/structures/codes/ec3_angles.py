@@ -11,7 +11,7 @@ from ohsaki_ms.structures.codes.angle_bars import (
     coupled,
     shear_centre,
 )
-from ohsaki_ms.structures.codes.base import Ratios, Rules
+from ohsaki_ms.structures.codes.base import BeyondScope, Ratios, Rules
 from ohsaki_ms.structures.codes.ec3 import STOCKY, B, Ec3, euler_load, reduction, shear_modulus
 from ohsaki_ms.structures.codes.ec3_records import Ec3Angle, Ec3AngleBrace
 from ohsaki_ms.structures.codes.ec3_sections import Plate, epsilon, lost_area
@@ -98,6 +98,9 @@ class Ec3Angles(Rules[Ec3Angle, AngleBar, Ec3AngleBrace]):
         axial = self.axial(s, d)
         n = let("n", reduce(greater, axial.values()), "", "the worst of the axial checks")
         return axial | {"6.2.1 with its own weight": n + d.moment / self._yield_moment(s)}
+
+    def beyond_scope(self, s: Ec3Angle) -> list[BeyondScope]:
+        return self._connection.unfit(s.h, s.t)
 
     def _yield_moment(self, s: Ec3Angle) -> Value:
         """An angle that is free to move sideways yields at 0.8 of its moment about a leg's axis."""

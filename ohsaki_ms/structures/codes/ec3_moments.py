@@ -10,7 +10,6 @@ _SINES = np.sin(np.pi * np.outer(STATIONS[1:-1], _WAVES))
 # From a torque at the inner stations to the twist, with the first wave's as 1.
 _TWIST = 2 * STATIONS[1] * (_SINES / _WAVES**2) @ _SINES.T
 ITERATIONS = 6
-MOST_HELD_FACTOR = 12  # past it, the buckle is too short for the stations to describe
 LOADED_FROM = 0.25  # times the greatest moment, for the moment of the loads between the ends
 
 
@@ -24,29 +23,6 @@ def c1(diagram: Diagram) -> Floats:
         twist = (_TWIST @ torque.reshape(len(torque), -1)).reshape(torque.shape)
     factor: Floats = np.sqrt((torque * before).sum(axis=0) / (torque * twist).sum(axis=0))
     return np.clip(factor, 1, 2.7)
-
-
-def _held_flange_kernel() -> Floats:
-    """Map the moments at the stations to ∫ m φi' φj', for half-waves of unit energy."""
-    at = (np.arange(1200) + 0.5) / 1200
-    hats = np.array([np.interp(at, STATIONS, one) for one in np.eye(len(STATIONS))])
-    slopes = np.cos(np.pi * np.outer(_HELD_WAVES, at)) / _HELD_WAVES[:, None]
-    kernel: Floats = 2 * np.einsum("sx,ix,jx->sij", hats, slopes, slopes) / len(at)
-    return kernel
-
-
-_HELD_WAVES = np.arange(1, 9)
-_HELD_KERNEL = _held_flange_kernel()
-
-
-def held_flange_factor(moments: Floats) -> Floats:
-    """Return the gain in the warping part of the critical moment about a restrained flange.
-
-    `moments` has the shape (stations, diagrams), and is 1 at the peak on the free flange.
-    """
-    greatest = np.linalg.eigvalsh(np.tensordot(moments, _HELD_KERNEL, (0, 0)))[:, -1]
-    factor: Floats = np.maximum(1 / np.maximum(greatest, 1 / MOST_HELD_FACTOR), 1)
-    return factor
 
 
 def _bulge(diagram: Diagram) -> tuple[Floats, Floats]:

@@ -34,6 +34,7 @@ class Ec3Bar(Record):
     Ly: Value = quantity("strong", "L_cr,y", "buckling length, strong axis")
     Lz: Value = quantity("weak", "L_cr,z", "buckling length, weak axis")
     LT: Value = quantity("twist", "L_T", "length between restraints against twist")
+    La: Value = quantity("flange spacing", "L_a", "spacing of the restraints on one flange")
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,9 @@ class Ec3Member(Ec3Bar):
     L: Value = quantity("unbraced", "L", "unbraced length of the compressed flange")
     C1: Value = quantity("C1", "C_1", "factor for the moment diagram")
     C2: Value = quantity("C2", "C_2", "factor for loads on the top flange")
-    Ch: Value = quantity("Ch", "C_h", "factor for the moment diagram, about the held flange")
+    Ch: Value = quantity("Ch", "C_h", "factor for the moment diagram, about the restrained flange")
+    Ct: Value = quantity("Ct", "C_t", "the same factor, with torsion")
+    a: Value = quantity("tension flange spacing", "L_t", "spacing on the tension flange")
     kc: Value = quantity("kc", "k_c", "correction factor, Table 6.6")
     Cmy: Value = quantity("Cmy", "C_my", "equivalent moment factor in the plane")
     bay: Value = quantity("bay", "r_M", "greatest moment between the joints, over M_Ed")

@@ -15,6 +15,10 @@ _SHARED = {
     "A_net": "net area at holes",
     "e_0": "distance from the centroid to the shear centre",
     "m": "moment over its resistance",
+    "M_cr": "elastic critical moment",
+    "N_cr": "elastic critical force; T is torsional",
+    "R_t": "resistance of torsion to twist about a flange",
+    "R_w": "resistance of warping to twist about a flange",
 }
 EUROCODE = _SHARED | {
     "a": "share of the area outside the flanges",
@@ -53,13 +57,11 @@ EUROCODE = _SHARED | {
     "k_zy": "interaction factor, out of the plane",
     "M_b": "buckling resistance in bending",
     "M_c": "bending resistance of the section",
-    "M_cr": "elastic critical moment",
     "M_Rd": "bending resistance",
     "M_Rk": "characteristic bending resistance",
     "n": "axial force over its resistance",
     "N_b": "buckling resistance in compression",
     "N_c": "compression resistance of the section",
-    "N_cr": "elastic critical force; T is torsional",
     "N_Rd": "axial resistance",
     "N_Rk": "characteristic axial resistance",
     "N_t": "tension resistance",
@@ -128,6 +130,7 @@ AISC = _SHARED | {
     "L_p": "limiting length for yielding",
     "L_r": "limiting length for inelastic buckling",
     "(L/r)": "slenderness",
+    "m_r": "moment at first yield, over the plastic moment",
     "M_c": "available flexural strength",
     "M_n": "nominal flexural strength",
     "M_p": "plastic moment",
@@ -151,6 +154,7 @@ AISC = _SHARED | {
     "z_0": "lever of the section's resistance to twist",
     "z_C": "lever of the load",
     "λ": "width over thickness, or a limit of it",
+    "λ_LT": "slenderness for lateral-torsional buckling",
 }
 
 

@@ -1,5 +1,9 @@
 """What the rest of the building must provide for a verdict to hold, in words."""
 
+from collections.abc import Iterator
+
+import numpy as np
+
 from ohsaki_ms.notices import Notice, NoticeKind, not_checked_line, notices_of
 from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.model.restraints import FLANGES, STRONG, WEAK, Restraint
@@ -47,7 +51,9 @@ def _sentence(demands: GroupDemands, geometry: Geometry, usual: UsualUnits) -> s
         clauses.append(f"{where}, for {force} with a stiffness of {stiffness}")
     places = []
     if at_points := [each for each in on_members if not each.continuous]:
-        places.append(f"at the restraints of {_parts(geometry, at_points)}")
+        parts = _parts(geometry, at_points)
+        twist = " (which must stop twist where they coincide)" if "both flanges" in parts else ""
+        places.append(f"at the restraints of {parts}{twist}")
     for assumed, mark in ((False, ""), (True, " (assumed)")):
         nodes = (each.node for each in demands.restraints if each.assumed == assumed)
         if names := [geometry.nodes[node] for node in nodes if node is not None]:
@@ -62,11 +68,28 @@ def _sentence(demands: GroupDemands, geometry: Geometry, usual: UsualUnits) -> s
     return f"Group {demands.group} must be held sideways {'; and '.join(clauses)}."
 
 
+def _against_twist(design: Assessment) -> Iterator[str]:
+    """Name the restrained nodes at which the checks take a member to be unable to twist."""
+    whole_frame = design.problem.final_checks.whole_frame
+    if whole_frame is None or design.unstable_cases:
+        return
+    geometry = design.model.geometry
+    held = {*np.flatnonzero(whole_frame.stated & ~geometry.is_support).tolist()}
+    held |= {each.node for each in design.review.assumed_restraints if each.node is not None}
+    names = [geometry.nodes[n] for n in sorted(held) if whole_frame.analysis.mesh.stops_twist(n)]
+    if names:
+        yield (
+            f"At {some_of(names, MOST_NODES)}, the restraint must also stop the member from "
+            "twisting, as one on both flanges does."
+        )
+
+
 def conditions(design: Assessment) -> list[Notice]:
     model = design.model
     code = design.model.config.limits.code
     usual = UsualUnits(model.units)
     sentences = [_sentence(each, model.geometry, usual) for each in restraint_demands(design)]
+    sentences += _against_twist(design)
     if code and model.geometry.dimension == 2:
         supports = "Each support must hold its node sideways"
         if model.geometry.element_type.bends:

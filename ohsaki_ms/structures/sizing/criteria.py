@@ -41,7 +41,6 @@ class Criteria:
         accuracy: Accuracy,
         whole_frame: WholeFrame | None,
     ) -> None:
-        """`whole_frame` is given only if a search must heed it."""
         self.limits = limits
         self.order = order
         self.accuracy = accuracy
@@ -65,7 +64,7 @@ class Criteria:
     @property
     def has_few_cases(self) -> bool:
         is_few = self.limits.is_exhaustive and len(self.limits.analysed) <= FEW_CASES
-        return is_few and self._whole_frame is None
+        return is_few and not (self._whole_frame and self._whole_frame.often_governs)
 
     @property
     def _lateral_cases(self) -> list[int]:
@@ -73,9 +72,10 @@ class Criteria:
         limit = next((each for each in self.limits.listed if each.kind == "code"), None)
         if self._whole_frame is None or limit is None:
             return []
+        if self._cases is None:  # Elsewhere it seldom governs, and waits for a search's end.
+            return limit.cases if self._whole_frame.often_governs else []
         loadings = self.limits.loadings[limit.solver]
-        cases = self._cases
-        return [c for c in limit.cases if not cases or LoadCaseInSearch(loadings[c], True) in cases]
+        return [c for c in limit.cases if LoadCaseInSearch(loadings[c], True) in self._cases]
 
     def _batches(self, points: Ints, budget: Budget) -> Iterator[SectionBatch]:
         size = min(solver.batch for solver in self.limits.solvers)
@@ -96,7 +96,8 @@ class Criteria:
             return np.vstack([ratios, last])
         for design in np.flatnonzero(ratios.max(axis=0) <= PASSES_UP_TO).tolist():
             if self._searches:
-                last[design] = self._failures(sizes.only(np.array([design])))[0]
+                one = sizes.only(np.array([design]))
+                last[design] = self._failures(one, sideways=bool(self._lateral_cases))[0]
             elif self._whole_frame and self._lateral_cases:
                 forces = results[self.limits.code_limit.solver]
                 buckled = self._whole_frame.failure(forces, self._lateral_cases, design)
@@ -133,9 +134,11 @@ class Criteria:
 
     def failing_cases(self, point: Ints) -> frozenset[LoadCaseInSearch]:
         """Return the worst case of each limit and group that fails."""
-        return self._failures(self._section_table.sizes(point[None]))[1]
+        return self._failures(self._section_table.sizes(point[None]), sideways=True)[1]
 
-    def _failures(self, sizes: SectionBatch) -> tuple[float, frozenset[LoadCaseInSearch]]:
+    def _failures(
+        self, sizes: SectionBatch, *, sideways: bool
+    ) -> tuple[float, frozenset[LoadCaseInSearch]]:
         """Return the ratio by which one design fails, or else 0, and the cases in which it does."""
         limits = self.limits
         if self._searches:
@@ -143,16 +146,16 @@ class Criteria:
             search.climb(PASSES_UP_TO)
             if failing := search.governing(PASSES_UP_TO):
                 return search.ratio, frozenset(map(LoadCaseInSearch, failing))
-            if self._whole_frame is None:
+            if not (sideways and self._whole_frame):
                 return 0, frozenset()
             limits = limits.under({*limits.analysed, *search.ranked, *search.governing(0)})
         results = limits.analyse(sizes)
         if failing := limits.governing_cases(results, PASSES_UP_TO):
             return float(limits.ratios(results).max()), frozenset(map(LoadCaseInSearch, failing))
-        if self._whole_frame:
+        if sideways and self._whole_frame:
             limit = limits.code_limit
             if buckled := self._whole_frame.failure(results[limit.solver], limit.cases):
-                loading = limits.loadings[limit.solver][buckled.case]
+                loading = limits.loadings[limit.solver][buckled.loaded.case]
                 return buckled.ratio, frozenset([LoadCaseInSearch(loading, True)])
         return 0, frozenset()
 

@@ -207,16 +207,31 @@ class CheckedDesign:
         buckled = whole_frame.failure(self.results[limit.solver], limit.cases)
         if buckled is None:
             return None
-        case = self.limits.case_name(limit.solver, buckled.case)
+        geometry = self._model.geometry
+        case = self.limits.case_name(limit.solver, buckled.loaded.case)
+        place = whole_frame.place(buckled.short)
         if buckled.ratio >= UNCHECKED:
             clause = "a mechanism"
-            text = "Its supports, restraints and held nodes do not keep it from falling sideways."
+            text = f"Its supports and restraints do not keep it from falling sideways at {place}."
         else:
-            clause = "buckling"
-            text = f"It buckles out of its plane at {1 / buckled.ratio:.0%} of case {case}."
+            clause = "buckling of the whole frame"
+            text = (
+                f"It buckles out of its plane at {place}, with a ratio of {buckled.ratio:.2f} in "
+                f"case {case}."
+            )
+        group = int(geometry.member_group[whole_frame.member_at(buckled.short)])
         ratio = buckled.ratio
-        finding = Finding("out of plane", ratio, ratio, 1, "", "the whole structure", case, clause)
-        return Objection(finding, text)
+        return Objection(
+            Finding("out of plane", ratio, ratio, 1, "", place, case, clause, group), text
+        )
+
+    @cached_property
+    def restraints_that_cure(self) -> list[str]:
+        """The places at which further restraints stop the whole frame from buckling sideways."""
+        if not (self._checks.whole_frame and self._buckles_sideways):
+            return []
+        limit = self.limits.code_limit
+        return self._checks.whole_frame.cures(self.results[limit.solver], limit.cases)
 
     @cached_property
     def broken_limit(self) -> Objection | None:
@@ -238,6 +253,9 @@ class CheckedDesign:
     def outcome(self) -> str:
         """What the slow checks have found, in a few sentences; or nothing if none was made."""
         if objection := self.objection or self._overloaded or self._moves_too_far:
+            if places := self.restraints_that_cure:
+                cure = f"Restraining both flanges at {', and at '.join(places)} would cure that."
+                return f"{objection.sentence} {cure}"
             return objection.sentence
         second = self._second_check
         if second is None:

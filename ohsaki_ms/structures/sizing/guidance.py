@@ -19,7 +19,7 @@ from ohsaki_ms.structures.analysis.forces import Forces
 from ohsaki_ms.structures.checks.base import NO_GROUP, PickedRows, ranked
 from ohsaki_ms.structures.checks.limits import LimitCheck
 from ohsaki_ms.structures.checks.order import Precedence
-from ohsaki_ms.structures.checks.whole_frame import WholeFrame
+from ohsaki_ms.structures.checks.whole_frame import FAILS_ABOVE, WholeFrame
 from ohsaki_ms.structures.sections.table import SectionBatch, SectionTable
 
 MOST_OPTIONS = 2400
@@ -198,15 +198,9 @@ class Guidance:
             )
 
     def add_whole_frame(self, whole_frame: WholeFrame, forces: Forces, cases: list[int]) -> None:
-        """A group that is made stiffer takes less part in the mode, and so gains less."""
-        is_here = self._rows == self._here[self._group]
-        for by_group in whole_frame.resistances(forces, cases, self._tried):
-            tried = by_group[self._group, self._rank]
-            now = tried[is_here]
-            growth = tried / np.maximum(now[self._group], 1e-12) - 1
-            gain = now[self._group] * growth / (1 + 0.5 * np.maximum(growth, 0))
-            self._coefficients.append(-gain[None] / max(now.sum(), 1e-12))
-            self._slack.append(np.array([1 - 1 / max(now.sum(), 1 / WORST_RATIO)]))
+        for ratio, change in whole_frame.trends(forces, cases, self._tried):
+            self._coefficients.append(change[self._group, self._rank][None])
+            self._slack.append(np.log([FAILS_ABOVE / min(ratio, WORST_RATIO)]))
 
     def add_order(self, precedence: Precedence) -> None:
         measure = np.log(

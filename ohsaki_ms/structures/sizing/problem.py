@@ -74,8 +74,7 @@ class StructureProblem(Problem):
         whole_frame = (
             WholeFrame(self.limits.context, code) if code and geometry.dimension == 2 else None
         )
-        in_search = whole_frame if whole_frame and whole_frame.limits_the_search else None
-        self.criteria = Criteria(self.limits, self.order, self.accuracy, in_search)
+        self.criteria = Criteria(self.limits, self.order, self.accuracy, whole_frame)
         self.final_checks = FinalChecks(self.criteria, whole_frame)
         self._narrowed: dict[Cases, Criteria] = {}
         self._excesses: dict[Cases, Memory] = {None: memory_for(self.space, np.dtype(float))}
@@ -136,6 +135,8 @@ class StructureProblem(Problem):
         return self._excesses[cases].lookup(points, lambda new: self._excess(new, budget, cases))
 
     def governing_cases(self, point: Ints | None, budget: Budget) -> Cases:
+        if self.first_cases is None and self.final_checks.whole_frame:
+            return frozenset(map(LoadCaseInSearch, self.limits.analysed))
         if point is None or self.first_cases is None:
             return self.first_cases
         budget.charge([self.space.pack(point)])
@@ -149,10 +150,12 @@ class StructureProblem(Problem):
 
         return self._failing.lookup([self.space.pack(point)], analysed)[0]
 
-    def _pass(self, points: Ints, excess: Callable[[Ints, Cases], Floats]) -> Bools:
+    def _pass(
+        self, points: Ints, excess: Callable[[Ints, Cases], Floats], sieve: Sequence[Cases] = ()
+    ) -> Bools:
         """The cheap criteria come first, and a design that fails one is looked at no further."""
         passing = self.criteria.keep_order(points)
-        for cases in dict.fromkeys((self.first_cases, None)):
+        for cases in dict.fromkeys((*sieve, self.first_cases, None)):
             if passing.any():
                 passing[passing] = excess(points[passing], cases) == 0
         return passing
@@ -160,10 +163,10 @@ class StructureProblem(Problem):
     def satisfies(self, points: Ints, budget: Budget) -> Bools:
         return self._pass(points, lambda left, cases: self.excess(left, budget, cases))
 
-    def satisfy_once(self, points: Ints, budget: Budget) -> Bools:
-        """Do as `satisfies` does, but remember nothing."""
+    def satisfy_once(self, points: Ints, budget: Budget, sieve: Sequence[Cases] = ()) -> Bools:
+        """Do as `satisfies` does, but remember nothing. The cases of `sieve` are tried first."""
         budget.charge(self.space.keys(points))
-        return self._pass(points, lambda left, cases: self._excess(left, budget, cases))
+        return self._pass(points, lambda left, cases: self._excess(left, budget, cases), sieve)
 
     def local_model(
         self,
@@ -231,7 +234,11 @@ class StructureProblem(Problem):
         """Say why the final checks do not let a design stand, though it meets the limits."""
         checked = self.final_checks.of(point)
         objection = checked.broken_limit or checked.objection
-        return Notice(NoticeKind.OBJECTION, objection.sentence) if objection else None
+        if objection is None:
+            return None
+        # Buckling out of the plane is a limit like any other, and no cause for a warning.
+        is_a_limit = objection.finding.limit == "out of plane"
+        return Notice(NoticeKind.NOTE if is_a_limit else NoticeKind.OBJECTION, objection.sentence)
 
 
 def _names(sections: list[Section]) -> tuple[str, ...]:

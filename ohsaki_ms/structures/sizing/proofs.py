@@ -22,10 +22,11 @@ from ohsaki_ms.structures.bounds.tree import Tree
 from ohsaki_ms.structures.sizing.criteria import Criteria
 from ohsaki_ms.structures.sizing.problem import StructureProblem
 from ohsaki_ms.structures.sizing.shortlist import Shortlist
+from ohsaki_ms.structures.sizing.sieve import deadliest_cases
 
-CHUNK = 512
+CHUNK = 1024
 FEW_DESIGNS = 1000  # So many are analysed sooner than a tree is set up.
-ENUMERATION_WORK = 60_000_000  # segments times load cases times designs, in first order
+ENUMERATION_WORK = 60_000_000  # segments times designs, in first order
 RANKED_BY_ENUMERATION = 10
 RANKED_BY_THE_TREE = 4
 # By these factors the cutoff grows in search of runners-up.
@@ -56,15 +57,12 @@ def bound_applies(criteria: Criteria) -> bool:
 
 
 def enumeration_reach(criteria: Criteria) -> int:
-    """So many designs take some seconds, or about as long as the trials that they replace."""
-    work = sum(
-        len(solver.segments.element)
-        * len(solver.loads.names)
-        * (1 if isinstance(solver, FirstOrder) else 10)
-        for solver in criteria.limits.solvers
-    )
-    most = 120_000 if criteria.limits.code is None else 15_000
-    return int(np.clip(ENUMERATION_WORK // work, 2000, most))
+    """Return how many designs take some seconds, when most need only one load case."""
+    solvers = criteria.limits.solvers
+    work = len(criteria.limits.context.segments.element)
+    work *= 1 if all(isinstance(solver, FirstOrder) for solver in solvers) else 4
+    work *= 1 if criteria.limits.code is None else 3
+    return int(np.clip(ENUMERATION_WORK // work, 2000, 120_000))
 
 
 def new_tree(criteria: Criteria, costs: list[Floats], start: Ints) -> Tree | None:
@@ -94,7 +92,7 @@ class StructureProver(Prover):
 
     def __init__(self, problem: StructureProblem) -> None:
         self._problem = problem
-        self.reach = enumeration_reach(problem.under(problem.first_cases))
+        self.reach = enumeration_reach(problem.criteria)
         self.has_bound = bound_applies(problem.criteria)
         # Another seed, or a later trial, often has the same design to beat.
         self._proofs: dict[tuple[object, ...], Proof | None] = {}
@@ -123,6 +121,7 @@ class Attempt:
         request: ProofRequest,
         budget: Budget,
     ) -> None:
+        self._problem = problem
         self._criteria = problem.criteria
         self._costs = problem.costs
         self._request = request
@@ -165,6 +164,8 @@ class Attempt:
         shortlist = self._shortlist
         wanted = RANKED_BY_ENUMERATION if self._request.best_only else 1
         most = min(most_designs, self._budget.left)
+        if len(lighter) > FEW_DESIGNS and len(self._criteria.limits.analysed) > 1:
+            shortlist.sieve = deadliest_cases(self._problem, lighter, self._budget)
         done = 0
         covered = 0.0  # Every design up to this weight has been checked.
         for widening in (1, *WIDENINGS):

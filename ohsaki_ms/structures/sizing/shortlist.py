@@ -5,6 +5,7 @@ import numpy as np
 from ohsaki_ms.arrays import TIE, Bools, Ints, best_first
 from ohsaki_ms.notices import Notice
 from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.problems.local_model import Cases
 from ohsaki_ms.problems.proof import Ranking
 from ohsaki_ms.structures.sizing.problem import StructureProblem
 
@@ -22,6 +23,7 @@ class Shortlist:
         self.weights: list[float] = []
         self.rejected: list[tuple[Ints, Notice]] = []
         self.checked = 0
+        self.sieve: list[Cases] = []  # the cases under which a design is checked first
 
     @property
     def gave_up(self) -> bool:
@@ -34,7 +36,7 @@ class Shortlist:
     def offer(self, points: Ints, wanted: int) -> Bools:
         """Check some designs, and say which of them meet the limits."""
         self.checked += len(points)
-        feasible = self._problem.satisfy_once(points, self._budget)
+        feasible = self._problem.satisfy_once(points, self._budget, self.sieve)
         self.enter(points[feasible], wanted)
         return feasible
 

@@ -8,18 +8,12 @@ import numpy as np
 import pytest
 
 from ohsaki_ms import analyze, run
-from ohsaki_ms.structures.analysis.out_of_plane import (
-    LateralBuckling,
-    LateralStiffness,
-    LoadedDesign,
-    OutOfPlane,
-    greatest_factor,
-    stiffness_left,
-)
+from ohsaki_ms.structures.analysis.lateral_buckling import LateralBuckling, LateralStiffness
+from ohsaki_ms.structures.analysis.out_of_plane import LoadedDesign, OutOfPlane
 from ohsaki_ms.structures.codes import ec3_moments
 from ohsaki_ms.structures.codes.base import STATIONS
 from tests.helpers import JOBS, bundled, structure, verdict_case
-from tests.single_members import along, chi, clauses, member, uniform
+from tests.single_members import along, clauses, member, uniform
 
 E, G = 210e3, 210e3 / 2.6
 CENTRE = {"name": "ec3", "load_height": "centre"}
@@ -148,19 +142,6 @@ def test_a_pinned_base_keeps_its_column_from_twisting_and_not_its_ground_beam():
     rows = mesh.node_restraints(np.zeros(3, bool)).toarray()[:, :9]
     # At A and at B about y, and at C about x.
     assert np.abs(rows).argmax(axis=1).tolist() == [0, 2, 3, 5, 6, 7]
-
-
-@pytest.mark.parametrize("slenderness", [0.5, 1, 2])
-def test_the_stiffness_that_is_left_gives_the_buckling_curve(slenderness):
-    none = np.zeros(1)
-    strut, beam = chi(slenderness, 0.34), chi(slenderness, 0.34, 0.4)
-    assert stiffness_left(strut + none, none) == pytest.approx(strut * slenderness**2)
-    assert stiffness_left(none, beam + none) == pytest.approx(beam * slenderness**2)
-
-
-def test_bisection_ends_just_on_the_safe_side():
-    assert 7.3 / 1.001 <= greatest_factor(lambda factor: factor < 7.3, 100, 1e-3) < 7.3
-    assert greatest_factor(lambda factor: False, 100, 1e-3) == 0
 
 
 def gantry(**changes):
