@@ -25,6 +25,8 @@ from ohsaki_ms.structures.analysis.lateral_mesh import SIDEWAYS, TWIST
 from ohsaki_ms.structures.analysis.out_of_plane import LoadedDesign, OutOfPlane, rigidities
 from ohsaki_ms.structures.checks.base import UNCHECKED, CheckContext
 from ohsaki_ms.structures.checks.members import CodeCheck
+from ohsaki_ms.structures.model.restraints import STRONG
+from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.model.unbraced_lengths import nodes_taken_as_held
 from ohsaki_ms.structures.sections.table import SectionBatch
 
@@ -60,6 +62,7 @@ class WholeFrame:
             geometry.is_support if model.held is None else geometry.is_support | model.held
         )
         taken = nodes_taken_as_held(model.members, model.buckling_spans)
+        self.stated = self.stated | (taken & _columns_in_slabs(model))
         # The restrained nodes on which a verdict rests. None is assumed beside a config's list.
         self.granted = self.stated | taken if model.held is None else self.stated
         # A slab or a purlin restrains a column as well as its check asks.
@@ -92,7 +95,8 @@ class WholeFrame:
         slenderness = 1 / np.sqrt(factor * np.maximum(n + m, 1e-9))
         section = self._code.scope.record(shape, np.array(row))
         as_strut, as_beam = self._code.code.buckling_resistances(section, slenderness)
-        return np.maximum(n / as_strut + m / as_beam, 1 / factor)
+        # The margin over 1 must never let a design pass its elastic critical load.
+        return np.maximum(n / as_strut + m / as_beam, FAILS_ABOVE / factor)
 
     def _in_mode(
         self, stiffness: LateralStiffness, loaded: LoadedDesign, mode: LateralMode
@@ -260,6 +264,18 @@ class WholeFrame:
             now_used = np.nan_to_num(buckled.n * weaker[0] + buckled.m * weaker[1]) + 1e-9
             change[own] += (1 - elastic) * np.log(now_used / used)
             yield buckled.ratio, change
+
+
+def _columns_in_slabs(model: Model) -> Bools:
+    """Return the nodes at which a beam that is restrained all along is pinned to a column."""
+    geometry = model.geometry
+    is_column = model.members.is_column
+    in_slab = np.zeros(len(geometry.nodes), dtype=bool)
+    for (element, prevents), restraint in model.restraints.on_elements.items():
+        if restraint.continuous and prevents != STRONG and not is_column[element]:
+            ends = geometry.ends[element]
+            in_slab[ends[geometry.hinges[element]]] = True
+    return in_slab & np.isin(np.arange(len(in_slab)), geometry.ends[is_column])
 
 
 def _moving_nodes(shape: Floats, among: Bools) -> Bools:

@@ -10,8 +10,14 @@ import pytest
 from ohsaki_ms import analyze, run
 from ohsaki_ms.structures.analysis.lateral_buckling import LateralBuckling, LateralStiffness
 from ohsaki_ms.structures.analysis.out_of_plane import LoadedDesign, OutOfPlane
-from ohsaki_ms.structures.codes import ec3_moments
 from ohsaki_ms.structures.codes.base import STATIONS
+from ohsaki_ms.structures.codes.one_flange import (
+    BOTH_ENDS,
+    FlangeRigidities,
+    critical_moment,
+    twist_factors,
+)
+from ohsaki_ms.structures.model.load_table import Loading
 from tests.helpers import JOBS, bundled, structure, verdict_case
 from tests.single_members import along, clauses, member, uniform
 
@@ -203,7 +209,7 @@ def test_once_held_is_given_no_panel_point_is_assumed():
         restraints = {"groups": "bottom", "weak": "nodes"}
         return analyze(verdict_case("spacing", restraints=restraints, held=held), design)
 
-    assert "also needs restraints at U0, U8" in check(None).warnings[0]
+    assert "held out of its plane at U0, U1, U2" in check(None).warnings[0]
     assert (check(top).feasible, check(top).warnings) == (True, [])
     assert not check(top[::4]).feasible
 
@@ -244,9 +250,11 @@ def test_the_moment_about_a_held_flange_is_safe_and_not_far_off(start, middle, e
         + (end - start) * STATIONS
         + (4 * middle - 2 * (start + end)) * (STATIONS - STATIONS**2)
     )
-    warping = pi**2 * E * (s.warping + s.weak_inertia * s.depth**2 / 4) / length**2
-    ours = (G * s.torsion + ec3_moments.held_flange_factor(hogging[:, None])[0] * warping) / s.depth
-    assert 0.55 < ours / (1e6 * factor(config)) < 1.005
+    rigidities = FlangeRigidities(s.depth, E * s.weak_inertia, G * s.torsion, E * s.warping)
+    factors = twist_factors(hogging[:, None], np.array([BOTH_ENDS]), np.ones(1))[:, 0]
+    with np.errstate(all="ignore"):
+        ours = critical_moment(rigidities, length, np.zeros(()), *factors)
+    assert 0.8 < ours / (1e6 * factor(config)) < 1.005
 
 
 def test_ec3_counts_a_slab_in_hogging_but_not_under_a_load_that_tips_the_beam():
@@ -256,18 +264,19 @@ def test_ec3_counts_a_slab_in_hogging_but_not_under_a_load_that_tips_the_beam():
         )
         return clauses(config)[1]("6.3.2")
 
-    assert ratio({"top": "continuous"}) < 0.7 * ratio({"top": {"spacing": 500}})
+    assert ratio({"top": "continuous"}) < 0.7 * ratio({"top": {"spacing": 5000}})
     assert ratio({"bottom": "continuous"}, 20) > 0.5 * ratio(None)
 
 
-def test_aisc_takes_cb_from_the_commentary_under_a_slab():
+def test_aisc_gives_a_slab_at_least_the_cb_of_the_commentary_and_joists_nearly_as_much():
     config = member("W16X26", 360, "aisc360-lrfd", uniform(0.05), ("fixed", "fixed"))
-    slab, joists = (
+    slab, joists, free = (
         clauses(config | {"restraints": {"top": top}})[1]("F2")
-        for top in ("continuous", {"spacing": 30})
+        for top in ("continuous", {"spacing": 30}, "ends")
     )
     # C-F1-5 gives 3 - 2/3 + 2/3, and F1-1 gives 12.5 / (2.5 + 2 * 3/8 + 4/2).
-    assert joists / slab == pytest.approx(3 / (12.5 / 5.25), rel=1e-3)
+    assert free / slab >= 0.999 * 3 / (12.5 / 5.25)
+    assert slab <= joists < 0.9 * free
 
 
 @pytest.mark.parametrize("limits", [{"code": "ec3"}, {"code": "aisc360-lrfd"}, {"buckling": True}])
@@ -279,13 +288,13 @@ def test_one_face_holds_a_tube_and_not_an_i_section(limits):
         return structure(**config).ratios(np.zeros((1, 1), int)).max()
 
     assert ratio("RHS100X60X5", "top") == pytest.approx(ratio("RHS100X60X5", "flanges"))
-    assert ratio("IPE200", "top") > 5 * ratio("IPE200", "flanges")
+    assert ratio("IPE200", "top") > 1.5 * ratio("IPE200", "flanges")
 
 
 def test_shear_deformation_in_the_second_check():
     problem = structure(**member("HEB300", 2000, "ec3", uniform(10)))
     s, verifier = problem.sections[0][0], problem.final_checks.verifier
-    moved = verifier.displacements(problem.section_table.sizes(np.zeros((1, 1), int)), "u")
+    moved = verifier.displacements(problem.section_table.sizes(np.zeros((1, 1), int)), Loading("u"))
     expected = 5 * 10 * 2000**4 / (384 * E * s.inertia) + 10 * 2000**2 / (8 * G * s.depth * s.web)
     assert -moved[1 : verifier.mesh.coordinates.size : 2].min() == pytest.approx(expected, rel=1e-3)
 

@@ -41,5 +41,5 @@ def test_an_unrelated_restraint_ends_no_warning():
     unrelated = {"groups": "bottom", "weak": "nodes"}
     design = "SHS120X120X5,SHS100X100X5,SHS80X80X4"
     (warning,) = analyze(case("spacing", restraints=[unrelated]), design).warnings
-    assert "held out of the plane at U1, U2" in warning
+    assert "held out of its plane at U0, U1, U2" in warning
     assert analyze(case("spacing", restraints=[{"weak": "nodes"}]), design).warnings == []

@@ -22,10 +22,10 @@ def flagpole_frame(code, load, analysis):
 
 @pytest.mark.parametrize("analysis", ["first-order", "second-order"])
 def test_allowable_stress_design_checks_the_whole_frame_at_the_level_of_strength(analysis):
-    """Each column buckles as a cantilever at 142 kN, which is between 120 and 1.6 times 120."""
-    assert flagpole_frame("aisc360-lrfd", 120, analysis).feasible
-    allowable = flagpole_frame("aisc360-asd", 120, analysis)
-    factored = flagpole_frame("aisc360-lrfd", 1.6 * 120, analysis)
+    """Each column buckles as a cantilever at 142 kN, which is between 105 and 1.6 times 105."""
+    assert flagpole_frame("aisc360-lrfd", 105, analysis).feasible
+    allowable = flagpole_frame("aisc360-asd", 105, analysis)
+    factored = flagpole_frame("aisc360-lrfd", 1.6 * 105, analysis)
     assert not allowable.feasible
     assert allowable.governing.startswith("out of plane")
-    assert allowable.utilisation == pytest.approx(factored.utilisation, rel=0.02)
+    assert allowable.utilisation == pytest.approx(factored.utilisation * 0.9 * 1.67 / 1.6, rel=0.02)

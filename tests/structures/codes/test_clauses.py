@@ -329,4 +329,4 @@ def test_the_worst_stress_along_a_member(pull, along_it, tension, compression):
     s, x = problem.sections[0][0], np.linspace(0, 4000, 4001)
     direct, bending = (pull + along_it * (4000 - x)) / s.area, 1.5 * x * (4000 - x) / s.modulus
     expected = max((bending + direct).max() / tension, (bending - direct).max() / compression)
-    assert problem.ratios(np.zeros((1, 1), int)).item() == pytest.approx(expected)
+    assert problem.ratios(np.zeros((1, 1), int)).max() == pytest.approx(expected)

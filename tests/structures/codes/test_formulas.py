@@ -30,11 +30,11 @@ AMERICAN = [
     {"name": "aisc360-lrfd", "net_area": 0.7},
 ]
 CONNECTIONS = [
-    Connection(is_stated=False, bolts=2, pitch=0, hole=0, weld=0, net_area=None),
-    Connection(is_stated=True, bolts=2, pitch=60, hole=18, weld=0, net_area=None),
-    Connection(is_stated=True, bolts=3, pitch=50, hole=14, weld=0, net_area=0.9),
-    Connection(is_stated=True, bolts=4, pitch=60, hole=0, weld=0, net_area=0.8),
-    Connection(is_stated=True, bolts=0, pitch=0, hole=0, weld=120, net_area=None),
+    Connection(is_stated=False, bolts=2, pitch=0, hole=0, weld=0, net_area=None, least_hole=13),
+    Connection(is_stated=True, bolts=2, pitch=60, hole=18, weld=0, net_area=None, least_hole=13),
+    Connection(is_stated=True, bolts=3, pitch=50, hole=14, weld=0, net_area=0.9, least_hole=13),
+    Connection(is_stated=True, bolts=4, pitch=60, hole=0, weld=0, net_area=0.8, least_hole=13),
+    Connection(is_stated=True, bolts=0, pitch=0, hole=0, weld=120, net_area=None, least_hole=13),
 ]
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from ohsaki_ms.structures.codes import aisc360, ec3_moments, moment_diagrams
 from ohsaki_ms.structures.codes.base import STATIONS, Diagram
+from ohsaki_ms.structures.codes.one_flange import BOTH_ENDS, twist_factors
 from tests.helpers import forces_of, structure
 from tests.single_members import member, uniform
 
@@ -27,6 +28,7 @@ def diagram(start, middle, end, load="uniform", peak=None):
 
 def bending(unbraced, **traits):
     usual = {"upward": 1, "uniform": 0, "free_side": -1, "loaded_share": 1, "other_flange_free": 1}
+    usual["spacing"] = 0
     arrays = {name: np.full((1, 1, 1), value) for name, value in (usual | traits).items()}
     return SimpleNamespace(unbraced=unbraced, **arrays)
 
@@ -133,7 +135,7 @@ def test_cb_under_a_slab_is_that_of_the_commentary(shape, cb):
         (0.5, {"free_side": 1}, True, False),  # The load stands on the free flange.
         (-1, {"free_side": 1}, True, True),  # There is no load.
         (0.5, {"free_side": 0}, True, False),
-        (0.5, {"uniform": 1}, True, False),
+        (-2, {"spacing": 1}, False, True),  # Purlins bring the load to their own flange.
         (0.5, {"upward": 0, "free_side": 1}, True, True),
     ],
 )
@@ -148,13 +150,15 @@ def test_a_held_flange_gains_nothing_under_uniform_moment_and_most_where_the_hog
     x = (np.arange(2000) + 0.5) / 2000
     slopes = np.array([np.cos(n * np.pi * x) / n for n in range(1, 30)])
     linear = 1 / np.linalg.eigvalsh(2 * (slopes * (1 - x)) @ slopes.T / len(x))[-1]
-    assert ec3_moments.held_flange_factor(hogging) == pytest.approx([1, linear, 12], rel=1e-3)
+    assert twist_factors(hogging, np.full(3, BOTH_ENDS), np.ones(3))[0] == pytest.approx(
+        [1, linear, 12], rel=1e-3
+    )
 
 
 def test_the_credit_for_a_slab_is_that_of_the_diagram_whatever_its_size():
     for moment in (1e3, 1e7):
         found = factors({"nodes": {"A": [0, 0, moment]}}, restraints={"top": "continuous"})
-        expected = ec3_moments.held_flange_factor(1 - STATIONS[:, None]).item()
+        expected = twist_factors(1 - STATIONS[:, None], np.array([BOTH_ENDS]), np.ones(1))[0, 0]
         assert max(found["Ch"]) == pytest.approx(expected)
 
 

@@ -70,7 +70,7 @@ def test_aisc(row):
     s, lengths = section(code, g, 29_000), [g.get(key) for key in ("Lcx", "Lcy", "Lcy")]
 
     def compression():
-        return code.available("Pc", aisc.compressive_strength(s, *lengths), "F")
+        return code.available("Pc", aisc.compressive_strength(s, *lengths, np.zeros(())), "F")
 
     def flexure():
         return code.available_moment(s, g["Lb"] or 1e-6, g["Cb"], max(-g.get("Pr", 0), 0))
@@ -123,6 +123,7 @@ def test_eurocode(row):
     code = ec3.Ec3(CodeLimit(name="ec3", gamma_m1=gamma))
     s, n = section(code, g, 210_000), g.get("N", 0)
     d = SimpleNamespace(NEd=n, TEd=0, bay=0, Ly=g.get("Ly"), Lz=g.get("Lz"), LT=g.get("Lz"))
+    d.La = np.zeros(())
     d.Cmy, d.CmLT = g.get("Cmy"), g.get("CmLT")
     if "k" in g:  # A length factor on bending alone.
         g["L"], s = g["k"] * g["L"], replace(s, Iw=s.Iw * g["k"] ** 2)

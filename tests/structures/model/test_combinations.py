@@ -8,6 +8,7 @@ import pytest
 
 from ohsaki_ms import InputError, analyze
 from ohsaki_ms.structures.model import standards
+from ohsaki_ms.structures.model.load_table import Loading
 from tests.helpers import bundled, structure, write
 
 KINDS = {"G": "dead", "Q": "live", "R": "roof", "S": "snow", "W1": "wind", "W2": "wind"}
@@ -248,7 +249,7 @@ def test_leaning_loads_equal_a_dummy_column_in_both_analyses():
     problem = structure(**model(4, False)["problem"])
     sizes = problem.section_table.sizes(problem.space.unpack(bytes(2)))
     carried = problem.final_checks.verifier.check(
-        sizes, {"u": problem.model.geometry.member_lengths * math.nan}
+        sizes, {Loading("u"): problem.model.geometry.member_lengths * math.nan}
     ).carried
     assert carried == pytest.approx(analyze(model(4, False), "1,1").critical_factors["u"], rel=0.15)
 

@@ -7,6 +7,7 @@ from scipy.linalg import eigh
 from ohsaki_ms import InputError, analyze, run
 from ohsaki_ms.problems.proof import points_below
 from ohsaki_ms.structures.checks.code_parts import CrossSections
+from ohsaki_ms.structures.model.load_table import Loading
 from tests.helpers import forces_of, job, structure
 from tests.pynite import COMBO, new_model
 
@@ -209,7 +210,7 @@ def test_the_second_check_follows_the_plastic_modulus_along_a_haunch():
     config = cantilever(haunches={"at": "A", "length": 6}, analysis="second-order")
     problem = structure(**config["problem"])
     sizes = problem.section_table.sizes(np.zeros((1, 1), int))
-    checked = problem.final_checks.verifier.check(sizes, {"1": np.array([355e3])})
+    checked = problem.final_checks.verifier.check(sizes, {Loading("1"): np.array([355e3])})
     depth = H + CUTTING
     two_flanges = B * TF * (depth - TF) + TW * (depth - 2 * TF) ** 2 / 4
     assert checked.ratio == pytest.approx(600 / (355e3 * two_flanges), rel=0.005)

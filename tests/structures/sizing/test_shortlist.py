@@ -17,7 +17,7 @@ class Judge:
     def objective_at(self, points, budget):
         return points[:, 0].astype(float)
 
-    def satisfy_once(self, points, budget):
+    def satisfy_once(self, points, budget, sieve):
         return points[:, 0] % 2 == 1
 
     def objection(self, point):

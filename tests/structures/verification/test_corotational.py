@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from ohsaki_ms.structures.checks.serviceability import MovementCheck
+from ohsaki_ms.structures.model.load_table import Loading
 from ohsaki_ms.structures.verification.corotational import Corotational
 from ohsaki_ms.structures.verification.second_check import buckling_modes
 from tests.helpers import forces_of, structure
@@ -41,7 +42,7 @@ def test_a_stiff_structure_moves_as_in_the_fast_analysis(kind, seed):
     problem = random_problem(kind, seed)
     forces = forces_of(problem, [[0, 0, 0]])
     mesh = problem.final_checks.verifier.mesh
-    loads = mesh.loads("u", forces.sizes.by_profile("weight")[:, 0])
+    loads = mesh.loads(Loading("u"), forces.sizes.by_profile("weight")[:, 0])
     reached = without_shear(problem, forces.sizes, loads).equilibrium(loads)
     axes = mesh.dimension
     fast = forces.displacements.reshape(mesh.node_dofs.shape)[:, :axes]
@@ -66,7 +67,7 @@ def test_the_tangent_stiffness_is_the_derivative_of_the_resistance(kind):
         problem.section_table.sizes(np.zeros((1, 3), int)),
     )
     mesh = verifier.mesh
-    loads = mesh.loads("u", sizes.by_profile("weight")[:, 0])
+    loads = mesh.loads(Loading("u"), sizes.by_profile("weight")[:, 0])
     system = Corotational(mesh, verifier._rigidities(sizes, loads))
     moved, step = np.random.default_rng(0).normal(0, [[0.1], [1e-7]], (2, len(mesh.free)))
     state = system.elements(moved)
@@ -82,7 +83,9 @@ def test_an_end_moment_rolls_a_cantilever_into_an_arc():
         **member("IPE100", 8000, "ec3", {"nodes": {"B": [0, 0, moment]}}, ["fixed"])
     )
     verifier = problem.final_checks.verifier
-    tip = verifier.displacements(problem.section_table.sizes(ONLY), "u")[verifier.mesh.node_dofs[1]]
+    tip = verifier.displacements(problem.section_table.sizes(ONLY), Loading("u"))[
+        verifier.mesh.node_dofs[1]
+    ]
     assert tip == pytest.approx([8000 * (sin(1) - 1), 8000 * (1 - np.cos(1)), 1], rel=1e-3)
 
 
@@ -100,14 +103,14 @@ def strut(share_of_euler, pieces=1, **changes):
 def test_the_buckling_modes_of_a_strut(pieces):
     problem = strut(0.5, pieces)[0]
     sizes = problem.section_table.sizes(ONLY)
-    loads = problem.final_checks.verifier.mesh.loads("u", np.zeros(1))
+    loads = problem.final_checks.verifier.mesh.loads(Loading("u"), np.zeros(1))
     factors = [factor for factor, _ in buckling_modes(without_shear(problem, sizes, loads), loads)]
     assert factors == pytest.approx([2, 8, 18], rel=0.04)
     assert factors[0] == pytest.approx(2, rel=1e-3)
 
 
 def second_check(problem, fy=355):
-    strengths = {"u": np.full(len(problem.model.geometry.members), fy)}
+    strengths = {Loading("u"): np.full(len(problem.model.geometry.members), fy)}
     return problem.final_checks.verifier.check(problem.section_table.sizes(ONLY), strengths)
 
 
@@ -115,7 +118,9 @@ def second_check(problem, fy=355):
 def test_a_strut_is_bowed_by_its_length_over_500_and_both_ways_near_buckling(share, trials):
     problem, section, force = strut(share, 16)
     verifier = problem.final_checks.verifier
-    reached = [each for each, _ in verifier.equilibria(problem.section_table.sizes(ONLY), "u")]
+    reached = [
+        each for each, _ in verifier.equilibria(problem.section_table.sizes(ONLY), Loading("u"))
+    ]
     assert len(reached) == trials
     if share > 1:
         return
@@ -163,7 +168,7 @@ def test_a_leaning_load_tilts_a_post_as_its_own_stiffness_allows():
     problem = structure(**member("HEB200", 6000, "ec3", loads, ["fixed"], upright=True))
     section, verifier = problem.sections[0][0], problem.final_checks.verifier
     flexibility = 6000**3 / (3 * E * section.inertia) + 6000 * 2.6 / (E * 200 * section.web)
-    moved = verifier.displacements(problem.section_table.sizes(ONLY), "u")
+    moved = verifier.displacements(problem.section_table.sizes(ONLY), Loading("u"))
     sway = moved[verifier.mesh.node_dofs[1, 0]]
     assert sway == pytest.approx(1e3 / (1 / flexibility - 2e5 / 6000), rel=1e-3)
 
@@ -179,7 +184,7 @@ def test_a_post_is_out_of_plumb_by_no_more_than_its_height_over_500():
     config = member("HEB200", 6000, "ec3", {"nodes": {"B": [0, -1e3]}}, ["fixed"], upright=True)
     problem = structure(**config)
     ((reached, _),) = problem.final_checks.verifier.equilibria(
-        problem.section_table.sizes(ONLY), "u"
+        problem.section_table.sizes(ONLY), Loading("u")
     )
     assert abs(reached.state.moments[0, 0]) == pytest.approx(1e3 * 6000 / 500, rel=2e-3)
 
@@ -191,14 +196,14 @@ def test_a_pattern_that_governs_gets_the_second_check_first():
     problem = structure(
         **{k: v for k, v in config.items() if k not in ("nodes", "members", "supports")}
     )
-    assert "Q [span 2]" in list(problem.final_checks.of(np.zeros(2, int))._strengths())[:2]
+    assert Loading("Q", (0,)) in list(problem.final_checks.of(np.zeros(2, int))._strengths())[:2]
 
 
 def test_a_load_between_the_nodes_of_the_mesh_bends_a_cantilever_exactly():
     loads = {"members": {"members": "A-B", "point": [0, -100], "at": 0.05}}
     problem = structure(**member("HEB200", 8000, "ec3", loads, ["fixed"]))
     mesh = problem.final_checks.verifier.mesh
-    on_mesh = mesh.loads("u", np.zeros(1))
+    on_mesh = mesh.loads(Loading("u"), np.zeros(1))
     reached = without_shear(problem, problem.section_table.sizes(ONLY), on_mesh).equilibrium(
         on_mesh
     )
@@ -216,6 +221,6 @@ def test_a_mode_that_stretches_bars_gets_a_quarter_of_the_slope():
     }
     problem = structure(**member("SHS100X5", 1, "ec3", {"nodes": {"B": [0, -1e4]}}) | truss)
     ((reached, _),) = problem.final_checks.verifier.equilibria(
-        problem.section_table.sizes(ONLY), "u"
+        problem.section_table.sizes(ONLY), Loading("u")
     )
     assert abs(reached.state.axial[1]) == pytest.approx(0.0015 * 1e4, rel=1e-3)

@@ -9,6 +9,7 @@ import pytest
 import yaml
 
 from ohsaki_ms import analyze, run
+from ohsaki_ms.structures.model.load_table import Loading
 from ohsaki_ms.structures.verification.corotational import Corotational, Rigidities
 from tests import irregular
 from tests.helpers import ROOT, structure, write
@@ -28,7 +29,7 @@ def ours(problem, point, name, offset):
         sizes.by_group(key)[geometry.group_of[mesh.parent], 0]
         for key in ("elasticity", "area", "stiffness_inertia")
     )
-    loads = mesh.loads(name, sizes.by_group("weight")[:, 0])
+    loads = mesh.loads(Loading(name), sizes.by_group("weight")[:, 0])
     rigidities = Rigidities(E * A, E * inertia, np.full(len(A), np.inf))
     system = Corotational(mesh, rigidities, np.array([offset(x) for x in mesh.coordinates]))
     found, forces = system.equilibrium(loads), np.zeros((len(geometry.members), 2))
