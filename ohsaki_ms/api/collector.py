@@ -87,12 +87,15 @@ class Collector(Observer):
 
         warnings = summary.warnings + record.warnings
         unsaid = [warning for warning in warnings if warning not in record.message]
+        notes = [
+            text for text in summary.notes if not (record.proven and text.startswith("search:"))
+        ]
         return Result(
             x=x,
             fun=fun,
             nfev=summary.evaluations if len(summary.seeds) == 1 else record.evaluations,
             success=record.success and not math.isnan(fun),
-            message=" ".join([record.message, *unsaid, *summary.notes]),
+            message=" ".join([record.message, *unsaid, *notes]),
             outcome=record.outcome,
             trials=record.trials,
             unseen=record.unseen.chance if record.unseen else 1.0,

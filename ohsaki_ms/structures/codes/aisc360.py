@@ -345,7 +345,10 @@ class Aisc360(Code[AiscSection, AiscBar, AiscMember]):
         if self.loads_on_top:
             Cb: Any = moment_gradient(mA, mB, mC)
             factors["C2"] = moment_diagrams.load_height_factor(bending, Cb)
-        return factors | moment_diagrams.one_flange_factors(bending, loads_on_top=self.loads_on_top)
+        # Where the commentary has a formula, it stands.
+        return factors | moment_diagrams.one_flange_factors(
+            bending, factors["Cbh"] == 0, loads_on_top=self.loads_on_top
+        )
 
     def buckling_resistances(self, s: Any, slenderness: Any) -> tuple[Any, Any]:
         available = self.load_factor / 1.67 if self._asd else 0.9

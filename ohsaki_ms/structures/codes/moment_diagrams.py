@@ -48,10 +48,12 @@ def buckles_about_held_flange(bending: Bending, *, loads_on_top: bool) -> Bools:
     return about_it
 
 
-def one_flange_factors(bending: Bending, *, loads_on_top: bool) -> dict[str, Floats]:
+def one_flange_factors(
+    bending: Bending, wanted: Bools | bool = True, *, loads_on_top: bool
+) -> dict[str, Floats]:
     """Return what `one_flange.critical_moment` reads. C_t is 0 where it does not apply."""
     diagram = bending.unbraced
-    applies = buckles_about_held_flange(bending, loads_on_top=loads_on_top)
+    applies = wanted & buckles_about_held_flange(bending, loads_on_top=loads_on_top)
     # A moment that is lost in the rounding of the others cannot govern.
     applies &= diagram.peak > 1e-3 * np.abs(diagram.moment).max(axis=0)
     factors = np.zeros((2, *applies.shape))

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ohsaki_ms.arrays import Ints
+from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.structures.checks.base import PASSES_UP_TO
 from ohsaki_ms.structures.sections.table import SectionTable
 from ohsaki_ms.structures.sizing.problem import StructureProblem
 
@@ -13,7 +15,10 @@ MOST_ANALYSES = 200
 
 
 def filled_up(problem: StructureProblem, points: Sequence[Ints], count: int) -> list[Ints]:
-    """The points, then the cheapest feasible changes of one group of the first."""
+    """Return the points, and then the cheapest changes of one group of the first.
+
+    The changes pass the cases that govern the first point, and have yet to pass the others.
+    """
     designs = list(points[:count])
     if not 0 < len(designs) < count:
         return designs
@@ -27,7 +32,8 @@ def filled_up(problem: StructureProblem, points: Sequence[Ints], count: int) -> 
         return designs
     _, groups, indices = map(np.array, zip(*changes, strict=True))
     tried = np.where(groups[:, None] == np.arange(len(best)), indices[:, None], best)
-    feasible = np.flatnonzero(np.isfinite(problem.survey(tried)))
+    cases = problem.governing_cases(best, Budget())
+    feasible = np.flatnonzero(problem.ratios(tried, cases=cases).max(axis=0) <= PASSES_UP_TO)
     cheapest = np.sort(feasible[np.unique(groups[feasible], return_index=True)[1]])
     designs += [point for point in tried[cheapest] if not (point == points).all(axis=1).any()]
     return designs[:count]

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+import yaml
 
 from ohsaki_ms import run
 from ohsaki_ms.structures.bounds import cuts
 from ohsaki_ms.structures.sizing.proofs import bound_applies, new_tree
-from tests.helpers import bundled, structure
+from tests.helpers import ROOT, bundled, structure
 from tests.random_models import random_frame, random_truss
 
 I_SHAPES = [f"IPE{depth}" for depth in (160, 200, 240, 270, 300, 360, 400, 500, 600)]
@@ -163,3 +164,43 @@ def test_the_examples_end_proven_and_a_weaker_bound_would_show(name, weight, ana
     (result,) = run(bundled(name))
     assert (result.proven, round(result.fun, 2), result.trials) == (True, weight, 1)
     assert result.nfev < analyses
+
+
+def case(name):
+    return yaml.safe_load((ROOT / f"tests/data/proofs/{name}.yaml").read_text())
+
+
+@pytest.mark.parametrize("push", [100, 500, 900])
+@pytest.mark.parametrize("code", ["ec3", "aisc360-lrfd"])
+def test_nor_where_a_group_mixes_angles_and_tubes(code, push):
+    config = case("mixed")["problem"] | {"limits": {"code": code}, "sections": {"shapes": "HEA"}}
+    config["load_cases"]["nodes"]["B"] = [push, 0]
+    lost, wanted, _ = lost_designs(structure(**config))
+    assert wanted
+    assert not lost
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_nor_at_the_edge_of_a_limit_with_load_along_a_member(seed):
+    random = np.random.default_rng(seed)
+    config = case("hanger")["problem"]
+    config["sections"] = {"shapes": ["RHS200X100X5", "RHS200X120X5", "RHS200X100X6.3", "IPE200"]}
+    loads = config["load_cases"]
+    loads["members"]["uniform"] = (np.array([88, -89]) * random.uniform(0.5, 1.5, 2)).tolist()
+    edge = np.full((1, 3), seed % 4)
+    for _ in range(8):
+        ratio = structure(**config).ratios(edge)[0, 0]
+        config["load_cases"] = scaled(config["load_cases"], float(ratio * 1.000001) ** -0.7)
+    lost, wanted, _ = lost_designs(structure(**config))
+    assert wanted
+    assert not lost
+
+
+@pytest.mark.parametrize(
+    ("name", "weight"), [("none-feasible", 91.51), ("mixed", 381.6), ("hanger", 108.6)]
+)
+def test_the_proofs_that_were_false(name, weight):
+    (result,) = run(case(name))
+    assert (result.proven, result.success) == (True, True)
+    assert result.fun == pytest.approx(weight, rel=1e-3)
+    assert "No design is feasible" not in result.message

@@ -89,7 +89,7 @@ def test_aisc(row):
         "H1-1": interaction,
         "D2 yield": lambda: code.tensile_strengths(s)[0],
         "D2 rupture": lambda: code.tensile_strengths(s)[1],
-        "Ae": lambda: aisc.effective_area(s, aisc.buckling_stress(s, *lengths)),
+        "Ae": lambda: aisc.effective_area(s, aisc.buckling_stress(s, *lengths, np.zeros(()))),
         "Pn": compression,
         "Pc": compression,
         "Mn": flexure,
