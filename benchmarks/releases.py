@@ -31,13 +31,13 @@ def _run_example(source: Path, name: str) -> None:
 def bundled_structures() -> Iterator[Finding]:
     """Each commit runs its own version of an example."""
     ratios = []
-    with released("b4b04ff") as earlier:
+    with released("f51932c") as earlier:
         for name in EXAMPLES:
             runs = (partial(_run_example, source, name) for source in (ROOT, earlier))
             now, before = side_by_side(*runs, rounds=2)
             ratios.append(now / before)
             yield Finding(f"{name}: seconds now, and before", f"{amount(now)}, {amount(before)}")
-    yield at_most("time against b4b04ff, in the mean", statistics.mean(ratios), 1.5, "×")
+    yield at_most("time against f51932c, in the mean", statistics.mean(ratios), 1.25, "×")
 
 
 TEST2N = """

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
@@ -30,7 +31,7 @@ def _to_quantity(value: Any) -> float | str:
         refuse_comma(value)
         number = parse_number(value)
         return value if number is None else number
-    if isinstance(value, int | float) and math.isfinite(value):
+    if isinstance(value, Real) and math.isfinite(value):
         return float(value)
     raise InputError(f"must be a number, with or without a unit, not {value!r:.60}")
 
