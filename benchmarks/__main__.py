@@ -14,6 +14,7 @@ from benchmarks import (
     restarts,
     search,
     small_structures,
+    studies,
     table2,
 )
 from benchmarks.measure import Finding
@@ -42,6 +43,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Finding]]] = {
     "second-order": frames.second_order,
     "examples": releases.bundled_structures,
     "floors": live_load.floors,
+    "study": studies.portal_study,
     "proofs": proofs.proofs,
     "exact": exact.share_of_exact_answers,
     "vectorised": releases.vectorised_function,

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from ohsaki_ms.problems.space import Space
     from ohsaki_ms.reporting.figures.style import Exhibit
     from ohsaki_ms.reporting.review import Review
-    from ohsaki_ms.reporting.table import Table
     from ohsaki_ms.store.reading import StoredOptimum, StoredRun
     from ohsaki_ms.store.records import ProblemRecord, Summary
 
@@ -65,6 +64,10 @@ class ProblemKind:
         """Build the problem. An InputError's key must begin with "problem"."""
         raise NotImplementedError
 
+    def worded_for(self, problem: ProblemRecord) -> ProblemKind:
+        """Return the entry whose words fit what a problem minimises."""
+        return self
+
     def best_is(self, problem: ProblemRecord, value: float) -> str:
         """Return the answer as a sentence, without its full stop."""
         return f"The best point found has {problem.amount(value)}"
@@ -80,10 +83,6 @@ class ProblemKind:
     def identities(self, summary: Summary, optima: Sequence[StoredOptimum]) -> Sequence[Hashable]:
         """Return a key for each optimum of some seeds, by which equal ones are known."""
         return [optimum.J for optimum in optima]
-
-    def preface(self, plan: Plan) -> list[Table]:
-        """Return the tables that `msls run` prints before it searches."""
-        return []
 
     def next_command(
         self, plan: Plan, run: StoredRun, config: list[str], folder: Path | None

@@ -1,5 +1,6 @@
 """`run`, and the step from a plan to results that `minimize` shares with it."""
 
+import math
 import os
 import warnings
 from collections.abc import Callable
@@ -9,15 +10,18 @@ from pathlib import Path
 
 from ohsaki_ms.api.collector import Collector
 from ohsaki_ms.api.result import Progress, Result
-from ohsaki_ms.config.loading import Source
-from ohsaki_ms.errors import KeepsFailingError, NoFeasibleStartError, ObjectiveError
+from ohsaki_ms.config.loading import Invalid, Source, valid_among
+from ohsaki_ms.errors import InputError, KeepsFailingError, NoFeasibleStartError, ObjectiveError
 from ohsaki_ms.experiment.older_runs import with_stored_search
 from ohsaki_ms.experiment.plan import Plan
-from ohsaki_ms.experiment.planner import load_plans
+from ohsaki_ms.experiment.planner import load_options
 from ohsaki_ms.experiment.runner import Runner
+from ohsaki_ms.experiment.sweeping import list_options, run_each
+from ohsaki_ms.reporting.comparison import store_comparison
 from ohsaki_ms.reporting.progress import RunDisplay
 from ohsaki_ms.reporting.review import store_review
 from ohsaki_ms.store.reading import StoredRun
+from ohsaki_ms.store.records import UNFINISHED
 from ohsaki_ms.workers.choice import open_pool
 from ohsaki_ms.workers.pool import Pool
 
@@ -48,13 +52,46 @@ def run(
         ObjectiveError: your function failed. Its `result` holds the first seed's work so far.
         KeyboardInterrupt: Ctrl-C. It has such a `result` too.
     """
-    plans = load_plans(config)
+    options = load_options(config)
+    plans = valid_among(options)
+    sweep_folder = plans[0].folder(Path(folder)).parent if folder and plans[0].swept else None
+    if sweep_folder:
+        list_options(options, sweep_folder)
+    faults = [each.error if isinstance(each, Invalid) else None for each in options]
+    options.clear()
+
+    def run_one(plan: Plan, pool: Pool) -> list[Result]:
+        path = plan.folder(Path(folder)) if folder else None
+        return results_of(plan, pool, path, overwrite, retry_skipped, progress)
+
+    seed_count = len(plans[0].experiment.seeds)
     results = []
     with open_pool(workers, executor=executor) as pool:
-        for plan in plans:
-            path = plan.folder(Path(folder)) if folder else None
-            results += results_of(plan, pool, path, overwrite, retry_skipped, progress)
+        of_valid = run_each(plans, pool, run_one)
+        for fault in faults:
+            results += [_without_an_answer(fault)] * seed_count if fault else next(of_valid)
+    if sweep_folder:
+        store_comparison(sweep_folder)
     return results
+
+
+def _without_an_answer(fault: InputError) -> Result:
+    warnings.warn(str(fault), stacklevel=3)
+    return Result(
+        x=None,
+        fun=math.nan,
+        nfev=0,
+        success=False,
+        message=f"This option of the sweep is invalid: {fault}",
+        outcome=UNFINISHED,
+        trials=0,
+        unseen=1,
+        better=1,
+        warnings=[str(fault)],
+        optima=[],
+        history={},
+        feasible=False,
+    )
 
 
 def results_of(

@@ -2,22 +2,25 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from ohsaki_ms.cli.output import show, show_notices, show_tables, show_warnings, warn
+from ohsaki_ms.config.loading import Invalid, valid_among
 from ohsaki_ms.config.schema import MAX_PROOF
-from ohsaki_ms.errors import InputError, ObjectiveError, SolverError
+from ohsaki_ms.errors import InputError, NoFeasibleStartError, ObjectiveError, SolverError
 from ohsaki_ms.experiment.older_runs import no_longer_passes, with_stored_search
 from ohsaki_ms.experiment.plan import Plan
-from ohsaki_ms.experiment.planner import load_plans
+from ohsaki_ms.experiment.planner import load_options
 from ohsaki_ms.experiment.runner import Runner
+from ohsaki_ms.experiment.sweeping import list_options, run_each
 from ohsaki_ms.experiment.verdict import ENDLESS
 from ohsaki_ms.notices import warning_texts
 from ohsaki_ms.platforms import command_line
 from ohsaki_ms.reporting.answer import best_table, seeds_table, statement
+from ohsaki_ms.reporting.comparison import store_comparison
 from ohsaki_ms.reporting.formats import paragraph
 from ohsaki_ms.reporting.progress import RunDisplay, proof_cost
 from ohsaki_ms.reporting.review import Review, store_review
@@ -42,54 +45,58 @@ def run_configs(
 ) -> None:
     if workers is not None and scheduler is not None:
         raise InputError("give --workers or --scheduler, not both")
-    planned = deque((plan, config) for config in configs for plan in load_plans(config, overrides))
+    studies = deque((load_options(config, overrides), config) for config in configs)
     named = len(configs) > 1
     folders: set[str] = set()
-    for plan, config in planned:  # Nothing runs unless everything can.
-        path = plan.folder(out, named=named)
-        if str(path) in folders:
-            raise InputError(f"{config}: another config writes to {path} too; change its name")
-        folders.add(str(path))
-        with storage_errors(path):
-            summary = with_stored_search(plan, path, overwrite=overwrite).blank_summary(path)
-            refuse_changes(path, summary, overwrite=overwrite)
+    for options, config in studies:  # Nothing runs unless everything can.
+        for plan in valid_among(options):
+            path = plan.folder(out, named=named)
+            if str(path) in folders:
+                raise InputError(f"{config}: another config writes to {path} too; change its name")
+            folders.add(str(path))
+            with storage_errors(path):
+                summary = with_stored_search(plan, path, overwrite=overwrite).blank_summary(path)
+                refuse_changes(path, summary, overwrite=overwrite)
+    settings = _Settings(out, named, overwrite, retry_skipped, quiet)
     with open_pool(workers, scheduler, tell=warn) as pool:
-        while planned:
-            plan, config = planned.popleft()  # So that its caches are freed when it is done.
-            path = plan.folder(out, named=named)  # An earlier run may have taken that name.
-            plan = with_stored_search(plan, path, overwrite=overwrite)
-            typed = [str(config), *(word for each in overrides for word in ("--set", each))]
-            following = partial(plan.kind.next_command, config=typed, folder=out and path)
-            _run(plan, path, pool, overwrite, retry_skipped, quiet, following)
+        while studies:
+            options, config = studies.popleft()  # So that its caches are freed when it is done.
+            if options[0].swept:
+                _run_sweep(options, pool, settings)
+            else:
+                typed = [str(config), *(word for each in overrides for word in ("--set", each))]
+                _run_one(valid_among(options)[0], pool, settings, typed)
 
 
-def _run(
-    plan: Plan,
-    path: Path,
-    pool: Pool,
-    overwrite: bool,
-    retry_skipped: bool,
-    quiet: bool,
-    following: Callable[[Plan, StoredRun], list[Any]],
-) -> None:
-    if not quiet and (preface := plan.kind.preface(plan)):
-        show_tables(preface)
-        show("")
+@dataclass(frozen=True)
+class _Settings:
+    out: Path | None
+    named: bool
+    overwrite: bool
+    retry_skipped: bool
+    quiet: bool
+
+
+def _searched(
+    plan: Plan, pool: Pool, settings: _Settings
+) -> tuple[Plan, StoredRun, list[str], bool]:
+    """Run a plan. Return it as it ran, its run, its late warnings, and whether it had finished."""
+    path = plan.folder(settings.out, named=settings.named)
+    plan = with_stored_search(plan, path, overwrite=settings.overwrite)
     early = warning_texts(plan.notices)
-    if quiet:
-        show_warnings(early)
-    else:
-        show_notices(plan.notices)
-    display = RunDisplay(plan, shown=False if quiet else None, tell=warn)
+    display = RunDisplay(plan, shown=False if settings.quiet else None, tell=warn)
     runner = Runner(plan, pool, display)
     try:
         with display:
-            runner.run(path, overwrite=overwrite, retry_skipped=retry_skipped)
+            runner.run(path, overwrite=settings.overwrite, retry_skipped=settings.retry_skipped)
     except KeyboardInterrupt:
-        if not quiet and any(record.trials or record.best_seen for record in runner.summary.seeds):
-            stored = StoredRun(path, runner.summary)
-            _show_answer(plan, stored, store_review(plan, stored))
+        seeds = runner.summary.seeds
+        if not settings.quiet and any(record.trials or record.best_seen for record in seeds):
+            _show_answer(plan, StoredRun(path, runner.summary), None)
         raise
+    except NoFeasibleStartError:
+        if not plan.swept:  # In a sweep, that is one row of the comparison.
+            raise
     except ObjectiveError as error:
         if isinstance(error, SolverError):
             raise
@@ -97,16 +104,53 @@ def _run(
         cure = f"To go on without such {failures}, add --set problem.on_error=skip."
         raise ObjectiveError(f"{error}\nFinished work is kept. {cure}") from error
     stored = StoredRun(path, runner.summary)
-    show_warnings(
+    late = [
         warning
         for warning in [*runner.summary.all_warnings, *no_longer_passes(stored, plan)]
         if warning not in early and not (display.warned_endless and warning.startswith(ENDLESS))
-    )
+    ]
+    return plan, stored, late, runner.idle
+
+
+def _run_one(plan: Plan, pool: Pool, settings: _Settings, typed: list[str]) -> None:
+    if settings.quiet:
+        show_warnings(warning_texts(plan.notices))
+    else:
+        show_notices(plan.notices)
+    plan, stored, warnings, was_finished = _searched(plan, pool, settings)
+    show_warnings(warnings)
     review = store_review(plan, stored)
-    if not quiet:
+    if not settings.quiet:
         _show_answer(plan, stored, review)
-        saved = "Already finished; the results are" if runner.idle else "The results are"
-        show(f"{saved} in {path}. Next: {command_line(*following(plan, stored))}\n")
+        following = plan.kind.next_command(plan, stored, typed, settings.out and stored.path)
+        saved = "Already finished; the results are" if was_finished else "The results are"
+        show(f"{saved} in {stored.path}. Next: {command_line(*following)}\n")
+
+
+def _run_option(settings: _Settings, plan: Plan, pool: Pool) -> tuple[str, str, list[str]]:
+    """Return an option's title, its answer in a sentence, and its warnings."""
+    early = warning_texts(plan.notices)
+    plan, stored, late, was_finished = _searched(plan, pool, settings)
+    store_review(plan, stored)
+    return plan.title, "Already finished. " * was_finished + statement(stored), early + late
+
+
+def _run_sweep(options: list[Plan | Invalid], pool: Pool, settings: _Settings) -> None:
+    plans = valid_among(options)
+    path = plans[0].folder(settings.out, named=settings.named).parent
+    list_options(options, path)
+    show_warnings(f"{each.error}" for each in options if isinstance(each, Invalid))
+    options.clear()
+    for title, answer, warnings in run_each(plans, pool, partial(_run_option, settings)):
+        show_warnings(f"{title}: {warning}" for warning in warnings)
+        if not settings.quiet:
+            show(paragraph(f"{title}: {answer}") + "\n")
+    comparison = store_comparison(path)
+    if not settings.quiet:
+        show_tables([comparison.table])
+        show(f"\nThe results are in {path}. Next: {command_line('msls', 'report', path)}\n")
+    if all(row.status in ("invalid", "infeasible", "none found") for row in comparison.rows):
+        raise NoFeasibleStartError("no option of the sweep has a feasible answer")
 
 
 def _show_answer(plan: Plan, run: StoredRun, review: Review | None) -> None:

@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from ohsaki_ms.config.document import canonical_key
+from ohsaki_ms.config.formulas import PureNumber, worked_out
 from ohsaki_ms.config.text import parse_number, refuse_comma
 from ohsaki_ms.errors import InputError, under, unknown
 
@@ -93,12 +94,15 @@ def _first_fault(error: ValidationError) -> InputError:
 
 
 def to_number(value: Any) -> Any:
+    value = worked_out(value)
     if isinstance(value, str):
         refuse_comma(value)
         number = parse_number(value)
         if number is None:
             raise InputError(f"must be a number, not {value!r:.60}")
         return number
+    if isinstance(value, PureNumber):
+        return float(value)
     return value.item() if isinstance(value, np.generic) else value
 
 

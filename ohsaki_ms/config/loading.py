@@ -7,15 +7,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ohsaki_ms.config.document import Document, canonical_key, parse_yaml
 from ohsaki_ms.config.schema import Experiment, kind_name
 from ohsaki_ms.config.text import read_text
-from ohsaki_ms.errors import InputError
+from ohsaki_ms.errors import InputError, unknown
 from ohsaki_ms.kinds import load_kind
 
 MAX_SWEEP = 1000
+T = TypeVar("T")
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -50,7 +51,15 @@ def _plain(data: Any) -> Any:
     return data.tolist() if hasattr(data, "tolist") else data
 
 
-def load_variants(config: Source, overrides: Sequence[str] = ()) -> list[Variant]:
+@dataclass(frozen=True)
+class Invalid:
+    """A point of a sweep that cannot be run."""
+
+    swept: dict[str, str]
+    error: InputError
+
+
+def load_variants(config: Source, overrides: Sequence[str] = ()) -> list[Variant | Invalid]:
     if isinstance(config, Mapping):
         path = Path("run")
         document = Document("config", _plain(config))
@@ -62,22 +71,45 @@ def load_variants(config: Source, overrides: Sequence[str] = ()) -> list[Variant
     if not isinstance(document.data, dict):
         state = "is empty" if document.data is None else "must be a mapping of keys to values"
         raise InputError(f"{path}, line 1: the config {state}; it needs at least the key 'problem'")
+    parameters = document.data.get(_top_key(document, "parameters"))
+    defined = set(parameters) if isinstance(parameters, dict) else set()
     for override in overrides:
         document = _overridden(document, override)
     _refuse_decimal_commas(document)
     with located(document):
         sweep = _take_sweep(document)
-    variants = []
+    variants: list[Variant | Invalid] = []
     for values in itertools.product(*sweep.values()):
         varied = document
         for key, value in zip(sweep, values, strict=True):
             varied = _with_value(varied, key, value)
-        with located(varied):
-            experiment = Experiment.parse(varied.data)
-        experiment.name = experiment.name or path.stem
         swept = dict(zip(sweep, map(_label, values), strict=True))
-        variants.append(Variant(experiment, swept, varied, path.resolve().parent))
+        try:
+            experiment = Experiment.parse(varied.data)
+            _refuse_stray_parameters(experiment, defined)
+        except InputError as error:
+            variants.append(Invalid(swept, varied.locate(error)))
+        else:
+            experiment.name = experiment.name or path.stem
+            variants.append(Variant(experiment, swept, varied, path.resolve().parent))
     return variants
+
+
+def valid_among(options: Sequence[T | Invalid]) -> list[T]:
+    """Return the options that can be run. If none can, the fault is the config's own."""
+    valid = [each for each in options if not isinstance(each, Invalid)]
+    if not valid and isinstance(options[0], Invalid):
+        raise options[0].error
+    return valid
+
+
+def _refuse_stray_parameters(experiment: Experiment, defined: set[str]) -> None:
+    """A misspelt name in --set or a sweep would change nothing."""
+    stray = sorted(set(experiment.parameters or ()) - defined - experiment.worked_out.used)
+    if stray and defined:
+        raise unknown("parameter", stray[0], sorted(defined), "parameters", stray[0])
+    if stray:
+        raise InputError("no formula uses it", "parameters", stray[0])
 
 
 def _refuse_decimal_commas(document: Document) -> None:

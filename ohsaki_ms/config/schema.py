@@ -4,8 +4,17 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, SerializeAsAny, Tag, model_validator
+from pydantic import (
+    BeforeValidator,
+    Discriminator,
+    Field,
+    PrivateAttr,
+    SerializeAsAny,
+    Tag,
+    model_validator,
+)
 
+from ohsaki_ms.config.amounts import Amount
 from ohsaki_ms.config.document import canonical_key
 from ohsaki_ms.config.fields import (
     Block,
@@ -19,6 +28,7 @@ from ohsaki_ms.config.fields import (
     one_or_many,
     to_number,
 )
+from ohsaki_ms.config.formulas import Parameters, in_force, worked_out
 from ohsaki_ms.config.text import parse_number
 from ohsaki_ms.errors import InputError, unknown
 from ohsaki_ms.kinds import KINDS, ProblemKind, load_kind
@@ -38,6 +48,14 @@ def _seconds(value: Any) -> Any:
 
 
 Seconds = Annotated[Positive | None, accepting(_seconds, float | str)]
+
+
+def _divisor(value: Any) -> Any:
+    value = worked_out(value)
+    amount = Amount.parse(str(value))
+    if amount.number <= 0:
+        raise InputError(f"must be greater than 0, not {value}")
+    return str(amount) if amount.units else amount.number
 
 
 def kind_name(block: Any) -> str | None:
@@ -130,6 +148,8 @@ class Experiment(Block):
     note: str | None = None
     """Shown under this run's tables."""
     title_block: TitleBlock | None = None
+    parameters: dict[Name, Annotated[Any, also_written_as(float | str)]] | None = None
+    """Named numbers and quantities, for formulas such as =span/2."""
     problem: Annotated[SerializeAsAny[Block], BeforeValidator(_problem_block)]
     search: str | None = None
     """descent, first, pattern, guided, or file.py:name."""
@@ -170,6 +190,21 @@ class Experiment(Block):
     """How many stored calls of your function to repeat before a run is reused; 5 by default."""
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = None
     """For each key.path, the values to run."""
+    compare_per: Annotated[float | str | None, accepting(_divisor, float | str)] = None
+    """What the comparison of a sweep divides each value by, such as =span * spacing."""
+
+    _parameters: Parameters = PrivateAttr(default_factory=lambda: Parameters({}))
+
+    @classmethod
+    def parse(cls, data: Any) -> Self:
+        written = next((v for k, v in data.items() if canonical_key(k) == "parameters"), None)
+        if not isinstance(written or {}, Mapping):
+            raise InputError("must map each name to a value", "parameters")
+        parameters = Parameters(written or {})
+        with in_force(parameters):
+            experiment = super().parse(data)
+        experiment._parameters = parameters
+        return experiment
 
     @model_validator(mode="after")
     def _tidy(self) -> Self:
@@ -193,6 +228,11 @@ class Experiment(Block):
                 raise InputError("a rule is given twice; list its thresholds together", "rules")
             self.rules = rules
         return self
+
+    @property
+    def worked_out(self) -> Parameters:
+        """The values of the parameters, and of the formulas that the config had."""
+        return self._parameters
 
     @property
     def kind(self) -> ProblemKind:

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from ohsaki_ms.config.fields import split_reference
-from ohsaki_ms.config.loading import Source, load_variants, located
+from ohsaki_ms.config.loading import Invalid, Source, load_variants, valid_among
 from ohsaki_ms.config.schema import DEFAULT_MAX_TRIALS, Experiment
 from ohsaki_ms.errors import InputError, RunError, under, unknown
 from ohsaki_ms.experiment.defaults import (
@@ -39,12 +39,15 @@ from ohsaki_ms.store.folder import is_stored_config
 from ohsaki_ms.store.inputs import moved_inputs
 
 
-def load_plans(
+def load_options(
     config: Source, overrides: Sequence[str] = (), *, searched: bool = True
-) -> list[Plan]:
-    """One plan for a config, or one for each point of its sweep."""
-    plans = []
+) -> list[Plan | Invalid]:
+    """Return the plan of a config, or one for each point of its sweep. At least one is valid."""
+    options: list[Plan | Invalid] = []
     for variant in load_variants(config, overrides):
+        if isinstance(variant, Invalid):
+            options.append(variant)
+            continue
         if not searched:  # A model that is too large for its search can still be analysed.
             variant.experiment.search = "first"
             variant.experiment.axis = None
@@ -54,12 +57,21 @@ def load_plans(
                 moved_inputs(variant.folder) if is_stored_config(Path(config)) else {}
             )
             references.files[Path(config).resolve()] = "config"
-        with located(variant.document):
-            plan = Planner(references, overrides=tuple(overrides)).plan(
-                variant.experiment, variant.swept
-            )
-        plans.append(plan)
-    return plans
+        planner = Planner(references, overrides=tuple(overrides))
+        try:
+            options.append(planner.plan(variant.experiment, variant.swept))
+        except InputError as error:
+            options.append(Invalid(variant.swept, variant.document.locate(error)))
+    valid_among(options)
+    return options
+
+
+def load_plans(
+    config: Source, overrides: Sequence[str] = (), *, searched: bool = True
+) -> list[Plan]:
+    """Do the same for a command that needs every point of a sweep to be valid."""
+    options = load_options(config, overrides, searched=searched)
+    return [valid_among([option])[0] for option in options]
 
 
 @dataclass

@@ -290,7 +290,10 @@ class SeedRun:
 
     def _record(self, *, last: bool) -> SeedRecord:
         self._conclusion = self._conclude(last=last, checked=last)
-        return self._conclusion.record(self.seed, self.evaluations, self.seconds)
+        record = self._conclusion.record(self.seed, self.evaluations, self.seconds)
+        if most := self.budget.max_evaluations:
+            record.charged = int(most - max(self.budget.left, 0))
+        return record
 
     def _optima_csv(self) -> str:
         assert self._conclusion

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ohsaki_ms.config.loading import load_variants, located
+from ohsaki_ms.config.loading import load_variants, located, valid_among
 from ohsaki_ms.config.schema import Experiment
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.experiment import older_runs
@@ -80,7 +80,12 @@ def _difference(run: StoredRun, config: Path) -> str | None:
     summary = run.summary
     try:
         variant = next(
-            (v for v in load_variants(config, summary.overrides) if v.swept == summary.swept), None
+            (
+                v
+                for v in valid_among(load_variants(config, summary.overrides))
+                if v.swept == summary.swept
+            ),
+            None,
         )
         if variant is None:
             return "its sweep no longer has this point"

@@ -19,7 +19,8 @@ USEFUL_BOUND = 0.3
 def verdict(record: SeedRecord, plan: Plan, failure: str | None) -> str:
     """Return the answer, how often it was found, why the search stopped, and what is known."""
     goal = plan.goal
-    answer = _answer(record, plan)
+    kind = plan.kind.worded_for(plan.description)
+    answer = _answer(record, plan, kind)
     if failure and record.proven and record.best is None and not record.best_seen:
         return (
             f"No {plan.kind.point} is feasible: all {record.examined:,} were ruled out. {failure}"
@@ -30,10 +31,10 @@ def verdict(record: SeedRecord, plan: Plan, failure: str | None) -> str:
         return f"{answer} {_reason(record, goal)}"
     if record.trials > 1 and record.times_best:
         answer += f" {record.times_best:,} of the {record.trials:,} trials ended at that value."
-    return f"{answer} {_reason(record, goal)} {_knowledge(record, goal.best_only, plan.kind)}"
+    return f"{answer} {_reason(record, goal)} {_knowledge(record, goal.best_only, kind)}"
 
 
-def _answer(record: SeedRecord, plan: Plan) -> str:
+def _answer(record: SeedRecord, plan: Plan, kind: ProblemKind) -> str:
     seen = record.best_seen
     if seen and seen.f is None:
         point = ", ".join(f"{name}={value}" for name, value in seen.values.items())
@@ -49,7 +50,7 @@ def _answer(record: SeedRecord, plan: Plan) -> str:
         "proof": ", and was found in the search for a proof",
         UNFINISHED: ", and comes from an unfinished trial",
     }
-    return f"{plan.kind.best_is(plan.description, value)}{origins[seen.origin] if seen else ''}."
+    return f"{kind.best_is(plan.description, value)}{origins[seen.origin] if seen else ''}."
 
 
 def _knowledge(record: SeedRecord, best_only: bool, kind: ProblemKind) -> str:

@@ -23,11 +23,11 @@ def effort(run: StoredRun) -> str:
 
 def statement(run: StoredRun) -> str:
     """The sentence to quote: that of the only seed, or of the first that found the best."""
-    records = [each for each in run.summary.seeds if each.trials or each.best is not None]
+    records = [each for each in run.summary.seeds if each.trials or each.answer is not None]
     if len(records) < 2:
         return (records or run.summary.seeds)[0].message
-    best = {optimum.f for optimum in run.pooled if optimum.rank == 1}
-    with_best = (r for r in records if r.best is not None and float(f"{r.best:.15g}") in best)
+    best = {float(f"{optimum.f:.15g}") for optimum in run.answers if optimum.rank == 1}
+    with_best = (r for r in records if r.answer is not None and float(f"{r.answer:.15g}") in best)
     record = next(with_best, records[0])
     return f"With seed {record.seed}, {record.message[0].lower()}{record.message[1:]}"
 
@@ -58,7 +58,11 @@ def seeds_table(run: StoredRun) -> Table:
     columns = ["seed", "ended by", "trials", "optima", "best", "chance of new", "chance of better"]
     table = Table("", "One search for each seed", columns)
     for record in run.summary.seeds[:MOST_SEEDS]:
-        counts = number(record.trials, ","), number(record.optima, ","), number(record.best, ".10g")
+        counts = (
+            number(record.trials, ","),
+            number(record.optima, ","),
+            number(record.answer, ".10g"),
+        )
         bounds = _bound(record.unseen), _bound(record.better)
         table.rows.append([str(record.seed), record.outcome, *counts, *bounds])
     table.note("The last two columns bound the chance that one more trial finds such an optimum.")

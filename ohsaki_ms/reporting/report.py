@@ -7,7 +7,9 @@ from pathlib import Path
 from ohsaki_ms.config.schema import TitleBlock
 from ohsaki_ms.notices import warning_texts
 from ohsaki_ms.reporting.answer import best_table, effort, seeds_table, statement
+from ohsaki_ms.reporting.comparison import comparisons
 from ohsaki_ms.reporting.figures.gallery import exhibits
+from ohsaki_ms.reporting.figures.options import options_figure
 from ohsaki_ms.reporting.figures.plane import neighborhoods_figure
 from ohsaki_ms.reporting.figures.style import PANEL, Exhibit, rendered, styled
 from ohsaki_ms.reporting.pages import Picture, dated, page
@@ -137,6 +139,7 @@ def write_report(
         if any(len(run.summary.problem.variables) == 2 for run in tabled):
             caption = "The three named neighbourhoods of a point (square), for two variables."
             general.append(pictures.add(Exhibit("neighborhoods", caption, neighborhoods_figure())))
+        compared = [(each.table, pictures.add(options_figure(each))) for each in comparisons(runs)]
         if figures:
             _save(pictures.files, figures, figure_format, inputs)
         block = _title_block(runs)
@@ -145,6 +148,7 @@ def write_report(
             "report.html",
             title=(block and block.job) or names,
             block=block,
+            compared=compared,
             sections=sections,
             tables=tables,
             general=general,

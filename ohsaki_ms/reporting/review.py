@@ -27,6 +27,7 @@ class Review:
     tables: list[Table]  # about the best point, for the report
     alternatives: Table | None  # for the report
     notices: list[Notice]
+    in_brief: dict[str, float | str]  # by column, for the comparison of a sweep
     drawings: Any  # plain data, from which its kind of problem draws the figures
 
 

@@ -13,7 +13,7 @@ BUDGETS = ("trials.min", "trials.max", "time_limit", "max_evaluations")
 # These move the end of a search, and may change either way.
 ENDINGS = ("proof", "target", "known")
 # These change no trial that has finished.
-HARMLESS = ("name", "note", "start_draws", "recheck", *ENDINGS)
+HARMLESS = ("name", "note", "start_draws", "recheck", "compare_per", *ENDINGS)
 
 
 def _flattened(data: Any, kind: ProblemKind, key: str = "") -> Iterator[tuple[str, Any]]:
@@ -56,7 +56,12 @@ def conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
     for key in before | after:
         was, now = before.get(key), after.get(key)
         named_code = key in old["sources"] and key in new["sources"]
-        if was == now or key in HARMLESS or key.startswith("title_block") or named_code:
+        if (
+            was == now
+            or key in HARMLESS
+            or key.startswith(("title_block", "parameters"))
+            or named_code
+        ):
             continue
         if key in BUDGETS and _as_budget(now) >= _as_budget(was):
             continue

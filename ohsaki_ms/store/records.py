@@ -78,6 +78,7 @@ class SeedRecord(_Record):
     rejected: list[str] = []  # the J of each optimum that failed a last check
     repeatable: bool | None = None  # whether a user's function gave the same value twice
     evaluations: int = 0
+    charged: int | None = None  # those that counted against max_evaluations
     seconds: float = 0
     rules: list[RuleRecord] = []
     all_known: TrialSnapshot | None = None
@@ -92,6 +93,11 @@ class SeedRecord(_Record):
     @property
     def finished(self) -> bool:
         return self.outcome not in (UNFINISHED, NO_FEASIBLE_START)
+
+    @property
+    def answer(self) -> float | None:
+        """The best value that the seed met, whether or not a trial ended there."""
+        return self.best_seen.f if self.best_seen and self.best_seen.f is not None else self.best
 
     @property
     def success(self) -> bool:

@@ -39,6 +39,7 @@ class Analysis:
         self._alternatives = alternatives
         design = design_forces.design
         self.weight: float | None = design.weight
+        self.cost: float | None = design.cost
         self.volume: float = design.volume
         self.feasible: bool = design.feasible
         self.utilisation: float = design.governing.ratio

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from ohsaki_ms.experiment.references import References
     from ohsaki_ms.reporting.figures.style import Exhibit
     from ohsaki_ms.reporting.review import Review
-    from ohsaki_ms.reporting.table import Table
     from ohsaki_ms.store.reading import StoredRun
     from ohsaki_ms.store.records import ProblemRecord, Summary
 
@@ -52,10 +51,12 @@ class StructureKind(ProblemKind):
 
         return set_up(experiment, references)
 
+    def worded_for(self, problem: ProblemRecord) -> ProblemKind:
+        return _ByCost() if problem.label == "cost" else self
+
     def best_is(self, problem: ProblemRecord, value: float) -> str:
-        decimals = max(0, 3 - math.floor(math.log10(value)))
         has = "weighs" if problem.label == "weight" else "has a volume of"
-        return f"The lightest design found {has} {value:,.{decimals}f} {problem.unit}"
+        return f"The lightest design found {has} {_amount(value, problem.unit)}"
 
     def paper_row(self, summary: Summary) -> str | None:
         """The paper has a row for each drift limit of its frame."""
@@ -67,18 +68,9 @@ class StructureKind(ProblemKind):
             return f"{drift['max']:.4f}".removesuffix("0")
         return None
 
-    def preface(self, plan: Plan) -> list[Table]:
-        from ohsaki_ms.structures.reporting.load_tables import generated_combinations
-        from ohsaki_ms.structures.sizing.problem import StructureProblem
-
-        assert isinstance(plan.problem, StructureProblem)
-        return generated_combinations(plan.problem)
-
     def next_command(
         self, plan: Plan, run: StoredRun, config: list[str], folder: Path | None
     ) -> list[Any]:
-        if plan.swept:
-            return super().next_command(plan, run, config, folder)
         if run.answers:
             results = ["--results", folder] if folder else []
             return ["msls", "analyze", *config, *results, "--design", "best"]
@@ -114,6 +106,23 @@ class StructureKind(ProblemKind):
             )
             if not file.is_file() and (moved := next((p for p in places if p.is_file()), None)):
                 yield str(file), moved
+
+
+class _ByCost(StructureKind):
+    better = "cheaper"
+    proven = (
+        "It is proven to be the cheapest of all that the section lists allow: every cheaper "
+        "design fails."
+    )
+    not_proven = "It is not proven to be the cheapest."
+
+    def best_is(self, problem: ProblemRecord, value: float) -> str:
+        return f"The cheapest design found costs {_amount(value, problem.unit)}"
+
+
+def _amount(value: float, unit: str) -> str:
+    decimals = max(0, 3 - math.floor(math.log10(value)))
+    return f"{value:,.{decimals}f} {unit}".strip()
 
 
 KIND = StructureKind()

@@ -65,7 +65,7 @@ def alias_bomb():
         (CLEAN + "seeds: [4, 4]", ["line 6", "seed 4 is given twice"]),
         (CLEAN + "seeds: 2\nseed: 1", ["not both"]),
         (CLEAN + "trials: {max: 0}", ["line 6", "trials.max", "1"]),
-        (CLEAN + "sweep: {rules.rule3: [0.1, 2]}", ["sweep", "between 0 and 1"]),
+        (CLEAN + "sweep: {rules.rule3: [3, 2]}", ["sweep", "between 0 and 1"]),
         (CLEAN + "axis: 1", ["line 6", "grid"]),
         ("problem: {function: holder, dimension: 3}", ["2 variables"]),
         (

@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ohsaki_ms import InputError, analyze, run
+from ohsaki_ms.config.unit_names import USUAL
 from ohsaki_ms.structures.config.structure import Units
-from ohsaki_ms.structures.model.unit_names import USUAL
 from ohsaki_ms.structures.model.units import DIMENSIONS, UnitSystem
 from ohsaki_ms.structures.sections.names import section_key
 from ohsaki_ms.structures.sections.shapes import standard_shapes

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from ohsaki_ms.config.fields import (
     Block,
@@ -21,22 +21,38 @@ from ohsaki_ms.config.fields import (
     lowered,
     one_or_many,
 )
+from ohsaki_ms.config.formulas import PureNumber, worked_out
 from ohsaki_ms.config.text import parse_number, refuse_comma
 from ohsaki_ms.errors import InputError
 
 
 def _to_quantity(value: Any) -> float | str:
     """A number, or text with a unit, which is converted once the model's units are known."""
+    value = worked_out(value)
+    if isinstance(value, PureNumber):
+        return value
     if isinstance(value, str):
         refuse_comma(value)
         number = parse_number(value)
-        return value if number is None else number
+        return value if number is None or value.endswith("%") else number
     if isinstance(value, Real) and math.isfinite(value):
         return float(value)
     raise InputError(f"must be a number, with or without a unit, not {value!r:.60}")
 
 
-Quantity = Annotated[float | str, PlainValidator(_to_quantity, json_schema_input_type=float | str)]
+def _to_position(value: Any) -> float | str:
+    position = _to_quantity(value)
+    fraction = parse_number(position) if isinstance(position, str) else float(position)
+    return position if fraction is None else fraction
+
+
+Quantity = Annotated[
+    float | str,
+    PlainValidator(_to_quantity, json_schema_input_type=float | str),
+    PlainSerializer(lambda value: value if isinstance(value, str) else float(value)),
+]
+# Along a member: a fraction of its length, or a length with its unit.
+Position = Annotated[float | str, PlainValidator(_to_position, json_schema_input_type=float | str)]
 
 Vector = Annotated[list[Quantity], Field(min_length=2, max_length=3)]
 Direction = Word[Literal["x", "y", "z"]]

@@ -8,7 +8,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from ohsaki_ms.config.fields import Block, Name, Number, Word, accepting, one_or_many
 from ohsaki_ms.config.text import refuse_comma
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.structures.config.limits import Quantity, Selection, Vector
+from ohsaki_ms.structures.config.limits import Position, Quantity, Selection, Vector
 
 Fraction = Annotated[Number, Field(ge=0, le=1)]
 
@@ -17,11 +17,11 @@ class MemberLoad(Selection):
     uniform: Vector | None = None
     """Force per length of the member."""
     point: Vector | None = None
-    at: Fraction = 0.5
-    """Where the point load acts, as a fraction of the length."""
+    at: Position = 0.5
+    """Where the point load acts: a fraction of the length, or a length with its unit."""
     axes: Word[Literal["global", "local"]] = "global"
     linear: Annotated[list[Vector], Field(min_length=2, max_length=2)] | None = None
-    """Force per length where the load begins, and where it ends."""
+    """Force per length, or per area with a width, where the load begins and where it ends."""
     pressure: Vector | None = None
     """Force per area, on the tributary width."""
     normal: Quantity | None = None
@@ -32,8 +32,8 @@ class MemberLoad(Selection):
     face: Word[Literal["top", "bottom", "left", "right"]] | None = None
     """The face onto which a positive normal load presses, where the model does not show it."""
     width: Quantity | None = None
-    between: Annotated[list[Fraction], Field(min_length=2, max_length=2)] | None = None
-    """The loaded part, as two fractions of the length."""
+    between: Annotated[list[Position], Field(min_length=2, max_length=2)] | None = None
+    """The loaded part, as two fractions of the length, or two lengths with their unit."""
     projected: bool | None = None
     """Per length of the member's projection across the load, as for snow."""
 
@@ -42,7 +42,7 @@ class MemberLoad(Selection):
         self.require_one_of("uniform", "point", "linear", "pressure", "normal")
         if not self.given("members", "groups", "floors"):
             raise InputError("say which members, groups or floors carry the load")
-        if self.normal is None and (self.pressure is None) != (self.width is None):
+        if not self.given("normal", "linear") and (self.pressure is None) != (self.width is None):
             raise InputError("pressure and width go together")
         if self.point and (self.between or self.projected):
             raise InputError("a point load takes at, and neither between nor projected")
@@ -52,8 +52,9 @@ class MemberLoad(Selection):
             raise InputError("is for a normal load", "face")
         if self.projected and self.axes == "local":
             raise InputError("a projected load is in global axes")
-        if self.between and self.between[0] >= self.between[1]:
-            raise InputError("give the smaller fraction first", "between")
+        for key, places in (("at", [self.at]), ("between", self.between or [])):
+            if any(not isinstance(place, str) and not 0 <= place <= 1 for place in places):
+                raise InputError("must be a fraction from 0 to 1, or a length with its unit", key)
         if self.point is None and self.at != 0.5:
             raise InputError("is for a point load; use between for a part of the length", "at")
         return self
@@ -61,7 +62,8 @@ class MemberLoad(Selection):
     @property
     def directed(self) -> bool:
         """Whether it matters from which end the member is taken."""
-        lopsided = self.between is not None and abs(sum(self.between) - 1) > 1e-12
+        start, end = self.between or (0, 1)
+        lopsided = isinstance(start, str) or isinstance(end, str) or abs(start + end - 1) > 1e-12
         return lopsided or self.at != 0.5 or self.axes == "local" or self.linear is not None
 
 

@@ -9,6 +9,7 @@ from ohsaki_ms.config.fields import (
     Count,
     Name,
     Names,
+    Number,
     Positive,
     Word,
     accepting,
@@ -17,7 +18,7 @@ from ohsaki_ms.config.fields import (
     one_or_many,
 )
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.structures.config.limits import Limits, Quantity, Selection, Vector
+from ohsaki_ms.structures.config.limits import Limits, Position, Quantity, Selection, Vector
 from ohsaki_ms.structures.config.loads import Combinations, LoadCase
 
 Lengths = Annotated[list[Quantity], Field(min_length=1, max_length=200), one_or_many(Quantity)]
@@ -204,7 +205,7 @@ class RestraintPlaces(Block):
 
     held: Word[Literal["ends", "nodes", "continuous"]] | None = None
     spacing: Quantity | None = None
-    at: Annotated[list[Quantity], Field(max_length=200), one_or_many(Quantity)] | None = None
+    at: Annotated[list[Position], Field(max_length=200), one_or_many(Position)] | None = None
     """Fractions of the length, or lengths with their unit, from the member's start."""
     length: Quantity | None = None
     factor: Positive | None = None
@@ -260,6 +261,27 @@ class GroupOrder(Block):
         return self
 
 
+Rate = Annotated[Number, Field(ge=0, le=1e100)]
+
+
+class Rates(Block):
+    per_mass: Rate | None = None
+    """For one of the config's units of mass."""
+    per_member: Rate | None = None
+    """For each member as it is listed."""
+
+
+class CostConfig(Rates):
+    """What a design costs, in money, in embodied carbon or in anything else."""
+
+    unit: Name | None = None
+    fixed: Rate = 0
+    shapes: dict[Name, Rates] | None = None
+    """Other rates for a family such as SHS or W14, or for one section."""
+    groups: dict[Name, Rates] | None = None
+    """Other rates for a group. They come before those for shapes."""
+
+
 def _file_or_inline(value: Any) -> str:
     return "<file>" if isinstance(value, str) else "<inline>"
 
@@ -272,8 +294,9 @@ class StructureConfig(Block):
     """A plane frame, or a plane or space truss, to be sized."""
 
     structure: Word[Literal["frame", "truss"]]
-    minimize: Word[Literal["volume", "weight"]] | None = None
+    minimize: Word[Literal["volume", "weight", "cost"]] | None = None
     """By default weight, if the material has a density."""
+    cost: CostConfig | None = None
     units: Units = Field(default_factory=Units)
     material: MaterialOrGrade
     analysis: Word[Literal["first-order", "second-order"]] | None = None

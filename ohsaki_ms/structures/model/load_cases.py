@@ -125,15 +125,19 @@ class _Reader:
 
     def _on_members(self, load: MemberLoad, case: int) -> None:
         geometry = self._geometry
-        if not geometry.element_type.bends and (load.width is None or geometry.dimension == 3):
+        if not geometry.element_type.bends and (
+            load.point or load.linear or geometry.dimension == 3
+        ):
             raise InputError(
-                "a truss is loaded at its nodes. A plane one also takes a pressure and a width, "
-                "which go to its nodes. For a load that bends a bar, use a frame with hinges"
+                "a truss is loaded at its nodes. A plane one also takes even loads on its "
+                "members, which go to its nodes. For a load that bends a bar, use a frame "
+                "with hinges"
             )
         amounts = self._amounts(load)
         for member in geometry.select(load, geometry.is_beam, directed=load.directed).tolist():
             if geometry.tension_only[geometry.elements_of[member]].any():
                 raise InputError(f"member {geometry.members[member]} takes tension only, no load")
+            along = self._positions(load, member)
             for element in geometry.elements_of[member].tolist():
                 vectors = amounts
                 tangent = geometry.tangents[element]
@@ -145,9 +149,7 @@ class _Reader:
                 elif load.projected:
                     vectors = amounts * np.abs(tangent[::-1])
                 # The places of the load, as fractions of this element.
-                places = np.array([load.at] if load.point else load.between or [0, 1])
-                places = places * geometry.member_lengths[member] - geometry.offsets[element]
-                places /= geometry.lengths[element]
+                places = (along - geometry.offsets[element]) / geometry.lengths[element]
                 is_normal = load.normal is not None or load.axes == "local"
                 if is_normal and not (load.point or geometry.is_column[member]):
                     loaded = np.ptp(places.clip(0, 1)) * geometry.lengths[element]
@@ -159,6 +161,28 @@ class _Reader:
                     break
         if len(self.lines) + len(self.points) > MAX_SPAN_LOADS:
             raise InputError(f"the model has more than {MAX_SPAN_LOADS:,} loads on members")
+
+    def _positions(self, load: MemberLoad, member: int) -> Floats:
+        """Return the distances from a member's start at which a load acts, or begins and ends."""
+        length = self._geometry.member_lengths[member]
+        name = self._geometry.members[member]
+        with under("at" if load.point else "between"):
+            along = np.array(
+                [
+                    self._units.convert(each, "length") if isinstance(each, str) else each * length
+                    for each in ([load.at] if load.point else load.between or [0, 1])
+                ]
+            )
+            # A length that was rounded up to the member's own is no fault.
+            if along.min() < 0 or along.max() > 1.001 * length:
+                raise InputError(
+                    f"it lies outside member {name}, which is {length:.4g} "
+                    f"{self._units.length} long"
+                )
+            if not load.point and along[0] >= along[1]:
+                raise InputError("give the smaller fraction or length first")
+        clipped: Floats = np.minimum(along, length)
+        return clipped
 
     @cached_property
     def _outer_faces(self) -> Floats:

@@ -102,6 +102,10 @@ def _assembled(
     has_density = all(material.density for material in materials)
     if config.minimize == "weight" and not has_density:
         raise InputError("weight needs the material's density", "minimize")
+    if config.minimize == "cost" and not config.cost:
+        raise InputError("needs rates, as in cost: {unit: EUR, per_mass: 1.5}", "minimize")
+    if config.cost and not has_density:
+        raise InputError("needs the material's density", "cost")
     members = PhysicalMembers(drawn)
     cases = read_load_cases(config, members, units, has_density)
     haunches = read_haunches(config, members, units)

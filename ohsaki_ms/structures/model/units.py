@@ -3,10 +3,10 @@
 import math
 import re
 
-from ohsaki_ms.config.text import NUMBER
+from ohsaki_ms.config.formulas import PureNumber
+from ohsaki_ms.config.unit_names import GRAVITY, Unit, parse_unit, split_quantity
 from ohsaki_ms.errors import InputError, under
 from ohsaki_ms.structures.config.structure import Units
-from ohsaki_ms.structures.model.unit_names import GRAVITY, Unit, parse_unit, plain_characters
 
 # kind -> powers of length, force and mass
 DIMENSIONS = {
@@ -49,15 +49,6 @@ AMBIGUOUS = {
     "Mm": "a megametre; write mm for a millimetre",
     "mil": "a thousandth of an inch or an angle; write mm or in",
 }
-_FEET_AND_INCHES = re.compile(
-    r"""(-?)(?:(\d+\.?\d*)\s*(?:'|ft)\s*-?\s*)?"""
-    r"""(?:(\d+\.?\d*(?![\d/]))?[ -]?(?:(\d+)/([1-9]\d*))?\s*(?:"|''|in))?"""
-)
-_PRIMES = str.maketrans(
-    "\N{PRIME}\N{RIGHT SINGLE QUOTATION MARK}\N{DOUBLE PRIME}\N{RIGHT DOUBLE QUOTATION MARK}",
-    "''\"\"",
-)
-_QUANTITY = re.compile(rf"({NUMBER})\s*([^\W\d].*)")
 
 
 def _unit(text: str, kind: str) -> Unit:
@@ -71,9 +62,13 @@ def _unit(text: str, kind: str) -> Unit:
     raise InputError(f"{text!r:.60} is not {known}; {cure}")
 
 
+def _a(kind: str) -> str:
+    return f"an {kind}" if kind[0] == "a" else f"a {kind}"
+
+
 def unit_of(quantity: float | str) -> str | None:
-    match = _QUANTITY.fullmatch(quantity) if isinstance(quantity, str) else None
-    return match[2] if match else None
+    split = split_quantity(quantity) if isinstance(quantity, str) else None
+    return split[1] if split else None
 
 
 class UnitSystem:
@@ -117,30 +112,18 @@ class UnitSystem:
         return float(self._parse(unit, kind).size / (length * force * mass).size)
 
     def convert(self, quantity: float | str, kind: str) -> float:
+        if isinstance(quantity, PureNumber) and quantity and kind != "angle":
+            raise InputError(f"must be {_a(kind)}, but the units of the formula cancel")
         if not isinstance(quantity, str):
             if abs(quantity) > LARGEST:
                 raise InputError(f"{quantity:g} is too large; the limit is {LARGEST:g}")
             return quantity
-        quantity = plain_characters(quantity[:200].translate(_PRIMES))
-        imperial = _FEET_AND_INCHES.fullmatch(quantity[:60])
-        if (
-            imperial
-            and len(quantity) <= 60
-            and kind == "length"
-            and re.search(r"""['"/]|ft.*in""", imperial[0])
-        ):
-            feet, inches, numerator = (float(part or 0) for part in imperial.group(2, 3, 4))
-            inches += 12 * feet + numerator / float(imperial[5] or 1)
-            return (-inches if imperial[1] else inches) * self.factor("in", kind)
-        if mixed := re.fullmatch(
-            r"(-?)(?:(\d{1,9})[ -])?(\d{1,9})/([1-9]\d{0,8}) ?([^\W\d].*)", quantity
-        ):
-            amount = int(mixed[2] or 0) + int(mixed[3]) / int(mixed[4])
-            return (-amount if mixed[1] else amount) * self.factor(mixed[5], kind)
-        match = _QUANTITY.fullmatch(quantity)
-        if not match or abs(float(match[1])) > LARGEST:
+        if quantity.endswith("%"):
+            raise InputError(f"must be {_a(kind)}, not a percentage")
+        split = split_quantity(quantity)
+        if not split or abs(split[0]) > LARGEST:
             raise InputError(f"must be a number, with or without a unit, not {quantity!r:.60}")
-        return float(match[1]) * self.factor(match[2], kind)
+        return split[0] * self.factor(split[1], kind)
 
     def positive(self, quantity: float | str, kind: str, *key: str | int) -> float:
         with under(*key):

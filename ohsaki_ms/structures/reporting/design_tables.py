@@ -39,7 +39,19 @@ def _place(finding: Finding) -> str:
 
 
 def weight_of(design: Assessment) -> str:
-    return f"{weight_text([design.value])[0]} {design.problem.unit}"
+    return f"{weight_text([design.value])[0]} {design.problem.unit}".strip()
+
+
+def _heading(label: str, unit: str | None) -> str:
+    return f"{label} [{unit}]" if unit else label
+
+
+def other_amounts(design: Assessment) -> dict[str, float]:
+    """Return by its heading the weight or the cost, where the other one is minimised."""
+    rates = design.model.config.cost
+    if design.problem.label == "cost":
+        return {_heading("weight", design.model.units.mass): design.weight or 0}
+    return {_heading("cost", rates.unit): design.cost or 0} if rates else {}
 
 
 def _governing(design: Assessment) -> str:
@@ -68,11 +80,13 @@ def comparison_table(designs: Sequence[Assessment], *, differences: bool = False
     weights = zip(designs, weight_text([design.value for design in designs]), strict=True)
     table.rows = [
         [
-            f"{problem.label} [{problem.unit}]",
+            _heading(problem.label, problem.unit),
             *(NumberCell(design.value, text) for design, text in weights),
         ],
         ["above the best", *(number(d.value / best.value - 1, "+z.2%") for d in designs)],
     ]
+    for heading in other_amounts(best):
+        table.rows.append([heading, *(_rounded(other_amounts(d)[heading]) for d in designs)])
     groups: list[list[Cell]] = []
     for i, group in enumerate(problem.model.geometry.groups):
         first, *others = (design.sections[i].name for design in designs)
@@ -98,8 +112,12 @@ def alternatives_table(designs: Sequence[Assessment]) -> Table:
     """One design in each row, with all its sections."""
     problem = designs[0].problem
     groups = (f"{g}{_area_unit(problem, i)}" for i, g in enumerate(problem.model.geometry.groups))
-    columns = ["design", f"{problem.label} [{problem.unit}]", "difference [%]", "feasible"]
-    table = Table("", "Alternatives", [*columns, "utilisation", "governing check", *groups])
+    columns = ["design", _heading(problem.label, problem.unit), "difference [%]", "feasible"]
+    table = Table(
+        "",
+        "Alternatives",
+        [*columns, "utilisation", "governing check", *groups, *other_amounts(designs[0])],
+    )
     for position, design in enumerate(designs):
         table.rows.append(
             [
@@ -110,6 +128,7 @@ def alternatives_table(designs: Sequence[Assessment]) -> Table:
                 _ratio(design.governing.ratio, 3),
                 design.governing.check,
                 *(section.name for section in design.sections),
+                *map(number, other_amounts(design).values()),
             ]
         )
     return table
@@ -124,6 +143,8 @@ def overview_table(design: Assessment) -> Table:
         table.rows.append(
             ["weight", NumberCell(design.weight, f"{design.weight:.7g} {units.mass}")]
         )
+    if design.cost is not None:
+        table.rows.append(["cost", number(design.cost)])
     table.rows += [
         ["volume", NumberCell(design.volume, f"{design.volume:.7g} {units.length}3")],
         ["feasible", "yes" if design.feasible else "no"],
@@ -137,6 +158,7 @@ def overview_table(design: Assessment) -> Table:
         table.rows[-2],
         ["governed by", _governing(design)],
     ]
+    rows[1:1] = [[heading, rounded(amount)] for heading, amount in other_amounts(design).items()]
     table.readable = Table("", "Design", table.columns, rows, notes=notes)
     return table
 
@@ -208,6 +230,12 @@ def schedule_table(design: Assessment) -> Table:
         table.rows.append([row["group"], section, row["grade"], *amounts, *worst])
     totals = (_rounded(sum(row[key] for row in rows)) for key in ("count", "length"))
     table.rows.append(["total", "", "", *totals, _rounded(design.weight), "", "", "", ""])
+    if rates := design.model.config.cost:
+        table.columns = [*columns[:6], _heading("cost", rates.unit), *columns[6:]]
+        for cells, cost in zip(table.rows, [*design.group_costs, design.cost], strict=True):
+            cells.insert(6, _rounded(cost))
+        if rates.fixed:
+            table.note(f"The total cost includes a fixed sum of {rounded(rates.fixed)}.")
     if design.model.haunches:
         table.note("The weights include the haunches.")
     return table

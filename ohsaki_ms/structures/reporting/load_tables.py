@@ -14,7 +14,6 @@ from ohsaki_ms.structures.sizing.problem import StructureProblem
 from ohsaki_ms.wording import counted, some_of
 
 MOST_ENTRIES = 12
-MOST_COMBINATIONS = 40
 
 
 def combinations_table(problem: StructureProblem) -> Table:
@@ -38,20 +37,6 @@ def combinations_table(problem: StructureProblem) -> Table:
     if model.origin and model.origin.dropped:
         table.note(f"Combinations that cannot govern are left out: {model.origin.dropped} of them.")
     return table
-
-
-def generated_combinations(problem: StructureProblem) -> list[Table]:
-    """Return the table of the combinations that a standard has given, if there are any."""
-    if not problem.model.origin:
-        return []
-    table = combinations_table(problem)
-    if len(table.rows) > MOST_COMBINATIONS:
-        table.note(
-            f"These are the first {MOST_COMBINATIONS} of {len(table.rows):,}. Without a design, "
-            "msls analyze lists them all."
-        )
-        del table.rows[MOST_COMBINATIONS:]
-    return [table]
 
 
 def loads_table(design: Assessment) -> Table:
@@ -134,8 +119,14 @@ def _member_load(load: MemberLoad, model: Model, usual: UsualUnits) -> str:
     if load.projected:
         text += " (projected)"
     if load.point:
-        text += f" at {load.at:g} of the length"
+        text += f" at {_position(load.at)}"
     if load.between:
-        text += " between {:g} and {:g} of the length".format(*load.between)
+        text += " between {} and {}".format(*map(_position, load.between))
     floors = [f"floors {', '.join(load.floors)}"] if load.floors else []
     return f"{text} on {some_of([*(load.members or ()), *(load.groups or ()), *floors])}"
+
+
+def _position(position: float | str) -> str:
+    return (
+        f"{position} from the start" if isinstance(position, str) else f"{position:g} of the length"
+    )

@@ -9,10 +9,12 @@ from ohsaki_ms.reporting.answer import effort
 from ohsaki_ms.reporting.review import Review
 from ohsaki_ms.reporting.table import Table, number
 from ohsaki_ms.store.reading import StoredRun
+from ohsaki_ms.structures.checks.findings import ratio_text
 from ohsaki_ms.structures.reporting.conditions import conditions_in_full, notices_on
 from ohsaki_ms.structures.reporting.design_tables import (
     comparison_table,
     limits_table,
+    other_amounts,
     schedule_table,
     verdict_text,
 )
@@ -39,8 +41,20 @@ def review_designs(run: StoredRun, problem: StructureProblem) -> Review:
         tables=[table for table in tables if table.rows],
         alternatives=designs_table(run, designs, differences=True) if len(designs) > 1 else None,
         notices=notices_on(best),
+        in_brief=_in_brief(best),
         drawings=[asdict(sketch) for sketch in sketches(designs[:DESIGNS_DRAWN])],
     )
+
+
+def _in_brief(design: Assessment) -> dict[str, float | str]:
+    worst = design.governing
+    group = "" if worst.group is None else design.model.geometry.groups[worst.group]
+    return other_amounts(design) | {
+        "sections": ", ".join(section.name for section in design.sections),
+        "governed by": ", ".join(
+            filter(None, (f"{worst.limit} {ratio_text(worst.ratio, 2)}", group))
+        ),
+    }
 
 
 def best_designs(run: StoredRun, problem: StructureProblem) -> list[Assessment]:
@@ -63,12 +77,13 @@ def designs_table(run: StoredRun, designs: list[Assessment], *, differences: boo
     ranked = max(
         (listed if record.ranked is None else record.ranked for record in proofs), default=0
     )
+    lightest = "cheapest" if designs[0].problem.label == "cost" else "lightest"
     if min(ranked, listed) > 1:
         table.note(
-            f"The first {min(ranked, listed)} are the lightest designs that meet the limits."
+            f"The first {min(ranked, listed)} are the {lightest} designs that meet the limits."
         )
     elif proofs and len(designs) > 1:
-        table.note("The alternatives meet the limits, but are not proven to be the next lightest.")
+        table.note(f"The alternatives meet the limits, but may not be the next {lightest}.")
     if None in counts:
         first = counts.index(None) + 1
         which = (

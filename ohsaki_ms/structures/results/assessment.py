@@ -47,6 +47,10 @@ class Assessment:
             :, 0
         ]
         self.weight = float(self.group_weights.sum()) if self.model.has_density else None
+        prices = zip(problem.prices or [], point, strict=False)
+        self.group_costs = [float(by_section[index]) for by_section, index in prices]
+        rates = self.model.config.cost
+        self.cost = sum(self.group_costs) + rates.fixed if rates else None
         self.notes = problem.notes  # They need an analysis of their own, which is gone by now.
         self.review = problem.final_checks.of(point)
         self.checks, self.results = problem.final_checks.analysed(point)
@@ -182,7 +186,7 @@ class Assessment:
                 "at": worst.where if worst else "",
                 "case": worst.case if worst else "",
             }
-            rows.append(row)
+            rows.append(row | ({"cost": self.group_costs[group]} if self.group_costs else {}))
         return rows
 
     @cached_property

@@ -3,7 +3,7 @@
 import re
 from decimal import ROUND_HALF_UP, Decimal
 
-from ohsaki_ms.structures.model.unit_names import plain_characters
+from ohsaki_ms.config.unit_names import plain_characters
 
 _SIZE = r"\d{1,6}(?:\.\d{1,9})?"
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints, broadcast_sum
+from ohsaki_ms.errors import under
 from ohsaki_ms.notices import Notice, NoticeKind, note, warning
 from ohsaki_ms.problems.base import INFEASIBLE, Axes, Problem
 from ohsaki_ms.problems.budget import Budget
@@ -29,6 +30,7 @@ from ohsaki_ms.structures.model.warnings import not_accepted
 from ohsaki_ms.structures.sections.lists import sections_by_group
 from ohsaki_ms.structures.sections.section import Section, area_name
 from ohsaki_ms.structures.sections.table import SectionTable
+from ohsaki_ms.structures.sizing.costs import section_costs
 from ohsaki_ms.structures.sizing.criteria import Criteria, LoadCaseInSearch
 from ohsaki_ms.structures.sizing.final_checks import FinalChecks
 from ohsaki_ms.structures.sizing.guidance import Options
@@ -63,12 +65,29 @@ class StructureProblem(Problem):
             ("weight", units.mass) if by_weight else ("volume", f"{units.length}3")
         )
         densities = [(material.density or 0) if by_weight else 1 for material in model.materials]
+        volumes = [
+            length * variable.values + haunches
+            for length, variable, haunches in zip(
+                self.group_lengths, variables, section_table.haunch_volumes, strict=True
+            )
+        ]
         self.costs = [
             length * density * variable.values + density * haunches
             for length, density, variable, haunches in zip(
                 self.group_lengths, densities, variables, section_table.haunch_volumes, strict=True
             )
         ]
+        self.prices: list[Floats] | None = None  # by group and section, if the config has rates
+        if config.cost:
+            masses = [
+                (material.density or 0) * volume
+                for material, volume in zip(model.materials, volumes, strict=True)
+            ]
+            with under("cost"):
+                self.prices = section_costs(config.cost, geometry, self.sections, masses)
+        if config.cost and self.prices and config.minimize == "cost":
+            self.label, self.unit = "cost", config.cost.unit or ""
+            self.costs = [each + config.cost.fixed / len(self.prices) for each in self.prices]
         self.infeasible_from = INFEASIBLE
         code = self.limits.code
         whole_frame = (

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from ohsaki_ms.config.loading import load_variants, located
+from ohsaki_ms.config.loading import load_variants, located, valid_among
 from ohsaki_ms.errors import InputError, under
 from ohsaki_ms.experiment.references import References
 from ohsaki_ms.notices import Notice
@@ -20,7 +20,7 @@ from ohsaki_ms.structures.setup import read_files
 
 def preview(config: Path, overrides: Sequence[str]) -> tuple[Figure, list[Notice], list[Path]]:
     """The model, its warnings and its files. With no analysis, even a mechanism can be drawn."""
-    variant = load_variants(config, overrides)[0]
+    variant = valid_among(load_variants(config, overrides))[0]
     structure = variant.experiment.problem
     if not isinstance(structure, StructureConfig):
         raise InputError(f"{config}: --plot draws frames and trusses; see `msls report` for others")

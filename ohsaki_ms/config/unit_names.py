@@ -1,11 +1,14 @@
 """The one parser of units, in the spellings that engineers type and that steel tables print."""
 
 import functools
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
+
+from ohsaki_ms.config.text import NUMBER
 
 Powers = tuple[int, int, int]  # of length, force and mass
 
@@ -31,7 +34,7 @@ _FOOT = 12 * _INCH
 _LBF = _POUND * GRAVITY
 # Pint knows any other unit, but takes half a second to load.
 _USUAL_SIZES: dict[Powers, dict[str, Fraction | int]] = {
-    (0, 0, 0): {"rad": 1},
+    (0, 0, 0): {"rad": 1, "deg": Fraction(math.radians(1))},
     (1, 0, 0): {"m": 1, "cm": Fraction(1, 100), "mm": Fraction(1, 1000), "in": _INCH, "ft": _FOOT},
     (0, 1, 0): {
         "N": 1,
@@ -75,6 +78,15 @@ _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _SCALE = r"[x*]?\s*(?:10\s*\^\s*|1[eE]\+?)(-?\d{1,2})"
 _FACTOR = r"([^\W\d]+)(?:\^(-?[1-9]))?"
 
+_FEET_AND_INCHES = re.compile(
+    r"""(-?)(?:(\d+\.?\d*)\s*(?:'|ft)\s*-?\s*)?"""
+    r"""(?:(\d+\.?\d*(?![\d/]))?[ -]?(?:(\d+)/([1-9]\d*))?\s*(?:"|''|in))?"""
+)
+_PRIMES = str.maketrans(
+    "\N{PRIME}\N{RIGHT SINGLE QUOTATION MARK}\N{DOUBLE PRIME}\N{RIGHT DOUBLE QUOTATION MARK}",
+    "''\"\"",
+)
+
 
 def plain_characters(text: str) -> str:
     """Write powers as ^n, fractions as n/d, and one kind each of space, minus and times."""
@@ -85,8 +97,23 @@ def plain_characters(text: str) -> str:
     return " ".join(text.split())
 
 
-def parse_unit(text: str, wanted: Powers) -> Unit | None:
-    """The reading of `text` that has the wanted powers, or else any reading, or None."""
+def split_quantity(text: str) -> tuple[float, str] | None:
+    """Return the number and the unit of a text such as 3.5 m, 1 1/2 in or 12'-6"."""
+    text = plain_characters(text[:200].translate(_PRIMES))
+    imperial = _FEET_AND_INCHES.fullmatch(text) if len(text) <= 60 else None
+    if imperial and re.search(r"""['"/]|ft.*in""", text):
+        feet, inches, numerator = (float(part or 0) for part in imperial.group(2, 3, 4))
+        inches += 12 * feet + numerator / float(imperial[5] or 1)
+        return -inches if imperial[1] else inches, "in"
+    if mixed := re.fullmatch(r"(-?)(?:(\d{1,9})[ -])?(\d{1,9})/([1-9]\d{0,8}) ?([^\W\d].*)", text):
+        amount = int(mixed[2] or 0) + int(mixed[3]) / int(mixed[4])
+        return -amount if mixed[1] else amount, mixed[5]
+    match = re.fullmatch(rf"({NUMBER})\s*([^\W\d].*)", text)
+    return (float(match[1]), match[2]) if match else None
+
+
+def unit_factors(text: str) -> tuple[Fraction, list[tuple[str, int]]] | None:
+    """Return a unit's power of ten, and its words with their powers."""
     text = plain_characters(text[:100]).replace("**", "^")
     scale = Fraction(1)
     if match := re.match(rf"{_SCALE}[\s*]*", text) or re.search(rf"\s*{_SCALE}$", text):
@@ -101,6 +128,14 @@ def parse_unit(text: str, wanted: Powers) -> Unit | None:
         (word, int(power or 1) * (-1 if "/" in sign else 1))
         for sign, word, power in re.findall(rf"(\W*){_FACTOR}", text)
     ]
+    return scale, factors
+
+
+def parse_unit(text: str, wanted: Powers) -> Unit | None:
+    """Return the reading of `text` that has the wanted powers, or else any reading, or None."""
+    if not (split := unit_factors(text)):
+        return None
+    scale, factors = split
     parsed = None
     for any_case in (False, True):
         unit: Unit | None = Unit(scale, (0, 0, 0))
