@@ -4,6 +4,7 @@ problem:
   structure: frame
   units: {length: m, force: kN}
   material: S355
+  annex: UK
   nodes: {A: [0, 0], B: [0, 6], C: [9, 7], D: [18, 6], E: [18, 0], F: [27, 7], G: [36, 6], H: [36, 0]}
   supports: {A: pinned, E: pinned, H: pinned}
   members: [[A, B, outer], [H, G, outer], [E, D, valley],
@@ -28,7 +29,7 @@ problem:
     - {members: A-B, normal: 0.5 kPa, width: 6}
     - {members: H-G, normal: -0.3 kPa, width: 6}
     - {groups: rafters, normal: -0.45 kPa, width: 6}
-  combinations: {standard: en1990, factors: {psi0_wind: 0.5}}  # as in the UK's National Annex
+  combinations: en1990
   limits:
     code: ec3
     displacement: {max: 90 mm, nodes: [C, F], directions: y, cases: [Q, S]}

@@ -98,7 +98,9 @@ def _parsed(formula: str) -> tuple[ast.expr, list[str]]:
         if name:
             return placeholder(name)
         literal = repr(min(float(number), 10 * LARGEST))
-        return f"({literal}*{placeholder(unit)}{power + '.0' if power else ''})" if unit else literal
+        return (
+            f"({literal}*{placeholder(unit)}{power + '.0' if power else ''})" if unit else literal
+        )
 
     text = plain_characters(formula[1:].replace("°", " deg")).replace("**", "^")
     try:

@@ -120,7 +120,7 @@ def test_a_sweep_runs_each_combination_and_set_replaces_one_key(msls):
         "s.yaml", CLEAN + "sweep: {problem.intervals: [5, 9], neighborhood: [grid, moore]}"
     )
     msls("run", config, "--out", "all")
-    assert sorted(path.name for path in Path("all").iterdir()) == [
+    assert sorted(path.name for path in Path("all").iterdir() if path.is_dir()) == [
         f"intervals={q},neighborhood={name}" for q in (5, 9) for name in ("grid", "moore")
     ]
     msls("run", config, "--out", "some", "--set", "neighborhood=neumann")

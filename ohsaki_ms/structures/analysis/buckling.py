@@ -17,7 +17,7 @@ def buckling_mode(forces: SecondOrderForces) -> Floats:
     elastic = forces.elastic_terms
     mode = np.random.default_rng(0).standard_normal((len(forces.displacements), 1, 1))
     mode = np.broadcast_to(mode, forces.displacements.shape)
-    springs = solver.geometry.springs.reshape(-1, 1, 1)
+    springs = solver.springs(forces.sizes)
     for _ in range(MODE_ITERATIONS):
         basic = np.concatenate(solver.resisted(elastic, solver.deformations(mode)))
         loads = (solver.stiffness.equilibrium @ basic[..., 0])[..., None] + springs * mode
@@ -30,7 +30,7 @@ def lost_stiffness(forces: SecondOrderForces, mode: Floats) -> Floats:
     """The share of its stiffness that the buckling mode has lost: about 1 / alpha_cr."""
     solver = forces.solver
     deformations = solver.deformations(mode)
-    springs = (solver.geometry.springs.reshape(-1, 1, 1) * mode**2).sum(axis=0)
+    springs = (solver.springs(forces.sizes) * mode**2).sum(axis=0)
     elastic = forces.elastic_terms
 
     drifts = solver.stiffness.leaning.drifts(mode)

@@ -49,7 +49,7 @@ class FirstOrder(Solver):
     def bands(self, sizes: SectionBatch) -> Floats:
         names = self.geometry.element_type.properties
         properties = np.vstack([sizes.by_profile(name) for name in names])
-        return self.stiffness.assemble(self._basis, properties)
+        return self.stiffness.assemble(self._basis, properties, self.springs(sizes)[:, 0])
 
     def _held_moments(self, loading: SpanLoading) -> Floats:
         bending = self._unit_stiffness[:, 1:, 1:]

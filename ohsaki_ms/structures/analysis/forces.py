@@ -113,7 +113,7 @@ class Forces:
     @property
     def _from_springs(self) -> Floats:
         solver = self.solver
-        return solver.geometry.springs.reshape(-1, 1, 1) * (solver.settlement - self.displacements)
+        return solver.springs(self.sizes) * (solver.settlement - self.displacements)
 
     @property
     def reactions(self) -> Floats:

@@ -41,6 +41,19 @@ class LoadedStructure:
         self.settlement = loads.settlement.reshape(self.geometry.fixed.size, -1, 1)
         self.prescribed = self.settlement * self.geometry.fixed.reshape(-1, 1, 1)
 
+    def springs(self, sizes: SectionBatch) -> Floats:
+        """Return their stiffness in the shape (nodal dofs, cases or 1, designs or 1)."""
+        springs = self.geometry.springs
+        if springs.follow_sections:
+            elasticity = np.zeros(len(self.geometry.groups))
+            elasticity[self.geometry.group_of] = self.elasticity.ravel()
+            inertia = sizes.of("stiffness_inertia", springs.group)[:, 0]
+            values = springs.values(elasticity[springs.group, None] * inertia)
+        else:
+            values = springs.stiffness.reshape(2, -1).T[..., None]
+        in_service = self.loads.in_service
+        return values[:, :1] if in_service is None else values[:, in_service.astype(np.intp)]
+
     @property
     def batch(self) -> int:
         """How many designs to analyse at once."""

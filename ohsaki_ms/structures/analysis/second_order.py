@@ -63,6 +63,7 @@ class Terms:
     rho: Floats
     own_buckling: Floats  # compression over the load that buckles an element between held nodes
     leaning: Floats  # P / h, for each storey of the leaning column
+    springs: Floats  # by nodal dof
 
 
 @dataclass
@@ -169,7 +170,14 @@ class SecondOrder(Solver):
             own_buckling = (
                 np.nan_to_num(-axial * self.segments.bar_lengths**2 / euler) * ~self._braces
             )
-            return Terms([*values, axial / lengths], 0 * axial, 0 * axial, own_buckling, leaning)
+            return Terms(
+                [*values, axial / lengths],
+                0 * axial,
+                0 * axial,
+                own_buckling,
+                leaning,
+                self.springs(sizes),
+            )
         rigidity = self.elasticity * sizes.of("stiffness_inertia", geometry.profile_of) / lengths
         if self.method.softens:  # AISC 360, Eq. C2-2. Past the squash load, the member fails.
             used = np.clip(-axial / sizes.of("squash", geometry.group_of), 0.5, 0.99)
@@ -178,15 +186,27 @@ class SecondOrder(Solver):
         limit = beam_column.BUCKLES_AT[geometry.hinges.sum(axis=1), None, None]
         usable = beam_column.clear_of_euler(np.maximum(rho, -(1 - 1e-9) * limit))
         values += [rigidity * k for k in beam_column.end_stiffness(usable, geometry.hinges)]
-        return Terms([*values, axial / lengths], rigidity * lengths, usable, -rho / limit, leaning)
+        return Terms(
+            [*values, axial / lengths],
+            rigidity * lengths,
+            usable,
+            -rho / limit,
+            leaning,
+            self.springs(sizes),
+        )
 
     def factorize(self, terms: Terms) -> tuple[Factor | Refactored, Bools]:
         """The factors, and for each case and design whether the state is stable."""
         flat = np.concatenate(terms.values).reshape(self.stiffness.basis.shape[1], -1)
         leaning = terms.leaning.reshape(len(terms.leaning), flat.shape[1])
 
+        shape = len(terms.springs), *terms.rho.shape[1:]
+        springs = np.broadcast_to(terms.springs, shape).reshape(shape[0], -1)
+
         def bands_of(systems: slice) -> Floats:
-            bands = self.stiffness.assemble(self.stiffness.basis, flat[:, systems])
+            bands = self.stiffness.assemble(
+                self.stiffness.basis, flat[:, systems], springs[:, systems]
+            )
             self.stiffness.leaning.soften(bands, leaning[:, systems])
             return bands
 

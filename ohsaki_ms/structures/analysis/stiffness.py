@@ -91,15 +91,18 @@ class Stiffness:
         shape = self.size * self.width, len(blocks) * len(numbers)
         # The lower band of K as a linear map of all elements' terms.
         self.basis = sparse.csr_array((blocks[term, element, i, j][kept], places), shape=shape)
-        self._springs = (
-            geometry.springs.ravel()[self.unknowns] if len(self.unknowns) else np.ones(1)
-        )
+        self._has_springs = bool(geometry.springs.present.any())
 
-    def assemble(self, basis: sparse.csr_array, parameters: Floats) -> Floats:
-        """Bands of shape (systems, unknowns, width), from a column of parameters for each."""
+    def assemble(self, basis: sparse.csr_array, parameters: Floats, springs: Floats) -> Floats:
+        """Return bands of shape (systems, unknowns, width).
+
+        `parameters` and `springs` have a column for each system, or `springs` one for all.
+        """
         bands = np.ascontiguousarray((basis @ parameters).T).reshape(-1, self.size, self.width)
-        if self._springs.any():
-            bands[:, :, 0] += self._springs
+        if not len(self.unknowns):
+            bands[:, :, 0] += 1
+        elif self._has_springs:
+            bands[:, :, 0] += springs[self.unknowns].T
         return bands
 
     def factorize(self, bands: Floats) -> Factor:

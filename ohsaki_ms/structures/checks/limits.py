@@ -280,8 +280,9 @@ class LimitChecks:
         return self.first_order_solver(loads)
 
     def first_order_solver(self, loads: Loads) -> Solver:
-        has_slack_braces = self._model.geometry.tension_only.any()
-        return self._solver(loads, Method(geometric=False) if has_slack_braces else None)
+        geometry = self._model.geometry
+        stiffness_varies = geometry.tension_only.any() or geometry.springs.differ_by_state
+        return self._solver(loads, Method(geometric=False) if stiffness_varies else None)
 
     def influence_solver(self, tilt: float) -> FirstOrder:
         """Return the linear analysis of the load cases and the parts, leaning by so much."""

@@ -29,6 +29,7 @@ from ohsaki_ms.structures.codes.records import RecordField
 from ohsaki_ms.structures.codes.registry import CODES, rules_for
 from ohsaki_ms.structures.codes.scope import Scope, unit_text
 from ohsaki_ms.structures.config.limits import CodeLimit
+from ohsaki_ms.structures.model.annexes import annex_of
 from ohsaki_ms.structures.sections.section import Shape
 from ohsaki_ms.structures.sections.table import SectionBatch, SectionTable
 from ohsaki_ms.structures.traced_formulas import Term, given, let
@@ -71,7 +72,7 @@ class CodeCheck(Check):
     """The check of a design code. Its items are those of its parts, one part after the other."""
 
     def __init__(self, limit: CodeLimit, context: CheckContext) -> None:
-        self.code = CODES[limit.name](limit)
+        self.code = CODES[limit.name](limit, annex_of(context.model.config))
         self.scope = Scope(self.code, context.model, context.section_table)
         self._rules = self.scope.rules
         self._lay_out(context, Pieces(context))

@@ -13,6 +13,7 @@ from ohsaki_ms.structures.codes.base import QUARTERS, Bending, BeyondScope, Code
 from ohsaki_ms.structures.codes.glossary import AISC
 from ohsaki_ms.structures.codes.one_flange import FlangeRigidities
 from ohsaki_ms.structures.config.limits import CodeLimit
+from ohsaki_ms.structures.model.annexes import RECOMMENDED, Annex
 from ohsaki_ms.structures.model.loads import Loads
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.sections.section import BeamShape, Shape, twists
@@ -297,8 +298,8 @@ class Aisc360(Code[AiscSection, AiscBar, AiscMember]):
     brace_margin = 1 / 0.75  # φ in Appendix 6
     bow_slope = 0.004  # 1/500 at the joints (C2.2a), and L/1000 between them (Appendix 1.2)
 
-    def __init__(self, limit: CodeLimit) -> None:
-        super().__init__(limit)
+    def __init__(self, limit: CodeLimit, annex: Annex = RECOMMENDED) -> None:
+        super().__init__(limit, annex)
         self._asd = limit.name.endswith("asd")
         self.title = f"AISC 360-22, {'ASD' if self._asd else 'LRFD'}"
         self.load_factor = 1.6 if self._asd else 1.0

@@ -14,6 +14,7 @@ from ohsaki_ms.structures.analysis.second_order import Method
 from ohsaki_ms.structures.analysis.segments import Stations
 from ohsaki_ms.structures.codes.records import Record, SectionRecord
 from ohsaki_ms.structures.config.limits import CodeLimit
+from ohsaki_ms.structures.model.annexes import RECOMMENDED, Annex
 from ohsaki_ms.structures.model.loads import Loads
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.traced_formulas import Condition, Operand, Value
@@ -134,8 +135,9 @@ class Code(Rules[SectionT, BarT, MemberT]):
     brace_margin: ClassVar[float] = 1  # on the stiffness that a restraint must have
     load_factor = 1.0  # the analysis is at this many times the loads, and its forces are divided
 
-    def __init__(self, limit: CodeLimit) -> None:
+    def __init__(self, limit: CodeLimit, annex: Annex = RECOMMENDED) -> None:
         self.limit = limit
+        self.annex = annex
         self.loads_on_top = (limit.load_height or self.usual_load_height) == "top"
 
     @abstractmethod

@@ -27,6 +27,7 @@ from ohsaki_ms.structures.codes.ec3_sway import sway_imperfections
 from ohsaki_ms.structures.codes.glossary import EUROCODE
 from ohsaki_ms.structures.codes.one_flange import FlangeRigidities
 from ohsaki_ms.structures.config.limits import CodeLimit
+from ohsaki_ms.structures.model.annexes import RECOMMENDED, Annex, Curves
 from ohsaki_ms.structures.model.loads import Loads
 from ohsaki_ms.structures.model.structure import Model
 from ohsaki_ms.structures.sections.section import Shape, twists
@@ -124,16 +125,38 @@ def critical_moment(s: Ec3Section, L: Value, C1: Value, C2: Value, zg: Value) ->
     return let("M_cr", C1 * Nz * square / (sqrt(square + lever**2) + lever), "F L")
 
 
-def lateral_reduction(s: Ec3Section, MRk: Value, Mcr: Value, kc: Value, method: str) -> Value:
+def curve_for(s: Ec3Section, curves: Curves) -> Operand:
+    """Return the imperfection factor that a table by h/b gives."""
+    (most_depth, letter), *deeper = curves
+    alpha = {"a": A, "b": B, "c": C, "d": D}[letter]
+    return (
+        when(s.h / s.b <= most_depth + 1e-9, alpha, curve_for(s, tuple(deeper)))
+        if deeper
+        else alpha
+    )
+
+
+def lateral_reduction(
+    s: Ec3Section, MRk: Value, Mcr: Value, kc: Value, method: str, annex: Annex = RECOMMENDED
+) -> Value:
     """6.3.2.2, or 6.3.2.3 with its factor f."""
     lam = let("λ̄_LT", sqrt(MRk / Mcr), "", "6.3.2.2")
-    if not twists(s.shape):  # Only a deep tube over a great length is affected.
+    if not twists(s.shape) and (method == "general" or not annex.hot_tube_curves):
+        # Only a deep tube over a great length is affected.
         return when(s.h > s.b, when(lam <= 0.4, 1, reduction("LT", lam, D)), 1)
-    wide = s.h / s.b <= 2 + 1e-9
     if method == "general":
-        return reduction("LT", lam, named_by_curve("α_LT", when(wide, A, B), "Table 6.4"))
-    chi = reduction("LT", lam, named_by_curve("α_LT", when(wide, B, C), "Table 6.5"), 0.4, 0.75)
-    return let("χ_LT,mod", least(chi / distribution_factor(lam, kc), 1, 1 / lam**2), "", "6.58")
+        alpha = curve_for(s, ((2, "a"), (np.inf, "b")))
+        return reduction("LT", lam, named_by_curve("α_LT", alpha, "Table 6.4"))
+    if twists(s.shape):
+        alpha = curve_for(s, annex.rolled_curves)
+    else:
+        alpha = when(
+            s.cold > 0, *(curve_for(s, c) for c in (annex.cold_tube_curves, annex.hot_tube_curves))
+        )
+    table = "National Annex" if annex.title else "Table 6.5"
+    chi = reduction("LT", lam, named_by_curve("α_LT", alpha, table), 0.4, 0.75)
+    chi = let("χ_LT,mod", least(chi / distribution_factor(lam, kc), 1, 1 / lam**2), "", "6.58")
+    return chi if twists(s.shape) else when(s.h > s.b, chi, 1)
 
 
 def plateau(s: Ec3Section, method: str) -> float:
@@ -158,7 +181,6 @@ def k_zy(cls: Value, lam: Value, n: Value, CmLT: Value) -> Value:
 
 
 class Ec3(Code[Ec3Section, Ec3Bar, Ec3Member]):
-    title = "EN 1993-1-1:2005"
     length = "mm"
     force = "N"
     section_record = Ec3Section
@@ -171,11 +193,13 @@ class Ec3(Code[Ec3Section, Ec3Bar, Ec3Member]):
     usual_load_height = "top"
     bow_slope = 0.01  # e0 = Lcr / 250, as Table 5.1 has it for curve b
 
-    def __init__(self, limit: CodeLimit) -> None:
-        super().__init__(limit)
-        self.gamma_m0 = Constant("γ_M0", limit.gamma_m0 or 1.0)
-        self.gamma_m1 = Constant("γ_M1", limit.gamma_m1 or 1.0)
-        self.gamma_m2 = Constant("γ_M2", limit.gamma_m2 or 1.25)
+    def __init__(self, limit: CodeLimit, annex: Annex = RECOMMENDED) -> None:
+        super().__init__(limit, annex)
+        self.title = " with ".join(filter(None, ["EN 1993-1-1:2005", annex.title]))
+        self.gamma_m0 = Constant("γ_M0", limit.gamma_m0 or annex.gamma_m0)
+        self.gamma_m1 = Constant("γ_M1", limit.gamma_m1 or annex.gamma_m1)
+        self.gamma_m2 = Constant("γ_M2", limit.gamma_m2 or annex.gamma_m2)
+        self.gamma_m2_at_bolts = Constant("γ_M2", limit.gamma_m2 or annex.gamma_m2_at_bolts)
         self.eta = Constant("η", limit.eta or 1.0)
 
     def tilts(self, model: Model, loads: Loads) -> Floats:
@@ -194,7 +218,9 @@ class Ec3(Code[Ec3Section, Ec3Bar, Ec3Member]):
         return moment_diagrams.one_flange_factors(bending, loads_on_top=self.loads_on_top) | {
             "C1": c1,
             "C2": moment_diagrams.load_height_factor(bending, c1) * self.loads_on_top,
-            "kc": np.maximum(ec3_moments.kc(diagram, c1), untabled),
+            "kc": np.maximum(
+                c1**-0.5 if self.annex.kc_from_c1 else ec3_moments.kc(diagram, c1), untabled
+            ),
             "Cmy": in_plane,
             "bay": bending.bay_share,
             "CmLT": np.maximum(ec3_moments.cm(diagram), untabled),
@@ -205,7 +231,9 @@ class Ec3(Code[Ec3Section, Ec3Bar, Ec3Member]):
         if not isinstance(s, Ec3Section):
             return reduction("z", slenderness, B) / gamma, 1 / gamma
         uniform = 1 + 0 * slenderness
-        as_beam = lateral_reduction(s, slenderness**2, uniform, uniform, self.limit.ltb or "rolled")
+        as_beam = lateral_reduction(
+            s, slenderness**2, uniform, uniform, self.limit.ltb or "rolled", self.annex
+        )
         return reduction("z", slenderness, imperfection(s, "z")) / gamma, as_beam / gamma
 
     def tension_resistance(self, A: Value, fy: Value, fu: Value) -> Value:
@@ -239,7 +267,7 @@ class Ec3(Code[Ec3Section, Ec3Bar, Ec3Member]):
             credit = one_flange.critical_moment(flange_rigidities(beam), d.L, d.a, d.Ch, d.Ct)
             Mcr = where_given(d.Ct, let("M_cr,max", most(Mcr, credit), "F L"), Mcr)
         method = self.limit.ltb or "rolled"
-        chi_lt = lateral_reduction(beam, MRk, Mcr, d.kc, method)
+        chi_lt = lateral_reduction(beam, MRk, Mcr, d.kc, method, self.annex)
         Mb = let(
             "M_b,Rd",
             chi_lt * MRk / self.partial_factor(MRk / Mcr > plateau(s, method) ** 2),
@@ -322,6 +350,8 @@ class Ec3(Code[Ec3Section, Ec3Bar, Ec3Member]):
         else:
             factors += f" and γM2 = {self.gamma_m2:g}."
         notes = [factors]
+        if self.gamma_m2_at_bolts != self.gamma_m2 and self.limit.angles:
+            notes.append(f"At the bolts of an angle, γM2 = {self.gamma_m2_at_bolts:g}.")
         if tilts.any():
             amounts = dict.fromkeys(
                 f"1/{1 / tilt:.0f}" for tilt in np.sort(tilts[tilts > 0])[[0, -1]]

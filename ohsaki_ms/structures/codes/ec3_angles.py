@@ -85,7 +85,7 @@ class Ec3Angles(Rules[Ec3Angle, AngleBar, Ec3AngleBrace]):
         ratios = {"6.2.3 tension": d.tension / code.tension_resistance(s.A, s.fy, s.fu)}
         if self._connection.bolts:  # A welded equal angle develops its whole area (4.13).
             net = self._connection.net(s.shape, s.A, s.t)
-            NuRd = shear_lag_factor(self._connection) * net * s.fu / code.gamma_m2
+            NuRd = shear_lag_factor(self._connection) * net * s.fu / code.gamma_m2_at_bolts
             NuRd = let("N_u,Rd", NuRd, "F", "EN 1993-1-8, 3.12 and 3.13")
             ratios["3.10.3 tension at the bolts"] = d.end_tension / NuRd
         NcRd = let("N_c,Rd", NRk / code.gamma_m0, "F", "6.10, 6.11")

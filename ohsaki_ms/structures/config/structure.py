@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, PlainValidator, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, PlainValidator, Tag, model_validator
 
 from ohsaki_ms.config.fields import (
     Block,
@@ -282,6 +282,19 @@ class CostConfig(Rates):
     """Other rates for a group. They come before those for shapes."""
 
 
+class SpringByState(Block):
+    """A stiffness for the limits on strength, and another for those on movement."""
+
+    strength: Quantity
+    serviceability: Quantity
+
+
+Spring = Annotated[
+    Annotated[SpringByState, Tag("<mapping>")] | Annotated[Quantity, Tag("<plain>")],
+    Discriminator(lambda value: "<mapping>" if isinstance(value, dict | Block) else "<plain>"),
+]
+
+
 def _file_or_inline(value: Any) -> str:
     return "<file>" if isinstance(value, str) else "<inline>"
 
@@ -301,14 +314,16 @@ class StructureConfig(Block):
     material: MaterialOrGrade
     analysis: Word[Literal["first-order", "second-order"]] | None = None
     """By default second-order with a code or with leaning loads, and otherwise first-order."""
+    annex: Annotated[Name, BeforeValidator(lambda name: str(name).upper())] | None = None
+    """UK: the National Annexes for the checks, the grades and the generated combinations."""
     building: Building | None = None
     nodes: Annotated[
         Annotated[dict[Name, Vector], Tag("<inline>")] | TableFile, Discriminator(_file_or_inline)
     ] = Field(default={})
     """Coordinates by name, or a CSV or Excel file."""
     supports: dict[Name, Support] = Field(default={})
-    springs: dict[Name, dict[Word[Literal["x", "y", "z", "rz"]], Quantity]] | None = None
-    """For each node, a stiffness for each direction."""
+    springs: dict[Name, dict[Word[Literal["x", "y", "z", "rz"]], Spring]] | None = None
+    """For each node, a stiffness for each direction. For rz, 20% is a share of the column's."""
     members: Annotated[
         Annotated[Members, Tag("<inline>")] | TableFile, Discriminator(_file_or_inline)
     ] = Field(default=[])

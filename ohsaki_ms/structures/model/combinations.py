@@ -14,6 +14,7 @@ from ohsaki_ms.errors import InputError, under, unknown
 from ohsaki_ms.structures.config.loads import LoadKind, standard_named
 from ohsaki_ms.structures.config.structure import StructureConfig
 from ohsaki_ms.structures.model import standards
+from ohsaki_ms.structures.model.annexes import annex_of
 from ohsaki_ms.structures.model.written_sums import (
     MAX_COMBINATIONS,
     Factors,
@@ -86,7 +87,9 @@ def _factors(
     title = standards.title_of(standard, config.limits.code.name if config.limits.code else None)
     if not isinstance(given, dict):
         raise InputError("must map the names of factors to their values, as in {dead: 1.25}")
-    usual = standards.FACTORS[title]
+    if config.annex and standard != "en1990":
+        raise InputError(f"the annex {config.annex} is for en1990, and not for {title}")
+    usual = standards.FACTORS[title] | dict(annex_of(config).factors)
     changed = {
         canonical_key(name).replace("favorable", "favourable"): v for name, v in given.items()
     }

@@ -15,6 +15,7 @@ from ohsaki_ms.structures.model.building import (
 )
 from ohsaki_ms.structures.model.elements import ElementType
 from ohsaki_ms.structures.model.profiles import Profiles, Taper, number_profiles
+from ohsaki_ms.structures.model.springs import Springs
 
 # Members within this angle of the vertical are columns, and of the horizontal beams.
 PLUMB = np.cos(np.radians(15))
@@ -30,7 +31,7 @@ class Geometry:
     listed_nodes: int  # so many come from the config, and any others from `subdivided`
     coordinates: Floats  # (nodes, 2 or 3); the last axis is up
     fixed: Bools  # (nodes, dofs of a node)
-    springs: Floats  # the same shape
+    springs: Springs
     members: list[str]
     groups: list[str]
     member_group: Ints
@@ -160,7 +161,7 @@ class Geometry:
 
     @cached_property
     def supported(self) -> Bools:
-        return self.fixed | (self.springs > 0)
+        return self.fixed | self.springs.present.all(axis=0)
 
     @cached_property
     def is_support(self) -> Bools:
@@ -178,7 +179,7 @@ class Geometry:
         free = ~self.fixed
         if self.element_type.rotations:
             turned = np.isin(np.arange(len(self.nodes)), self.ends[~self.hinges])
-            free[:, 2] &= turned | (self.springs[:, 2] > 0)
+            free[:, 2] &= turned | self.springs.present[:, :, 2].all(axis=0)
         return free
 
     def place(self, elements: Ints, fractions: Floats) -> Floats:

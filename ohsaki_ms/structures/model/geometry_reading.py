@@ -1,18 +1,21 @@
 """From a config's nodes, members and supports to its geometry."""
 
+from dataclasses import replace
 from itertools import accumulate, pairwise
 
 import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats
+from ohsaki_ms.config.text import parse_number
 from ohsaki_ms.errors import InputError, under, unknown
-from ohsaki_ms.structures.config.structure import Member, StructureConfig
+from ohsaki_ms.structures.config.structure import Member, SpringByState, StructureConfig
 from ohsaki_ms.structures.model.building import (
     MAX_NODES,
     generated_nodes,
 )
 from ohsaki_ms.structures.model.elements import Bar, PlaneBeam
 from ohsaki_ms.structures.model.geometry import STRAIGHT, Geometry
+from ohsaki_ms.structures.model.springs import Springs
 from ohsaki_ms.structures.model.units import UnitSystem
 
 MAX_SIZES = {"nodes": MAX_NODES, "members": 5000, "groups": 500}
@@ -48,7 +51,7 @@ def build_geometry(config: StructureConfig, units: UnitSystem) -> Geometry:
         chevron_apex=np.array([name in apexes for name in numbers]),
         coordinates=coordinates,
         fixed=_fixed_dofs(config, numbers, dofs),
-        springs=_springs(config, numbers, dofs, units),
+        springs=Springs.none(len(numbers), len(dofs)),
         members=[member.name or f"{member.start}-{member.end}" for member in members],
         groups=groups,
         member_group=np.array([groups.index(member.group) for member in members]),
@@ -58,6 +61,8 @@ def build_geometry(config: StructureConfig, units: UnitSystem) -> Geometry:
         tension_only=np.array([bool(member.tension_only) for member in members])[member_of],
         member_of=member_of,
     )
+    if config.springs:
+        geometry = replace(geometry, springs=_springs(config, geometry, units))
     _refuse_misshapen(geometry)
     return geometry
 
@@ -86,7 +91,7 @@ def _refuse_misshapen(geometry: Geometry) -> None:
         name = geometry.nodes[loose]
         if not geometry.supported[loose].any():
             raise InputError(f"no member meets node {name}; connect or remove it", "nodes", name)
-    if len(idle := np.argwhere(geometry.fixed & (geometry.springs > 0))):
+    if len(idle := np.argwhere(geometry.fixed & geometry.springs.present.any(axis=0))):
         node, dof = idle[0]
         raise InputError(
             f"the support holds this node in {geometry.dofs[dof]}, so the spring would do "
@@ -132,17 +137,47 @@ def _fixed_dofs(config: StructureConfig, numbers: dict[str, int], dofs: tuple[st
     return fixed
 
 
-def _springs(
-    config: StructureConfig, numbers: dict[str, int], dofs: tuple[str, ...], units: UnitSystem
-) -> Floats:
-    springs = np.zeros((len(numbers), len(dofs)))
+def _springs(config: StructureConfig, geometry: Geometry, units: UnitSystem) -> Springs:
+    springs = Springs.none(*geometry.fixed.shape)
     for name, stiffnesses in (config.springs or {}).items():
         with under("springs", name):
-            if name not in numbers:
-                raise unknown("node", name, numbers)
-            for dof, stiffness in stiffnesses.items():
-                if dof not in dofs:
-                    raise unknown("direction", dof, dofs)
+            node = geometry.node(name)
+            for dof, given in stiffnesses.items():
+                if dof not in geometry.dofs:
+                    raise unknown("direction", dof, geometry.dofs)
+                both = (
+                    (given.strength, given.serviceability)
+                    if isinstance(given, SpringByState)
+                    else (given, given)
+                )
                 kind = "moment per radian" if dof == "rz" else "force per length"
-                springs[numbers[name], dofs.index(dof)] = units.positive(stiffness, kind, dof)
+                for state, stiffness in enumerate(both):
+                    if stiffness in (0, "0%") and dof == "rz" and both[0] != both[1]:
+                        continue
+                    if dof == "rz" and isinstance(stiffness, str) and stiffness.endswith("%"):
+                        with under(dof):
+                            springs.group[node], height = _column_on(node, geometry)
+                            share = units.positive(parse_number(stiffness) or 0, "angle")
+                        springs.per_rigidity[state, node] = 4 * share / height
+                    else:
+                        amount = units.positive(stiffness, kind, dof)
+                        springs.stiffness[state, node, geometry.dofs.index(dof)] = amount
     return springs
+
+
+def _column_on(node: int, geometry: Geometry) -> tuple[int, float]:
+    """Return the group of the column on a node, and its length up to the first joint."""
+    is_column = geometry.is_column[geometry.member_of]
+    met = np.bincount(geometry.ends.ravel())
+    heights = geometry.coordinates[geometry.ends, -1]
+    lower = geometry.ends[np.arange(len(heights)), heights.argmin(axis=1)]
+    standing = np.flatnonzero(is_column & (lower == node))
+    if len(standing) != 1:
+        raise InputError("a percentage needs one column that stands on this node; give a stiffness")
+    group = int(geometry.group_of[standing[0]])
+    length = 0.0
+    while len(standing):
+        length += geometry.lengths[standing[0]]
+        node = geometry.ends[standing[0]].sum() - node
+        standing = np.flatnonzero(is_column & (lower == node) & (met[node] == 2))
+    return group, length

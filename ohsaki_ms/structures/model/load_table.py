@@ -1,7 +1,7 @@
 """Every load that a limit can be checked under: the cases, their sums, and their arrangements."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,6 +39,7 @@ class LoadTable:
     parts: list[LivePart]
     # Of shape (columns of the basis, names). A case that may be arranged acts through its parts.
     factors: Floats
+    in_service: frozenset[str] = frozenset()  # the names that get the springs for serviceability
 
     @cached_property
     def case_count(self) -> int:
@@ -47,7 +48,11 @@ class LoadTable:
     @cached_property
     def loads(self) -> Loads:
         """The cases and the combinations, with all their load."""
-        return self.basis.mixed(self.names, self.factors)
+        return self._with_states(self.basis.mixed(self.names, self.factors), self.names)
+
+    def _with_states(self, loads: Loads, names: Sequence[str]) -> Loads:
+        states = np.isin(names, list(self.in_service)) if self.in_service else None
+        return replace(loads, in_service=states)
 
     def factors_of(self, names: Iterable[str]) -> Floats:
         return self.factors[:, [self.loads.column_of[name] for name in names]]
@@ -79,7 +84,8 @@ class LoadTable:
         """Return the loads of some loadings, without their imperfections."""
         if not any(loading.absent for loading in loadings):
             return self.loads.only([loading.combination for loading in loadings])
-        return self.basis.mixed(list(map(self.name_of, loadings)), self.acting(loadings))
+        loads = self.basis.mixed(list(map(self.name_of, loadings)), self.acting(loadings))
+        return self._with_states(loads, [loading.combination for loading in loadings])
 
     def name_of(self, loading: Loading) -> str:
         """Name an arrangement by its loaded places, or by the empty ones if those are far fewer."""

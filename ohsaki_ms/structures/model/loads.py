@@ -34,6 +34,7 @@ class Loads:
     roof_push: Floats  # (cases,): the force along x that is a part of pressures normal to a roof
     # (directions across, elements, cases): the slope that an imperfection gives each element
     bow: Floats | None = None
+    in_service: Bools | None = None  # by case, where the springs differ between the limit states
 
     @cached_property
     def column_of(self) -> dict[str, int]:
@@ -42,7 +43,7 @@ class Loads:
     def mixed(self, names: list[str], factors: Floats) -> "Loads":
         """New cases, one for each column of `factors`, without imperfections."""
         mixed = {key: getattr(self, key) @ factors for key in _LINEAR}
-        return replace(self, names=names, bow=None, **mixed)
+        return replace(self, names=names, bow=None, in_service=None, **mixed)
 
     def taken(self, columns: Sequence[int], factors: Floats | float = 1) -> "Loads":
         """Some of the cases, with their imperfections, and with their loads times `factors`."""
@@ -50,6 +51,7 @@ class Loads:
         taken = {key: getattr(self, key)[..., columns] * factors for key in _LINEAR}
         taken["tilt"] = self.tilt[:, columns]
         bow = None if self.bow is None else self.bow[..., columns]
+        taken["in_service"] = None if self.in_service is None else self.in_service[columns]
         return replace(self, names=[self.names[c] for c in columns], bow=bow, **taken)
 
     def only(self, names: Sequence[str], factor: float = 1) -> "Loads":

@@ -5,16 +5,10 @@ from dataclasses import dataclass
 
 from ohsaki_ms.errors import InputError, unknown
 from ohsaki_ms.structures.config.structure import MaterialConfig
+from ohsaki_ms.structures.model.annexes import RECOMMENDED, Annex
 from ohsaki_ms.structures.model.units import UnitSystem
 
-# fy and fu in MPa, up to 40 mm and then up to 80 mm thick (EN 1993-1-1, Table 3.1).
-EUROPEAN = {
-    "S235": ((235, 360), (215, 340)),
-    "S275": ((275, 430), (255, 410)),
-    "S355": ((355, 490), (335, 470)),
-    "S420": ((420, 520), (390, 500)),
-    "S460": ((460, 540), (430, 530)),
-}
+EUROPEAN = tuple(RECOMMENDED.grades)
 # Fy and Fu in ksi.
 AMERICAN = {
     "A36": (36, 58),
@@ -53,7 +47,7 @@ def _grade(name: str) -> str:
 
 
 def read_material(
-    given: MaterialConfig, units: UnitSystem, base: Material | None = None
+    given: MaterialConfig, units: UnitSystem, annex: Annex, base: Material | None = None
 ) -> Material:
     """A group's material takes E and the density from `base`, unless it has its own."""
     grade = given.grade and _grade(given.grade)
@@ -67,8 +61,7 @@ def read_material(
     if grade in EUROPEAN:
         mm = units.factor("mm", "length") * (1 + 1e-9)
         mpa = units.factor("MPa", "stress")
-        rows = zip((40, 80), EUROPEAN[grade], strict=True)
-        strengths = [(most * mm, fy * mpa, fu * mpa) for most, (fy, fu) in rows]
+        strengths = [(most * mm, fy * mpa, fu * mpa) for most, fy, fu in annex.grades[grade]]
     elif grade:
         fy, fu = (value * units.factor("ksi", "stress") for value in AMERICAN[grade])
         strengths = [(float("inf"), fy, fu)]

@@ -10,6 +10,7 @@ from ohsaki_ms.arrays import Bools, Floats
 from ohsaki_ms.errors import InputError, under
 from ohsaki_ms.structures.config.structure import StructureConfig
 from ohsaki_ms.structures.model import combinations
+from ohsaki_ms.structures.model.annexes import annex_of
 from ohsaki_ms.structures.model.building import written_out
 from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.model.geometry_reading import build_geometry
@@ -84,9 +85,12 @@ class Model:
 
 def build_model(config: StructureConfig) -> Model:
     units = UnitSystem(config.units)
+    if config.annex and config.limits.code and config.limits.code.name != "ec3":
+        raise InputError(f"is for the Eurocodes, and not for {config.limits.code.name}", "annex")
+    annex = annex_of(config)
     config, origin = combinations.written_out(written_out(config, units))
     with under("material"):
-        common = read_material(config.material, units)
+        common = read_material(config.material, units, annex)
     drawn = with_leaning_column(config, build_geometry(config, units), units)
     materials = [_material(config, group, units, common) for group in drawn.groups]
     return _assembled(config, units, drawn, materials, origin)
@@ -119,6 +123,9 @@ def _assembled(
     generated = [*origin.strength, *origin.service] if origin else []
     stated = Restraints(config.restraints or [], members, units)
     held = _held_nodes(config, geometry)
+    table = load_table(config, cases, members, generated)
+    if geometry.springs.differ_by_state:
+        table = replace(table, in_service=_service_cases(config, cases.names))
     return Model(
         config=config,
         units=units,
@@ -130,9 +137,29 @@ def _assembled(
         restraints=stated,
         held=held,
         buckling_spans=buckling_spans(members, stated, held),
-        load_table=load_table(config, cases, members, generated),
+        load_table=table,
         origin=origin,
     )
+
+
+def _service_cases(config: StructureConfig, cases: list[str]) -> frozenset[str]:
+    """Return the cases for the limits on movement. None of them may be checked for strength."""
+    names = list(config.listed_combinations) or cases
+    for_service = set(config.serviceability or ())
+    for_strength = [name for name in names if name not in for_service]
+    service, strength = set(for_service), set[str]()
+    for listed in config.limits.listed():
+        if listed.kind in combinations.SERVICEABILITY:
+            service.update(listed.limit.cases or for_service or for_strength)
+        else:
+            strength.update(listed.limit.cases or for_strength)
+    if both := sorted(service & strength):
+        raise InputError(
+            f"they differ between strength and serviceability, but case {both[0]} is checked for "
+            "both; give each its own combinations, and list some under serviceability",
+            "springs",
+        )
+    return frozenset(service)
 
 
 def _held_nodes(config: StructureConfig, geometry: Geometry) -> Bools | None:
@@ -153,8 +180,8 @@ def _material(config: StructureConfig, group: str, units: UnitSystem, common: Ma
     of_group = config.groups.get(group)
     if of_group and of_group.material:
         with under("groups", group, "material"):
-            return read_material(of_group.material, units, common)
+            return read_material(of_group.material, units, annex_of(config), common)
     if config.sections and config.sections.material and not (of_group and of_group.has_list):
         with under("sections", "material"):
-            return read_material(config.sections.material, units, common)
+            return read_material(config.sections.material, units, annex_of(config), common)
     return common

@@ -88,7 +88,7 @@ def subdivided(geometry: Geometry, loads: Loads, haunches: list[Haunch]) -> Geom
         nodes=names,
         coordinates=np.vstack([geometry.coordinates, *places]),
         fixed=np.pad(geometry.fixed, ((0, added), (0, 0))),
-        springs=np.pad(geometry.springs, ((0, added), (0, 0))),
+        springs=geometry.springs.with_more_nodes(added),
         on_grid=np.pad(geometry.on_grid, (0, added)),
         chevron_apex=np.pad(geometry.chevron_apex, (0, added)),
         ends=np.array(ends),

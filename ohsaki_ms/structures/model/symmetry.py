@@ -51,9 +51,10 @@ class Mirror:
     def _support_features(self, dofs: slice) -> list[Feature]:
         geometry = self._geometry
         supports = np.flatnonzero(geometry.supported[:, dofs].any(axis=1) & self._nodes)
+        springs = geometry.springs
+        stiffness = np.hstack([*springs.stiffness[:, :, dofs], springs.per_rigidity.T.round(9)])
         return [
-            ((*geometry.fixed[n, dofs], *geometry.springs[n, dofs]), geometry.coordinates[[n]])
-            for n in supports
+            ((*geometry.fixed[n, dofs], *stiffness[n]), geometry.coordinates[[n]]) for n in supports
         ]
 
     def keeps_steel(self) -> bool:

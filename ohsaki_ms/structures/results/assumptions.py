@@ -3,6 +3,7 @@
 import numpy as np
 
 from ohsaki_ms.notices import Notice, NoticeKind, notices_of
+from ohsaki_ms.structures.model.annexes import annex_of
 from ohsaki_ms.structures.model.assumptions import ASSUMPTIONS, Topic
 from ohsaki_ms.structures.model.combinations import SERVICEABILITY
 from ohsaki_ms.structures.model.wind import Winds
@@ -72,8 +73,9 @@ def assumptions(problem: StructureProblem) -> list[Notice]:
             sentences.append(f"The net area of a tie is {net_area:g} of its area (net_area).")
     if model.origin:
         changed = ", ".join(f"{name} = {value:g}" for name, value in model.origin.changed.items())
+        standard = " and ".join(filter(None, [model.origin.standard, annex_of(model.config).title]))
         with_factors = f", with {changed}" if changed else ""
-        sentences.append(f"The load combinations follow {model.origin.standard}{with_factors}.")
+        sentences.append(f"The load combinations follow {standard}{with_factors}.")
     if model.load_table.parts:
         is_linear = not (code or model.config.second_order or model.geometry.tension_only.any())
         sentences.append(

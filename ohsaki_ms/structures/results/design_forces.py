@@ -169,7 +169,9 @@ class DesignForces:
     @cached_property
     def reactions(self) -> list[ResultRow]:
         columns = ["fx", "fy", "fz", "mz"] if self.geometry.dimension == 3 else ["fx", "fy", "mz"]
-        supports = np.flatnonzero(self.geometry.supported.any(axis=1))
+        supports = np.flatnonzero(
+            (self.geometry.fixed | self.geometry.springs.present.any(axis=0)).any(axis=1)
+        )
         # Every support is listed, so that the reactions of each case are in equilibrium.
         extremes = (replace(case, items=None) for case in self.extreme_cases("reactions"))
         return self._at_nodes(chain(self.cases, extremes), "reactions", columns, supports.tolist())

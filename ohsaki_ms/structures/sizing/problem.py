@@ -42,6 +42,7 @@ class StructureProblem(Problem):
     constrained = True
 
     def __init__(self, config: StructureConfig, unread: Sequence[Notice] = ()) -> None:
+        self.config = config  # as it was written
         self.model = model = build_model(config)
         geometry = model.geometry
         units = model.units
@@ -100,7 +101,9 @@ class StructureProblem(Problem):
         self._failing: Memo[frozenset[LoadCaseInSearch]] = Memo()
         self._options = Options(section_table)
         solver = self.limits.solvers[0]
-        fixed_loads = not (solver.has_weight or solver.settlement.any() or geometry.springs.any())
+        fixed_loads = not (
+            solver.has_weight or solver.settlement.any() or geometry.springs.present.any()
+        )
         self.screens = (
             isinstance(solver, FirstOrder) and fixed_loads and not geometry.element_type.bends
         )

@@ -52,7 +52,7 @@ def bound_applies(criteria: Criteria) -> bool:
     """The stiffness must be linear in the sections, and the loads must not depend on it."""
     solver, *others = criteria.limits.solvers
     linear = isinstance(solver, FirstOrder) and not others and len(solver.stiffness.unknowns) > 0
-    linear &= solver.geometry.taper is None
+    linear &= solver.geometry.taper is None and not solver.geometry.springs.follow_sections
     return linear and not solver.settlement.any() and criteria.accuracy.assured
 
 

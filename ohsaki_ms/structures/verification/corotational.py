@@ -28,6 +28,7 @@ class Rigidities:
     ea: Floats
     ei: Floats
     ga: Floats
+    springs: Floats  # by dof
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class Corotational:
         """`offsets` move the unstressed nodes."""
         self.mesh = mesh
         self.ea = rigidities.ea
+        self.springs = rigidities.springs
         self.ei = rigidities.ei * ~mesh.is_bar
         start, end = (mesh.coordinates + offsets)[mesh.ends.T]
         self._chords = end - start
@@ -114,7 +116,7 @@ class Corotational:
     def assembled(self, blocks: Floats, *, springs: bool = True) -> sparse.csc_array:
         """The matrix of the free dofs."""
         pattern = self.mesh.pattern
-        entries = np.concatenate([blocks.ravel(), self.mesh.springs * springs])
+        entries = np.concatenate([blocks.ravel(), self.springs * springs])
         values = np.bincount(pattern.slots, entries, len(pattern.rows) + 1)[:-1]
         size = len(pattern.starts) - 1
         return sparse.csc_array((values, pattern.rows, pattern.starts), shape=(size, size))
@@ -134,7 +136,7 @@ class Corotational:
         mesh = self.mesh
         resisted = np.bincount(mesh.dofs.ravel(), state.resistance.ravel(), len(moved))
         unbalanced: Floats = (
-            share * loads.forces - resisted - mesh.springs * (moved - share * loads.settlements)
+            share * loads.forces - resisted - self.springs * (moved - share * loads.settlements)
         )
         return unbalanced[mesh.free]
 

@@ -104,9 +104,8 @@ class Mesh:
             self.dofs = np.hstack([self.dofs, turning])
             rotations = translations + np.arange(len(geometry.nodes))
             self.node_dofs = np.column_stack([self.node_dofs, rotations])
-        self.springs: Floats = np.zeros(count)
-        self.springs[self.node_dofs] = geometry.springs
-        self.free: Bools = self.springs > 0
+        self.free: Bools = np.zeros(count, dtype=bool)
+        self.free[self.node_dofs] = geometry.springs.present.all(axis=0)
         self.free[self.dofs[:, : 2 * self.dimension]] = True
         self.free[self.dofs[~self.is_bar]] = True
         self.free[self.node_dofs[geometry.fixed]] = False

@@ -122,13 +122,21 @@ class Verifier:
                     return worst
         return worst
 
-    def _rigidities(self, sizes: SectionBatch, loads: MeshLoads) -> Rigidities:
+    def _rigidities(self, sizes: SectionBatch, case: Loading, loads: MeshLoads) -> Rigidities:
+        supports = self._model.geometry.springs
+        rigidity = sizes.by_group("elasticity") * sizes.by_group("stiffness_inertia")
+        state = int(case.combination in self._model.load_table.in_service)
+        springs = np.zeros(len(self.mesh.free))
+        springs[self.mesh.node_dofs.ravel()] = supports.values(rigidity[supports.group])[
+            :, state, 0
+        ]
         elasticity = self._of(sizes, "elasticity")
         ea = elasticity * self._of(sizes, "area")
         taut = Rigidities(
             ea=np.where(self.mesh.is_leaning, 1000 * ea.max(), ea),
             ei=elasticity * self._of(sizes, "stiffness_inertia"),
             ga=elasticity / 2.6 * self._of(sizes, "shear_area"),
+            springs=springs,
         )
         return self._with_slack_braces(taut, loads) if self.mesh.tension_only.any() else taut
 
@@ -138,7 +146,7 @@ class Verifier:
         """Yield the equilibrium under one case, with each imperfection in turn."""
         unit = self.mesh.loads(case, sizes.by_profile("weight")[:, 0])
         loads = MeshLoads(*(self._load_factor * each for each in vars(unit).values()))
-        rigidities = self._rigidities(sizes, loads)
+        rigidities = self._rigidities(sizes, case, loads)
         for offsets in _imperfections(Corotational(self.mesh, rigidities), loads, self._storeys):
             yield Corotational(self.mesh, rigidities, offsets).equilibrium(loads), loads
 
@@ -147,7 +155,7 @@ class Verifier:
         loads = self.mesh.loads(case, sizes.by_profile("weight")[:, 0])
         if not self.mesh.free.any():
             return loads.settlements
-        reached = Corotational(self.mesh, self._rigidities(sizes, loads)).equilibrium(loads)
+        reached = Corotational(self.mesh, self._rigidities(sizes, case, loads)).equilibrium(loads)
         return reached.displacements / (reached.carried or 1)
 
     def _with_slack_braces(self, taut: Rigidities, loads: MeshLoads) -> Rigidities:

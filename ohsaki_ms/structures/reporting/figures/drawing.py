@@ -112,6 +112,8 @@ class Drawing:
             (self.geometry.supported.any(axis=1) & ~pinned, "^", "white"),
         ):
             self.axes.plot(*self.nodes[kind].T, marker, mfc=face, mec="black", ms=6, zorder=3)
+        on_springs = self.geometry.springs.present.any(axis=(0, 2))
+        self.axes.plot(*self.nodes[on_springs].T, "o", mfc="none", mec="black", ms=13, zorder=3)
 
     def members(self, **style: Any) -> LineCollection:
         ends = self.nodes[self.geometry.ends]
