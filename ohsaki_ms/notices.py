@@ -7,6 +7,9 @@ from enum import StrEnum
 EVIDENCE_FROM = 10  # Fewer trials than this get no useful guarantee in any case.
 
 
+DETAIL = "detail"  # the topic of a note that is stored with a run, but not printed by it
+
+
 class NoticeKind(StrEnum):
     WARNING = "warning"  # The answer may be wrong or unsafe.
     NOTE = "note"  # It is worth knowing, though nothing is wrong.

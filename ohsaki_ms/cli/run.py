@@ -17,7 +17,7 @@ from ohsaki_ms.experiment.planner import load_options
 from ohsaki_ms.experiment.runner import Runner
 from ohsaki_ms.experiment.sweeping import list_options, run_each
 from ohsaki_ms.experiment.verdict import ENDLESS
-from ohsaki_ms.notices import warning_texts
+from ohsaki_ms.notices import DETAIL, warning_texts
 from ohsaki_ms.platforms import command_line
 from ohsaki_ms.reporting.answer import best_table, seeds_table, statement
 from ohsaki_ms.reporting.comparison import store_comparison
@@ -116,7 +116,7 @@ def _run_one(plan: Plan, pool: Pool, settings: _Settings, typed: list[str]) -> N
     if settings.quiet:
         show_warnings(warning_texts(plan.notices))
     else:
-        show_notices(plan.notices)
+        show_notices([each for each in plan.notices if each.topic != DETAIL])
     plan, stored, warnings, was_finished = _searched(plan, pool, settings)
     show_warnings(warnings)
     review = store_review(plan, stored)
@@ -159,10 +159,10 @@ def _show_answer(plan: Plan, run: StoredRun, review: Review | None) -> None:
         tables.append(review.answer if review else best_table(run))
         tables[-1].notes += _larger_proof(plan, run)
     tables = [table for table in tables if table.rows]
+    show(paragraph(f"{plan.title}: {statement(run)}") + "\n")
     if tables:
         show_tables(tables)
         show("")
-    show(paragraph(f"{plan.title}: {statement(run)}") + "\n")
 
 
 def _larger_proof(plan: Plan, run: StoredRun) -> list[str]:

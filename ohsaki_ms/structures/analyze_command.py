@@ -21,13 +21,17 @@ from ohsaki_ms.store.inputs import refuse_to_replace
 from ohsaki_ms.store.writing import write_output
 from ohsaki_ms.structures.api import Analysis, chosen
 from ohsaki_ms.structures.reporting import design_tables
-from ohsaki_ms.structures.reporting.conditions import conditions_in_full
+from ohsaki_ms.structures.reporting.conditions import conditions_in_brief, conditions_in_full
 from ohsaki_ms.structures.reporting.force_tables import force_tables, stability_tables
+from ohsaki_ms.structures.reporting.input_tables import members_table
 from ohsaki_ms.structures.reporting.load_tables import combinations_table
+from ohsaki_ms.structures.reporting.quantities import ratio_cell
+from ohsaki_ms.structures.reporting.segment_tables import segments_tables
 from ohsaki_ms.structures.reporting.sketches import sketches
 from ohsaki_ms.structures.results.assessment import Assessment
+from ohsaki_ms.structures.results.cures import cures
 from ohsaki_ms.structures.results.design_forces import BOTH_STATES, DesignForces
-from ohsaki_ms.structures.sizing.problem import StructureProblem
+from ohsaki_ms.structures.sizing.problem import FIRST_ORDER, StructureProblem
 from ohsaki_ms.wording import counted
 from ohsaki_ms.workers.pool import Pool
 
@@ -51,6 +55,7 @@ def analyze_design(
         raise InputError("--case chooses what --diagrams draws; give both")
     if full_trace and not sheets:
         raise InputError("--full-trace is for --sheets; give both")
+    design = design or (None if plot else _only_design(config, overrides))
     if design is None:
         if handed_on:
             raise InputError("say which design to hand on, as in --design best")
@@ -79,16 +84,44 @@ def analyze_design(
             if plot and plan is plans[0]:
                 _plot_design(plot, assessed, plan)
             _hand_on(analysis, diagrams, case, sheets, workbook, full_trace)
+            if form == "text" and (brief or handed_on):
+                _show_in_brief(plan, assessed)
+                continue
             of_plan = _design_tables(design_forces, form, forces=not (brief or handed_on))
+            of_plan[0].notes += analysis.cures
             verdict = f"{plan.title}: {design_tables.verdict_text(assessed)}"
-            verdicts.append([verdict, *conditions_in_full(assessed)])
+            verdicts.append([verdict, *analysis.cures, *conditions_in_full(assessed)])
         for table in of_plan:
             table.name = plan.title if plan.swept else ""
         tables += of_plan
-    show_tables(tables, form)
+    if tables:
+        show_tables(tables, form)
     if form == "text":
         for lines in verdicts:  # The first table has scrolled away.
             show("\n" + "\n".join(map(paragraph, lines)))
+
+
+def _only_design(config: Path, overrides: Sequence[str]) -> str | None:
+    """Return the design of a config that leaves no choice, as for a frame that exists."""
+    spaces = [plan.problem.space for plan in load_plans(config, overrides, searched=False)]
+    return " ".join("1" * len(spaces[0].shape)) if all(each.size == 1 for each in spaces) else None
+
+
+def _show_in_brief(plan: Plan, design: Assessment) -> None:
+    state = "meets every limit" if design.feasible else "is NOT feasible"
+    amount = f"{design.problem.label} is {design_tables.weight_of(design)}"
+    verdict = (
+        f"The design {state}. Its {amount}. It is governed by {design_tables.governed_by(design)}."
+    )
+    show("\n".join(map(paragraph, [f"{plan.title}: {verdict}", *cures(design)])) + "\n")
+    table = design_tables.brief_table(design)
+    ratios = (f"{each.limit} {ratio_cell(each.ratio).text}" for each in design.limits)
+    table.notes += [f"The ratios of the limits are: {', '.join(ratios)}."]
+    table.notes += filter(
+        None, [design.outcome, *(n.text for n in design.notes if n == FIRST_ORDER)]
+    )
+    table.notes += conditions_in_brief(design, "which are listed without --brief")
+    show_tables([table])
 
 
 def _validate(config: Path, overrides: Sequence[str], form: str) -> None:
@@ -127,6 +160,7 @@ def _design_tables(design_forces: DesignForces, form: str, *, forces: bool) -> l
     tables += stability_tables(design_forces)
     if forces:
         tables += force_tables(design_forces, [None] if form in FOR_PROGRAMS else BOTH_STATES)
+        tables += [members_table(design_forces.design), *segments_tables(design_forces.design)]
     return [table for table in tables if table.rows]
 
 

@@ -2,14 +2,13 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, get_args
 
 from ohsaki_ms.api.result import Result
 from ohsaki_ms.arrays import Ints
 from ohsaki_ms.config.loading import Source
-from ohsaki_ms.config.schema import TitleBlock
 from ohsaki_ms.errors import InputError, import_extra, unknown
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_plans
@@ -18,6 +17,7 @@ from ohsaki_ms.problems.space import Optimum
 from ohsaki_ms.store.writing import write_output
 from ohsaki_ms.structures.reporting.conditions import conditions
 from ohsaki_ms.structures.results.assessment import Assessment
+from ohsaki_ms.structures.results.cures import cures
 from ohsaki_ms.structures.results.design_forces import DesignForces, ResultRow, State
 from ohsaki_ms.structures.sizing.alternatives import filled_up
 from ohsaki_ms.structures.sizing.notation import parse_design
@@ -88,6 +88,11 @@ class Analysis:
             raise unknown("limit state", str(state), get_args(State))
         return list(self._design_forces.envelope(records, state))
 
+    @cached_property
+    def cures(self) -> list[str]:
+        """For a design that fails: other sections, or further restraints, with which it passes."""
+        return cures(self._design_forces.design)
+
     def write_workbook(self, path: File) -> None:
         """Write the schedule, forces, alternatives and assumptions to `path`, an .xlsx file."""
         import_extra("openpyxl", "excel")
@@ -97,7 +102,11 @@ class Analysis:
         design = self._design_forces.design
         points = filled_up(design.problem, [design.point, *self._alternatives], MOST_DESIGNS)
         others = [Assessment(design.problem, point) for point in points[1:]]
-        write_output(file, partial(workbook, self._design_forces, others), self._plan.inputs)
+        write_output(
+            file,
+            partial(workbook, self._design_forces, others, self._plan.experiment.worked_out),
+            self._plan.inputs,
+        )
 
     def write_sheets(self, path: File, *, full: bool = False) -> None:
         """Write the calculation sheets, to be printed from a browser.
@@ -110,10 +119,8 @@ class Analysis:
             import_extra(module, "plot")
         from ohsaki_ms.structures.reporting.sheets_page import sheets_page
 
-        plan = self._plan
-        block = self._plan.experiment.title_block or TitleBlock()
-        content = partial(sheets_page, plan.title, block, self._design_forces, full=full)
-        write_output(_named(path, ".html"), content, plan.inputs)
+        content = partial(sheets_page, self._plan, self._design_forces, full=full)
+        write_output(_named(path, ".html"), content, self._plan.inputs)
 
     def write_diagrams(self, path: File, case: str | None = None) -> None:
         """Draw N, V, M and the deflected shape.

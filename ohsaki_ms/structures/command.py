@@ -23,7 +23,7 @@ from ohsaki_ms.cli.options import Command, File, Folder, config_argument, format
 @click.option("--sheets", type=File, help="Write calculation sheets, as HTML.")
 @click.option("--full-trace", is_flag=True, help="On the sheets, work every check in full.")
 @click.option("--workbook", type=File, help="Write the schedule and the forces, as XLSX.")
-@click.option("--brief", is_flag=True, help="Print the checks without the forces.")
+@click.option("--brief", is_flag=True, help="Print only the verdict and each group's ratio.")
 @set_option
 @format_option
 def analyze(**options: Any) -> None:

@@ -124,7 +124,10 @@ def test_a_sweep_runs_each_combination_and_set_replaces_one_key(msls):
         f"intervals={q},neighborhood={name}" for q in (5, 9) for name in ("grid", "moore")
     ]
     msls("run", config, "--out", "some", "--set", "neighborhood=neumann")
-    assert sorted(path.name for path in Path("some").iterdir()) == ["intervals=5", "intervals=9"]
+    assert sorted(path.name for path in Path("some").iterdir() if path.is_dir()) == [
+        "intervals=5",
+        "intervals=9",
+    ]
 
 
 def test_the_json_schema_is_current_and_tells_good_from_bad(msls):

@@ -83,8 +83,27 @@ def refuse_mechanism(geometry: Geometry) -> None:
     if np.linalg.norm(strains @ movement) < MECHANISM_STRAIN:
         nodes, dofs = np.divmod(free, len(geometry.dofs))
         largest = np.argmax(np.abs(movement) * np.where(dofs < geometry.dimension, 1, 1e-6))
+        cure = node_on_a_member(geometry) or "add a support or a member"
         raise InputError(
             f"the structure is a mechanism: node {geometry.nodes[nodes[largest]]} can move in "
-            f"{geometry.dofs[dofs[largest]]} freely; add a support or a member",
+            f"{geometry.dofs[dofs[largest]]} freely; {cure}",
             "supports",
         )
+
+
+def node_on_a_member(geometry: Geometry) -> str:
+    """Describe a node that lies on a member without being joined to it, if there is one."""
+    start = geometry.coordinates[geometry.ends[:, 0]]
+    for node, place in enumerate(geometry.coordinates[: geometry.listed_nodes]):
+        along = ((place - start) * geometry.tangents).sum(axis=1)
+        apart = np.linalg.norm(place - start - along[:, None] * geometry.tangents, axis=1)
+        near = 1e-3 * geometry.lengths
+        if len(
+            on := np.flatnonzero(
+                (apart < near) & (along > near) & (along < geometry.lengths - near)
+            )
+        ):
+            name = geometry.nodes[node]
+            member = geometry.members[geometry.member_of[on[0]]]
+            return f"node {name} lies on member {member}, which needs through: [{name}] to join it"
+    return ""

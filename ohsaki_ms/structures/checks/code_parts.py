@@ -232,8 +232,8 @@ def _loaded_obliquely(model: Model) -> Bools:
     return oblique
 
 
-def _stretch_text(piece: Piece, geometry: Geometry, unit: str) -> str:
-    """The part of its member that a piece covers, and the whole unbraced length if it is more."""
+def covered_part(piece: Piece, geometry: Geometry) -> tuple[float, float]:
+    """Return the distances from its member's start at which a piece begins and ends."""
     span = piece.restrained.span
     stretch = piece.stretch
     positions = np.flatnonzero(geometry.member_of[span.elements] == piece.member)
@@ -241,12 +241,19 @@ def _stretch_text(piece: Piece, geometry: Geometry, unit: str) -> str:
     covered = np.clip([stretch.start, stretch.end], first, last)
     offset = geometry.offsets[span.elements[positions]].min()
     along = offset + (last - covered[::-1] if span.backwards[positions[0]] else covered - first)
+    start, end = (along.round(9) + 0.0).tolist()
+    return start, end
+
+
+def _stretch_text(piece: Piece, geometry: Geometry, unit: str) -> str:
+    """The part of its member that a piece covers, and the whole unbraced length if it is more."""
+    stretch = piece.stretch
+    start, end = covered_part(piece, geometry)
     text = ""
-    if np.ptp(along) < geometry.member_lengths[piece.member] * (1 - 1e-6):
+    if end - start < geometry.member_lengths[piece.member] * (1 - 1e-6):
         origin = geometry.nodes[geometry.member_ends[piece.member, 0]]
-        start, end = along.round(9) + 0.0
         text = f", {start:.4g} to {end:.4g} {unit} from {origin}"
-    if stretch.length and stretch.end - stretch.start > np.ptp(along) * (1 + 1e-6):
+    if stretch.length and stretch.end - stretch.start > (end - start) * (1 + 1e-6):
         text += f", in an unbraced length of {stretch.end - stretch.start:.4g} {unit}"
     return text
 

@@ -58,6 +58,7 @@ class Measured:
         self.limit = limit
         self.forces = results[limit.solver]
         self._limits = limits
+        self.loadings = limits.loadings[limit.solver]
         forces = self.forces
         both = np.broadcast_arrays(*limit.check.measure(forces, forces.sizes))
         shown = ~forces.unstable[:, 0] | (limit.kind == "stability")
@@ -91,7 +92,7 @@ class Measured:
             clause,
             None if check.members is None else int(geometry.member_group[check.members[item]]),
             detail,
-            self._limits.loadings[self.limit.solver][self.cases[case]].perfect,
+            self.loadings[self.cases[case]].perfect,
         )
 
 

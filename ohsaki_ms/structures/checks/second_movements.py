@@ -24,6 +24,7 @@ class Movement:
     limit: str
     place: str
     case: str
+    gain: float  # over the fast analysis
 
 
 def worst_movement(limits: LimitChecks, results: Results, verifier: Verifier) -> Movement | None:
@@ -46,5 +47,8 @@ def worst_movement(limits: LimitChecks, results: Results, verifier: Verifier) ->
             failing = (ratios > PASSES_UP_TO) & (ratios > CUSTOMARY * fast)
             item = int(np.argmax(ratios * failing if failing.any() else ratios.round(9)))
             place = limit.check.places[item]
-            movements.append(Movement(ratios[item], not failing.any(), limit.kind, place, name))
+            gain = ratios[item] / max(fast[item], 1e-9)
+            movements.append(
+                Movement(ratios[item], not failing.any(), limit.kind, place, name, gain)
+            )
     return max(movements, key=lambda each: (not each.passed, each.ratio), default=None)

@@ -268,6 +268,10 @@ class Ec3(Code[Ec3Section, Ec3Bar, Ec3Member]):
             Mcr = where_given(d.Ct, let("M_cr,max", most(Mcr, credit), "F L"), Mcr)
         method = self.limit.ltb or "rolled"
         chi_lt = lateral_reduction(beam, MRk, Mcr, d.kc, method, self.annex)
+        if twists(s.shape):
+            chi_lt = when(
+                d.L < ALL_ALONG, let("χ_LT,c", 1, "", "the flange is restrained all along"), chi_lt
+            )
         Mb = let(
             "M_b,Rd",
             chi_lt * MRk / self.partial_factor(MRk / Mcr > plateau(s, method) ** 2),

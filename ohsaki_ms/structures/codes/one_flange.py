@@ -15,11 +15,13 @@ from ohsaki_ms.structures.traced_formulas import (
     least,
     let,
     sqrt,
+    when,
     where_given,
 )
 
 # The factors are found for warping alone, and for so many times as much torsion as warping.
 TORSION_OVER_WARPING = 4
+ALL_ALONG = 0.01  # In mm or in inches, a shorter length stands for a continuous restraint.
 MOST_FACTOR = 12  # Past it, the buckle is too short for the stations to describe.
 BOTH_ENDS, FIXED_ROOT, HINGED_ROOT = range(3)  # how the twist of a length is prevented
 _WAVES = np.array([np.arange(1, 8), np.arange(7) + 0.5, np.arange(7)])
@@ -97,7 +99,6 @@ def critical_load(r: FlangeRigidities, polar: Value, L: Value, a: Value) -> Valu
     """Return N_cr with one flange restrained at the spacing a. `polar` is (Iy + Iz) / A."""
     twisting = (r.GIt + r.warping(L)) / (polar + r.h**2 / 4)
     between = PI_SQUARED * r.EIz / a**2
-    return least(
-        let("N_cr,h", twisting, "F", "twist about the restrained flange"),
-        let("N_cr,a", between, "F", "between restraints"),
-    )
+    twisting = let("N_cr,h", twisting, "F", "twist about the restrained flange")
+    between = let("N_cr,a", between, "F", "between restraints")
+    return when(a < ALL_ALONG, twisting, least(twisting, between))

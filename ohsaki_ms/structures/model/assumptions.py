@@ -23,9 +23,14 @@ class Topic(Enum):
     """What a model must have for an assumption to bear on it."""
 
     ANY = "any structure"
+    CANTILEVERS = "a cantilever whose tip may be assumed to be held"
+    UNPLACED = "restraints that are given as a length"
+    OPEN_HEIGHT = "a frame under Eurocode 3 with no load height"
+    SEVERAL_LIVE = "generated combinations of several live cases"
+    SEVERAL_WHOLE = "generated combinations of several wind or snow cases"
+    UNUSED = "a load case in no strength combination"
     CODE = "a design code"
     EUROCODE = "Eurocode 3"
-    FRAME_CODE = "a frame under a code"
     HAUNCHES = "haunches"
     HAUNCHED_CODE = "haunches under Eurocode 3"
     ANGLES = "angles under a code"
@@ -36,7 +41,6 @@ class Topic(Enum):
     BUCKLING = "a code, or a limit on buckling, in a plane structure"
     HINGES = "hinges in a frame under a code"
     TUBES = "European tubes under a code"
-    STANDARD = "generated combinations"
     NO_COMBINATIONS = "a code without combinations"
     UNNAMED_KINDS = "a code, and load cases without a kind"
     NO_SELF_WEIGHT = "no load case with self-weight"
@@ -86,7 +90,7 @@ HELD_NODES = Assumption(
 HELD_TIPS = Assumption(
     "The same goes for the free end of a cantilever.",
     Treatment.TRIED,
-    Topic.BUCKLING,
+    Topic.CANTILEVERS,
     key="held",
     kind="cantilever",
 )
@@ -98,13 +102,13 @@ HINGES = Assumption(
 UNPLACED_RESTRAINTS = Assumption(
     "Where only an unbraced length is given, the moment along it is taken as uniform.",
     Treatment.SAFE_SIDE,
-    Topic.FRAME_CODE,
+    Topic.UNPLACED,
     key="restraints",
 )
 LOAD_ON_TOP = Assumption(
     "Under Eurocode 3, loads act on the top flange unless the config says otherwise.",
     Treatment.SAFE_SIDE,
-    Topic.EUROCODE,
+    Topic.OPEN_HEIGHT,
     key="limits.code.load_height",
 )
 LOAD_AT_CENTROID = Assumption(
@@ -179,13 +183,13 @@ LIVE_PATTERNS = Assumption(
 CASES_APART = Assumption(
     "Each live case may act or be absent, unless it is exclusive, and dead load may be favourable.",
     Treatment.SAFE_SIDE,
-    Topic.STANDARD,
+    Topic.SEVERAL_LIVE,
     key="combinations",
 )
 WHOLE_CASES = Assumption(
     "Each wind case and each snow case is a whole load, so no two of one kind act together.",
     Treatment.DERIVED,
-    Topic.STANDARD,
+    Topic.SEVERAL_WHOLE,
     key="combinations",
 )
 NO_KIND = Assumption(
@@ -205,7 +209,7 @@ FACTORED = Assumption(
 UNUSED_CASE = Assumption(
     "A load case that is in no strength combination does not matter for strength.",
     Treatment.TRIED,
-    Topic.CODE,
+    Topic.UNUSED,
     key="combinations",
     kind="unused",
 )

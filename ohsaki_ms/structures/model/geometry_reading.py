@@ -90,7 +90,8 @@ def _refuse_misshapen(geometry: Geometry) -> None:
     for loose in np.setdiff1d(np.arange(len(geometry.nodes)), geometry.ends):
         name = geometry.nodes[loose]
         if not geometry.supported[loose].any():
-            raise InputError(f"no member meets node {name}; connect or remove it", "nodes", name)
+            cure = "remove it, or list it under through of the member on which it lies"
+            raise InputError(f"no member meets node {name}; {cure}", "nodes", name)
     if len(idle := np.argwhere(geometry.fixed & geometry.springs.present.any(axis=0))):
         node, dof = idle[0]
         raise InputError(

@@ -1,10 +1,12 @@
 """What the rest of the building must provide for a verdict to hold, in words."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from ohsaki_ms.notices import Notice, NoticeKind, not_checked_line, notices_of
+from ohsaki_ms.reporting.table import Table
 from ohsaki_ms.structures.model.geometry import Geometry
 from ohsaki_ms.structures.model.restraints import FLANGES, STRONG, WEAK, Restraint
 from ohsaki_ms.structures.reporting.fabrication import fabrication
@@ -13,7 +15,7 @@ from ohsaki_ms.structures.results.assessment import Assessment
 from ohsaki_ms.structures.results.assumptions import assumptions, not_checked
 from ohsaki_ms.structures.results.restraint_demands import GroupDemands, restraint_demands
 from ohsaki_ms.structures.sections.section import ANGLES
-from ohsaki_ms.wording import some_of
+from ohsaki_ms.wording import counted, some_of
 
 MOST_NODES = 8
 
@@ -40,15 +42,24 @@ def _parts(geometry: Geometry, restraints: list[Restraint]) -> str:
     return " and ".join(named + [f"its {part}" for part in parts if part not in flanges])
 
 
-def _sentence(demands: GroupDemands, geometry: Geometry, usual: UsualUnits) -> str:
+@dataclass(frozen=True)
+class _Demand:
+    where: str
+    force: str
+    stiffness: str
+    is_continuous: bool
+
+
+def _worded(demands: GroupDemands, geometry: Geometry, usual: UsualUnits) -> Iterator[_Demand]:
     on_members = [each for each in demands.restraints if each.element is not None]
-    clauses = []
     if demands.all_along:
-        force = usual.at_least(demands.all_along.force, "line load")
         stiffness = usual.at_least(demands.all_along.stiffness, "bed stiffness")
-        stiffness = " per ".join(stiffness.rsplit("/", 1))
-        where = f"all along {_parts(geometry, [each for each in on_members if each.continuous])}"
-        clauses.append(f"{where}, for {force} with a stiffness of {stiffness}")
+        yield _Demand(
+            f"all along {_parts(geometry, [each for each in on_members if each.continuous])}",
+            usual.at_least(demands.all_along.force, "line load"),
+            " per ".join(stiffness.rsplit("/", 1)),
+            is_continuous=True,
+        )
     places = []
     if at_points := [each for each in on_members if not each.continuous]:
         parts = _parts(geometry, at_points)
@@ -61,11 +72,28 @@ def _sentence(demands: GroupDemands, geometry: Geometry, usual: UsualUnits) -> s
     if demands.at_points and places:
         force = usual.at_least(demands.at_points.force, "force")
         stiffness = usual.at_least(demands.at_points.stiffness, "stiffness")
-        where = " and ".join(places)
-        clauses.append(
-            f"{where}, by restraints that take {force} and have a stiffness of {stiffness}"
-        )
+        yield _Demand(" and ".join(places), force, stiffness, is_continuous=False)
+
+
+def _sentence(demands: GroupDemands, geometry: Geometry, usual: UsualUnits) -> str:
+    clauses = [
+        f"{each.where}, for {each.force} with a stiffness of {each.stiffness}"
+        if each.is_continuous
+        else f"{each.where}, by restraints that take {each.force} and have "
+        f"a stiffness of {each.stiffness}"
+        for each in _worded(demands, geometry, usual)
+    ]
     return f"Group {demands.group} must be held sideways {'; and '.join(clauses)}."
+
+
+def restraints_table(design: Assessment) -> Table:
+    usual = UsualUnits(design.model.units)
+    columns = ["group", "must be held sideways", "for a force of", "with a stiffness of"]
+    table = Table("", "The restraints on which the verdict rests", columns)
+    for demands in restraint_demands(design):
+        for each in _worded(demands, design.model.geometry, usual):
+            table.rows.append([demands.group, each.where, each.force, each.stiffness])
+    return table
 
 
 def _against_twist(design: Assessment) -> Iterator[str]:
@@ -85,11 +113,18 @@ def _against_twist(design: Assessment) -> Iterator[str]:
 
 
 def conditions(design: Assessment) -> list[Notice]:
+    usual = UsualUnits(design.model.units)
+    sentences = [
+        _sentence(each, design.model.geometry, usual) for each in restraint_demands(design)
+    ]
+    return notices_of(NoticeKind.CONDITION, sentences) + other_conditions(design)
+
+
+def other_conditions(design: Assessment) -> list[Notice]:
+    """Return the conditions that the table of the restraints does not cover."""
     model = design.model
     code = design.model.config.limits.code
-    usual = UsualUnits(model.units)
-    sentences = [_sentence(each, model.geometry, usual) for each in restraint_demands(design)]
-    sentences += _against_twist(design)
+    sentences = list(_against_twist(design))
     if code and model.geometry.dimension == 2:
         supports = "Each support must hold its node sideways"
         if model.geometry.element_type.bends:
@@ -109,7 +144,26 @@ def conditions_in_full(design: Assessment) -> list[str]:
     return [*heading, *lines, not_checked_line(not_checked(design.problem))]
 
 
+def conditions_in_brief(design: Assessment, more: str) -> list[str]:
+    """Say in a few lines that there are conditions. `more` says where they are listed."""
+    demands = list(restraint_demands(design))
+    usual = UsualUnits(design.model.units)
+    forces = [
+        f"{usual.at_least(max(amounts), kind)} {where}"
+        for kind, where, amounts in (
+            ("force", "at a point", [d.at_points.force for d in demands if d.at_points]),
+            ("line load", "all along", [d.all_along.force for d in demands if d.all_along]),
+        )
+        if amounts
+    ]
+    lines = []
+    if count := len(demands) + len(other_conditions(design)):
+        taken = f" The restraints must take up to {' and '.join(forces)}." if forces else ""
+        lines.append(f"The verdict holds on {counted(count, 'condition')}, {more}.{taken}")
+    return [*lines, not_checked_line(not_checked(design.problem))]
+
+
 def notices_on(design: Assessment) -> list[Notice]:
-    """Return all that a page says beside the verdict of a design."""
-    problem = design.problem
-    return [*design.warnings, *conditions(design), *assumptions(problem), *not_checked(problem)]
+    """Return all that a page says beside the verdict, and beside the table of the restraints."""
+    left_out = not_checked(design.problem)
+    return [*design.warnings, *other_conditions(design), *assumptions(design), *left_out]

@@ -1,5 +1,6 @@
 """Tables about the designs of a structure."""
 
+import re
 from collections.abc import Sequence
 
 from ohsaki_ms.reporting.table import Cell, NumberCell, Table, number
@@ -16,8 +17,10 @@ from ohsaki_ms.structures.reporting.quantities import (
 from ohsaki_ms.structures.results.assessment import Assessment
 from ohsaki_ms.structures.sections.section import area_name
 from ohsaki_ms.structures.sizing.problem import StructureProblem
+from ohsaki_ms.wording import some_of
 
 MOST_GROUPS = 40
+GROUPS_ON_A_SCREEN = 12
 
 
 def _area_unit(problem: StructureProblem, group: int) -> str:
@@ -70,11 +73,52 @@ def verdict_text(design: Assessment) -> str:
     return f"The design {state}. It is governed by {_governing(design)}. {design.outcome}".strip()
 
 
+def governed_by(design: Assessment) -> str:
+    """Say it in a line or two. The arrangement of the live load is for the longer outputs."""
+    worst = design.governing
+    case = worst.loading.combination if worst.loading else worst.case
+    patterned = " with part of the live load" if worst.loading and worst.loading.absent else ""
+    return _governing(design).removesuffix(worst.case) + case + patterned
+
+
+def brief_table(design: Assessment) -> Table:
+    """List the groups that are most used, with the check that governs each."""
+    table = Table("", "Groups", ["group", "section", "ratio", "check", "at"])
+    rows = design.schedule
+    worst = sorted(range(len(rows)), key=lambda i: -(rows[i]["utilisation"] or 0))
+    for i in sorted(worst[:GROUPS_ON_A_SCREEN]):
+        finding = design.groups[i]
+        check = re.sub(r"^code ([^a-z]*[^a-z ,]).*", r"\1", rows[i]["check"])
+        section = rows[i]["section"] + _area_unit(design.problem, i)
+        table.rows.append(
+            [
+                rows[i]["group"],
+                section,
+                ratio_cell(rows[i]["utilisation"]),
+                check,
+                finding.place if finding else "",
+            ]
+        )
+    if len(rows) > GROUPS_ON_A_SCREEN:
+        table.note(f"These are the {GROUPS_ON_A_SCREEN} most used of {len(rows)} groups.")
+    return table
+
+
 def comparison_table(designs: Sequence[Assessment], *, differences: bool = False) -> Table:
     """The designs side by side. With `differences`, a section shows only where it changes."""
     problem = designs[0].problem
     best = designs[0]
-    differences |= len(best.point) > MOST_GROUPS and len(designs) > 1
+    is_long = len(best.point) > GROUPS_ON_A_SCREEN
+    if is_long and not differences:
+        table = comparison_table(designs, differences=True)
+        names = zip(problem.model.geometry.groups, best.sections, strict=True)
+        listed = [f"{group}: {section.name}" for group, section in names]
+        table.notes.insert(
+            0,
+            f"The sections{_area_unit(problem, 0)} of design 1, by group, are "
+            f"{some_of(listed, MOST_GROUPS)}.",
+        )
+        return table
     title = "How the alternatives differ" if differences else "The best designs"
     table = Table("", title, ["", *(f"design {i + 1}" for i in range(len(designs)))])
     weights = zip(designs, weight_text([design.value for design in designs]), strict=True)
@@ -93,16 +137,13 @@ def comparison_table(designs: Sequence[Assessment], *, differences: bool = False
         others = ["" if differences and name == first else name for name in others]
         if any(others) or not differences:
             groups.append([f"group {group}{_area_unit(problem, i)}", first, *others])
-    if len(groups) > MOST_GROUPS:
-        table.note(f"The first {MOST_GROUPS} of {len(groups)} groups; optima.csv has them all.")
+    most = GROUPS_ON_A_SCREEN // 2 if is_long else GROUPS_ON_A_SCREEN
+    if len(groups) > most:
+        table.note(f"These are the first {most} of {len(groups)} groups; optima.csv has them all.")
     worst = [design.governing for design in designs]
-    clauses: list[Cell] = ["clause", *(each.clause for each in worst)]
     table.rows += [
-        *groups[:MOST_GROUPS],
+        *groups[:most],
         ["governed by", *(f"{each.limit} {ratio_cell(each.ratio).text}" for each in worst)],
-        *([clauses] if any(clauses[1:]) else []),
-        ["at", *(each.place for each in worst)],
-        ["in load case", *(each.case for each in worst)],
     ]
 
     return table

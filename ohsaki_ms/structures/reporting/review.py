@@ -10,9 +10,14 @@ from ohsaki_ms.reporting.review import Review
 from ohsaki_ms.reporting.table import Table, number
 from ohsaki_ms.store.reading import StoredRun
 from ohsaki_ms.structures.checks.findings import ratio_text
-from ohsaki_ms.structures.reporting.conditions import conditions_in_full, notices_on
+from ohsaki_ms.structures.reporting.conditions import (
+    conditions_in_brief,
+    notices_on,
+    restraints_table,
+)
 from ohsaki_ms.structures.reporting.design_tables import (
     comparison_table,
+    governed_by,
     limits_table,
     other_amounts,
     schedule_table,
@@ -32,8 +37,16 @@ def review_designs(run: StoredRun, problem: StructureProblem) -> Review:
     designs = best_designs(run, problem)
     best = designs[0]
     answer = designs_table(run, designs)
-    answer.notes += filter(None, [effort(run), best.outcome, *conditions_in_full(best)])
-    tables = schedule_table(best), limits_table(best), combinations_table(problem)
+    answer.notes += [f"Design 1 is governed by {governed_by(best)}.", effort(run)]
+    answer.notes += filter(
+        None, [best.outcome, *conditions_in_brief(best, "which msls analyze lists")]
+    )
+    tables = (
+        schedule_table(best),
+        limits_table(best),
+        restraints_table(best),
+        combinations_table(problem),
+    )
     return Review(
         passes=best.feasible,
         verdict=verdict_text(best),

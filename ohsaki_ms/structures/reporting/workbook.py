@@ -2,30 +2,38 @@
 
 import io
 from collections.abc import Sequence
+from dataclasses import replace
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
+from ohsaki_ms.config.formulas import Parameters
 from ohsaki_ms.reporting.table import NumberCell, Table
-from ohsaki_ms.structures.reporting import design_tables
-from ohsaki_ms.structures.reporting.conditions import notices_on
+from ohsaki_ms.structures.reporting import design_tables, input_tables
+from ohsaki_ms.structures.reporting.conditions import notices_on, restraints_table
 from ohsaki_ms.structures.reporting.force_tables import force_tables, stability_tables
 from ohsaki_ms.structures.reporting.load_tables import combinations_table
 from ohsaki_ms.structures.reporting.quantities import UsualUnits
+from ohsaki_ms.structures.reporting.segment_tables import segments_tables
 from ohsaki_ms.structures.results.assessment import Assessment
+from ohsaki_ms.structures.results.cures import cures
 from ohsaki_ms.structures.results.design_forces import BOTH_STATES, SIGNS, DesignForces
 from ohsaki_ms.wording import printable
 
+LONGEST_TAB_NAME = 31
 WIDEST = 90  # characters
 
 
-def workbook(design_forces: DesignForces, alternatives: Sequence[Assessment]) -> bytes:
+def workbook(
+    design_forces: DesignForces, alternatives: Sequence[Assessment], parameters: Parameters
+) -> bytes:
     design = design_forces.design
     schedule = design_tables.schedule_table(design)
     schedule.notes = [
         design_tables.verdict_text(design),
+        *cures(design),
         *(f"Warning: {each.text}" for each in design.warnings),
     ]
     basis = Table("", "Assumptions and warnings", ["kind", "text"])
@@ -41,6 +49,13 @@ def workbook(design_forces: DesignForces, alternatives: Sequence[Assessment]) ->
         schedule,
         basis,
         limits,
+        replace(restraints_table(design), title="Restraints"),
+        input_tables.nodes_table(design),
+        input_tables.members_table(design),
+        input_tables.springs_table(design),
+        input_tables.parameters_table(parameters),
+        replace(input_tables.settings_table(design), title="Other inputs"),
+        *segments_tables(design),
         combinations_table(design.problem),
         *stability_tables(design_forces),
     ]
@@ -59,9 +74,17 @@ def workbook(design_forces: DesignForces, alternatives: Sequence[Assessment]) ->
     book.remove(book.worksheets[0])
     for table in tables:
         if table.rows:
-            _fill(book.create_sheet(table.title), table)
+            _fill(book.create_sheet(_tab_name(table)), table)
     book.save(file)
     return file.getvalue()
+
+
+def _tab_name(table: Table) -> str:
+    """Excel refuses a file with a longer name. What is cut off becomes a note."""
+    if len(table.title) <= LONGEST_TAB_NAME:
+        return table.title
+    table.note(f"{table.title}.")
+    return table.title[: LONGEST_TAB_NAME + 1].rpartition(" ")[0].rstrip(",")
 
 
 def _fill(sheet: Worksheet, table: Table) -> None:

@@ -270,15 +270,13 @@ class CheckedDesign:
         if second.cases_checked < count:
             of_all = f"{count:,}" if count < 10**9 else f"about {Decimal(count):.1g}"
             text += f" for the {second.cases_checked} most critical of {of_all} cases"
-        reached = []
-        if second.ratio:
-            reached.append(f"sections at up to {second.ratio:.2f} of their resistance")
-        if self._movement:
-            reached.append(
-                f"movements, including shear, at {self._movement.ratio:.2f} of their limit"
+        if 0 < second.ratio <= 1:  # Above that, it passes within the tolerance of this check.
+            text += f", with sections at up to {second.ratio:.2f} of their resistance"
+        if (movement := self._movement) and movement.gain >= 1.01:
+            text += (
+                f". Shear deformation, which the limits leave out, adds {movement.gain - 1:.0%} "
+                f"to the {movement.limit} of {movement.place}"
             )
-        if reached:
-            text += f", with {', and '.join(reached)}"
         return f"{text}."
 
     @property

@@ -7,7 +7,7 @@ import numpy as np
 
 from ohsaki_ms.arrays import Bools, Floats, Ints, broadcast_sum
 from ohsaki_ms.errors import under
-from ohsaki_ms.notices import Notice, NoticeKind, note, warning
+from ohsaki_ms.notices import DETAIL, Notice, NoticeKind, note, warning
 from ohsaki_ms.problems.base import INFEASIBLE, Axes, Problem
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.problems.local_model import Cases, LocalModel
@@ -249,7 +249,7 @@ class StructureProblem(Problem):
             return []
         sturdy = self.section_table.sizes(self.section_table.counts[None] * 2 // 3)
         forces = self.limits.code_limit.solver.analyse(sturdy, roughly=True)
-        notes = [note(text) for text in self.limits.code.left_out(forces)]
+        notes = [note(text, DETAIL) for text in self.limits.code.left_out(forces)]
         return notes if self.model.config.second_order else [FIRST_ORDER, *notes]
 
     def objection(self, point: Ints) -> Notice | None:

@@ -93,12 +93,12 @@ def separate_diagrams(design_forces: DesignForces) -> Iterator[Figure]:
         axes.set_title(f"{axes.get_title()}, {_subject(cases)}\n{SIGNS[symbol]}", fontsize=8.5)
         return figure
 
-    yield envelope(main, figure_for(model, MARGIN, tall_from=1.8, highest=5.4))
+    yield envelope(main, figure_for(model, MARGIN, tall_from=1.8, highest=4.2))
     figure = figure_for(model, MARGIN, tall_from=1.8, highest=3.2)
     _draw_deflection(figure.add_subplot(), design_forces, _in_service(design_forces) or cases)
     yield figure
     for symbol in others:
-        yield envelope(symbol, figure_for(model, MARGIN, tall_from=1.3))
+        yield envelope(symbol, figure_for(model, MARGIN, tall_from=0.75))
 
 
 def _draw_force(axes: Axes, design_forces: DesignForces, cases: list[Case], symbol: str) -> None:
