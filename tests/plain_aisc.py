@@ -7,6 +7,7 @@ from math import pi, sqrt
 
 import numpy as np
 
+from tests import plain_one_flange
 from tests.plain_ec3 import net_area
 
 G_OVER_E = 11200 / 29000
@@ -44,10 +45,26 @@ def lost_area(s, stress, b, t, limit, c1, c2):
     return b * t * max(0, 1 - sqrt(elastic / stress) + c1 * elastic / stress)
 
 
+def rigidities(s):
+    return s.E * s.Iy, G_OVER_E * s.E * s.J, s.E * s.Cw
+
+
+def with_one_flange_restrained(s, d):
+    plastic, yielding = s.Fy * s.Zx, 0.7 * s.Fy * s.Sx
+    critical = plain_one_flange.critical_moment(s.d, *rigidities(s), d.Lb, d)
+    ends = [0.5, sqrt(plastic / yielding)]
+    inelastic = np.interp(sqrt(plastic / critical), ends, [plastic, yielding])
+    return min(critical if critical < yielding else inelastic, i_beam(s, 0, 1))
+
+
 def strut(s, d):
     elastic = min(euler(s, d.Lcx * sqrt(s.Ag / s.Ix)), euler(s, d.Lcy * sqrt(s.Ag / s.Iy)))
     if s.kind == "I" and d.Lcz > d.Lcy:
         elastic = min(elastic, s.E * (s.Cw * (pi / d.Lcz) ** 2 + G_OVER_E * s.J) / (s.Ix + s.Iy))
+    if s.kind == "I" and d.La:
+        polar = (s.Ix + s.Iy) / s.Ag
+        held = plain_one_flange.critical_load(s.d, *rigidities(s), polar, d.Lcz, d.La) / s.Ag
+        elastic = max(elastic, min(held, euler(s, d.Lcx * sqrt(s.Ag / s.Ix))))
     stress = nominal_stress(s, elastic)
     if s.kind == "round":
         thin = s.d / s.tw * s.Fy / s.E
@@ -135,7 +152,8 @@ def member(s, d, g):
     cb *= sqrt(1 + alpha * d.Tmin / (s.Iy * euler(s, d.Lb)))
     beam = {"I": i_beam, "box": box_beam, "round": round_beam}[s.kind]
     axial = [d.Tr / tie(s, g), d.Pr / available(g, strut(s, d))]
-    m = d.Mr / available(g, beam(s, d.Lb, cb))
+    credit = with_one_flange_restrained(s, d) if s.kind == "I" and d.Ct else 0
+    m = d.Mr / available(g, max(beam(s, d.Lb, cb), credit))
     p = max(axial)
     return [*axial, m, d.Vr / shear(s, d, g), p / 2 + m if p < 0.2 else p + m * 8 / 9]
 

@@ -7,6 +7,8 @@ from math import pi, sqrt
 
 import numpy as np
 
+from tests import plain_one_flange
+
 CURVES = {"a0": 0.13, "a": 0.21, "b": 0.34, "c": 0.49, "d": 0.76}
 
 
@@ -88,6 +90,12 @@ def strut(s, d, g, area, axis):
     if axis == "z" and s.kind == "I":
         twisting = (s.E / 2.6 * s.It + euler(s, s.Iw, d.LT)) / ((s.Iy + s.Iz) / s.A)
         critical = min(critical, twisting)
+        if d.La:
+            rigidities = s.E * s.Iz, s.E / 2.6 * s.It, s.E * s.Iw
+            polar = (s.Iy + s.Iz) / s.A
+            critical = max(
+                critical, plain_one_flange.critical_load(s.h, *rigidities, polar, d.LT, d.La)
+            )
     slenderness = sqrt(area * s.fy / critical)
     gamma = g.gamma_m1 if slenderness > 0.2 else g.gamma_m0
     return slenderness, chi(slenderness, buckling_curve(s, axis)) * area * s.fy / gamma
@@ -109,9 +117,11 @@ def critical_moment(s, d, depth, warping):
     weak = euler(s, s.Iz, d.L)
     torsion = s.E / 2.6 * s.It
     free = d.C1 * weak * (sqrt(warping / s.Iz + torsion / weak + lever**2) - lever)
-    if s.kind != "I" or not d.Ch:
+    if s.kind != "I" or not d.Ct:
         return free
-    return max(free, (torsion + d.Ch * euler(s, warping + s.Iz * depth**2 / 4, d.L)) / depth)
+    return max(
+        free, plain_one_flange.critical_moment(depth, s.E * s.Iz, torsion, s.E * warping, d.L, d)
+    )
 
 
 def beam(s, d, g, resistance, depth, warping):

@@ -54,6 +54,10 @@ class Row:
     def score(self) -> float:
         return self.sign * self.median / self.divisor
 
+    def ties_with(self, other: "Row") -> bool:
+        own, others = (np.divide(row.best_first, row.divisor) for row in (self, other))
+        return len(own) == len(others) and bool(np.allclose(own, others, rtol=SAME, atol=0))
+
     @cached_property
     def review(self) -> Review | None:
         return review_of(self.option.run) if self.option.run else None
@@ -137,9 +141,15 @@ class Comparison:
 
     @cached_property
     def ranked(self) -> list[Row]:
-        """The options that have an answer, best first."""
+        """The options that have an answer, best first. Equal medians go by the mean."""
         rows = [r for r in self.rows if math.isfinite(r.score) and r.status != "no longer passes"]
-        return sorted(rows, key=lambda row: row.score) if self._is_comparable else []
+        return (
+            sorted(
+                rows, key=lambda row: (row.score, row.sign * np.mean(row.best_first) / row.divisor)
+            )
+            if self._is_comparable
+            else []
+        )
 
     def _cells(self, row: Row) -> dict[str, Cell]:
         def amount(value: float) -> NumberCell:
@@ -214,7 +224,7 @@ class Comparison:
         text = f"The best option is {best.label}, with {'a median of ' * self._has_seeds}{value}."
         if not others:
             return text
-        if tied := [r.label for r in others if r.score - best.score <= SAME * abs(best.score)]:
+        if tied := [row.label for row in others if row.ties_with(best)]:
             return f"{text} It ties with {'; '.join(tied)}."
         text += (
             f" The next is {others[0].label}, with {_text(others[0].median / others[0].divisor)}."

@@ -71,7 +71,7 @@ def test_searches_at_equal_budgets_are_compared_by_their_paired_seeds(msls):
         assert float(row["best"]) == min(bests[search])
         assert float(row["median"]) == np.median(bests[search])
         assert float(row["evaluations"]) == 1000
-    winner, second, _ = sorted(bests, key=lambda search: np.median(bests[search]))
+    winner, second, _ = sorted(bests, key=lambda s: (np.median(bests[s]), np.mean(bests[s])))
     p = min(1, 3 * ttest_rel(bests[winner], bests[second]).pvalue)
     assert f"The best option is search={winner}" in printed
     assert f"search={second} (p = {p:.2g})" in printed

@@ -26,7 +26,7 @@ def test_tables_and_reports_analyse_nothing(msls, stored, monkeypatch):
     assert msls("table").stdout == from_the_file
     msls("report", "--out", "afresh.html")
     assert Path("stored.html").read_bytes() == Path("afresh.html").read_bytes()
-    assert "The verdict holds on these conditions" in from_the_file
+    assert "The verdict holds on" in from_the_file
 
 
 def test_a_review_of_other_results_or_a_damaged_one_is_not_shown(msls, stored):

@@ -25,7 +25,7 @@ from ohsaki_ms.structures.codes.ec3_sections import (
 )
 from ohsaki_ms.structures.codes.ec3_sway import sway_imperfections
 from ohsaki_ms.structures.codes.glossary import EUROCODE
-from ohsaki_ms.structures.codes.one_flange import FlangeRigidities
+from ohsaki_ms.structures.codes.one_flange import ALL_ALONG, FlangeRigidities
 from ohsaki_ms.structures.config.limits import CodeLimit
 from ohsaki_ms.structures.model.annexes import RECOMMENDED, Annex, Curves
 from ohsaki_ms.structures.model.loads import Loads
@@ -269,9 +269,7 @@ class Ec3(Code[Ec3Section, Ec3Bar, Ec3Member]):
         method = self.limit.ltb or "rolled"
         chi_lt = lateral_reduction(beam, MRk, Mcr, d.kc, method, self.annex)
         if twists(s.shape):
-            chi_lt = when(
-                d.L < ALL_ALONG, let("χ_LT,c", 1, "", "the flange is restrained all along"), chi_lt
-            )
+            chi_lt = when(d.L < ALL_ALONG, 1, chi_lt)
         Mb = let(
             "M_b,Rd",
             chi_lt * MRk / self.partial_factor(MRk / Mcr > plateau(s, method) ** 2),

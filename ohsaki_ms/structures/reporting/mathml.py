@@ -38,7 +38,8 @@ class Typesetter:
     def amount(self, value: float, unit: str) -> tuple[str, str]:
         """The number and its unit, as text."""
         shown, size = self._units.get(unit, (unit, 1))
-        return rounded(value / size), shown
+        is_no_length = unit == "L" and abs(value) < 1e-4  # It stands for a restraint all along.
+        return rounded(0 if is_no_length else value / size), shown
 
     def symbols(self, expression: Expression) -> str:
         return self._markup(expression, numbers=False)[0]

@@ -48,9 +48,11 @@ def segments_tables(design: Assessment) -> list[Table]:
             ]
         )
     table.note(
-        "The lengths are measured from each member's start, and the flange is the compressed one. "
-        "A member's own ratio also covers its cross-sections and its limits on movement."
+        "The lengths are measured from each member's start. A member's own ratio also covers its "
+        "cross-sections and its limits on movement."
     )
+    if design.model.geometry.element_type.bends:
+        table.note("The flange is the one that is in compression.")
     legend = Table("", "Cases of the unbraced lengths", ["case", "loads"])
     legend.rows = [[str(position), name] for name, position in cases.items()]
     return [table if design.model.geometry.element_type.bends else table.without("flange"), legend]

@@ -20,7 +20,7 @@ ONLY = np.zeros((1, 1), int)
 
 def without_shear(problem, sizes, loads):
     verifier = problem.final_checks.verifier
-    rigidities = verifier._rigidities(sizes, loads)
+    rigidities = verifier._rigidities(sizes, Loading("u"), loads)
     return Corotational(verifier.mesh, replace(rigidities, ga=np.inf * rigidities.ea))
 
 
@@ -68,7 +68,7 @@ def test_the_tangent_stiffness_is_the_derivative_of_the_resistance(kind):
     )
     mesh = verifier.mesh
     loads = mesh.loads(Loading("u"), sizes.by_profile("weight")[:, 0])
-    system = Corotational(mesh, verifier._rigidities(sizes, loads))
+    system = Corotational(mesh, verifier._rigidities(sizes, Loading("u"), loads))
     moved, step = np.random.default_rng(0).normal(0, [[0.1], [1e-7]], (2, len(mesh.free)))
     state = system.elements(moved)
     change = system.elements(moved + step).resistance - system.elements(moved - step).resistance

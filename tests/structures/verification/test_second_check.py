@@ -30,7 +30,7 @@ def ours(problem, point, name, offset):
         for key in ("elasticity", "area", "stiffness_inertia")
     )
     loads = mesh.loads(Loading(name), sizes.by_group("weight")[:, 0])
-    rigidities = Rigidities(E * A, E * inertia, np.full(len(A), np.inf))
+    rigidities = Rigidities(E * A, E * inertia, np.full(len(A), np.inf), np.zeros(len(mesh.free)))
     system = Corotational(mesh, rigidities, np.array([offset(x) for x in mesh.coordinates]))
     found, forces = system.equilibrium(loads), np.zeros((len(geometry.members), 2))
     moments = np.abs(found.state.moments - loads.end_moments).max(axis=1)
