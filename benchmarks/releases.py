@@ -46,14 +46,17 @@ def test2n(x):
 """
 TRIALS = {"min": 1000, "max": 1000}
 GRID = {f"x{i}": {"lower": -5, "upper": 5, "intervals": 100} for i in range(1, 6)}
+# Long paths with few neighbours: two million points, in many small calls.
+IN_SMALL_STEPS = {"neighborhood": "neumann", "trials": {"min": 10_000, "max": 10_000}}
 
 
-def _stored_test2n(source: Path) -> Cost:
-    problem = {"objective": "model.py:test2n", "vectorized": True, "variables": GRID}
+def _stored_test2n(source: Path, count: int = 5, **keys: object) -> Cost:
+    variables = dict(list(GRID.items())[:count])
+    problem = {"objective": "model.py:test2n", "vectorized": True, "variables": variables}
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "model.py").write_text(TEST2N)
         config = Path(folder, "own.yaml")
-        config.write_text(json.dumps({"problem": problem, "trials": TRIALS}))
+        config.write_text(json.dumps({"problem": problem, "trials": TRIALS} | keys))
         arguments = "run", config, "--out", Path(folder, "run")
         return python_process("-m", "ohsaki_ms", *arguments, source=source)
 
@@ -62,6 +65,9 @@ def vectorised_function() -> Iterator[Finding]:
     """Test2N as a user's function: 1,000 trials, and three million points."""
     with released("bdcc7a8") as earlier:
         rounds = [[_stored_test2n(source) for source in (ROOT, earlier)] for _ in range(3)]
+        runs = (partial(_stored_test2n, source, 4, **IN_SMALL_STEPS) for source in (ROOT, earlier))
+        now, before = side_by_side(*runs, rounds=3)
+    yield at_most(f"stored, neumann, {now:.1f} s: against bdcc7a8", now / before, 1, "×")
     for quantity in ("seconds", "megabytes"):
         now, before = (
             min(getattr(cost, quantity) for cost in c) for c in zip(*rounds, strict=True)

@@ -26,9 +26,11 @@ def collapse(ops, problem, point, case, offset=lambda place: 0 * place, steps=20
     for node, tag in enumerate(nodes):
         ops.fix(tag, *map(int, ~geometry.free[node]))
         ops.load(tag, *loads.nodal[node, :, column].tolist())
-        for dof in np.flatnonzero(geometry.springs[node]).tolist():
+        for dof in np.flatnonzero(geometry.springs.stiffness[0, node]).tolist():
             ops.fix(ground := add_node(geometry.coordinates[node]), *[1] * dofs)
-            ops.uniaxialMaterial("Elastic", spring := next(tags), geometry.springs[node, dof])
+            ops.uniaxialMaterial(
+                "Elastic", spring := next(tags), geometry.springs.stiffness[0, node, dof]
+            )
             ops.element("zeroLength", spring, ground, tag, "-mat", spring, "-dir", dof + 1)
     for element, ends in enumerate(geometry.ends):
         E, A, inertia, weight = (

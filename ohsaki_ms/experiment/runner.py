@@ -1,5 +1,6 @@
 """Running the sets of a plan."""
 
+import sqlite3
 import time
 from collections import deque
 from collections.abc import Iterator
@@ -23,6 +24,7 @@ from ohsaki_ms.workers.pool import Pool, Task
 
 SAVE_SECONDS = 1.0
 MOST_WINDOWS = 4
+MANY_EVALUATIONS = 200_000  # From so many on, their table is written only at the end.
 # A worker that runs out of time gets this long to send the best that it saw.
 GRACE_SECONDS = 3.0
 
@@ -111,9 +113,9 @@ class Runner:
                 if self._folder and time.monotonic() > self._next_save:
                     self._save()
             self._save(last=True)
-        except BaseException:
-            with suppress(OSError):  # The first error is the one to report.
-                self._save(last=True)
+        except BaseException as error:
+            with suppress(OSError, sqlite3.Error):  # The first error is the one to report.
+                self._save(last=True, in_haste=isinstance(error, KeyboardInterrupt))
             raise
 
     def _leave_finished(self, folder: RunFolder, stored: Summary) -> None:
@@ -246,17 +248,20 @@ class Runner:
                 claim.task.future.cancel()
                 self._claims.remove(claim)
 
-    def _save(self, *, last: bool = False) -> None:
+    def _save(self, *, last: bool = False, in_haste: bool = False) -> None:
         began = time.monotonic()
         summary = self.summary
         sharing = self._plan.sharing
         with uninterrupted():
             for position, lane in self._lanes.items():
-                summary.seeds[position] = lane.run.save(last=last)
+                summary.seeds[position] = lane.run.save(last=last, in_haste=in_haste)
             summary.evaluations = sharing.evaluations(sum(s.evaluations for s in summary.seeds))
             summary.warnings = warning_texts(self._plan.notices)
             if self._folder:
-                self._folder.write_summary(summary)
-                sharing.save(self._folder)
+                # The summary comes last, as it says that the other files are whole.
+                if last or summary.evaluations < MANY_EVALUATIONS:
+                    sharing.save(self._folder)
+                if last or not summary.finished:
+                    self._folder.write_summary(summary)
         # Saving takes longer as the optima grow in number, and so it gets rarer.
         self._next_save = time.monotonic() + max(SAVE_SECONDS, 30 * (time.monotonic() - began))

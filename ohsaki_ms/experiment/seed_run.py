@@ -15,7 +15,7 @@ from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.proving import ProofAttempts
 from ohsaki_ms.experiment.sharing import Findings
 from ohsaki_ms.experiment.signals import uninterrupted
-from ohsaki_ms.experiment.verdict import USEFUL_BOUND
+from ohsaki_ms.experiment.verdict import USEFUL_BOUND, verdict
 from ohsaki_ms.notices import warning
 from ohsaki_ms.problems.budget import OutOfBudgetError
 from ohsaki_ms.problems.space import BestPoint, Optimum, best_of
@@ -27,9 +27,10 @@ from ohsaki_ms.stopping.tally import FinishedTrials
 from ohsaki_ms.store.csvfiles import OPTIMA, TRIALS, TrialsWriter, format_value
 from ohsaki_ms.store.folder import RunFolder, seed_folder
 from ohsaki_ms.store.journal import Edition, Journal
-from ohsaki_ms.store.records import NO_FEASIBLE_START, SeedRecord
+from ohsaki_ms.store.records import NO_FEASIBLE_START, UNFINISHED, SeedRecord
 from ohsaki_ms.store.writing import write_whole
 
+NOT_CHECKED_YET = "The answer has not had its last checks."
 ONLY_THE_BEST = (
     "Too few points are feasible for random starts, so the answer comes from the proof, and the "
     "other local optima were not counted."
@@ -288,8 +289,8 @@ class SeedRun:
         seen = self.plan.sharing.best_seen(self.budget, self.monitor.outcome, last=last)
         return Conclusion(self.plan, self.monitor, self.findings, seen, checked=checked)
 
-    def _record(self, *, last: bool) -> SeedRecord:
-        self._conclusion = self._conclude(last=last, checked=last)
+    def _record(self, *, last: bool, checked: bool) -> SeedRecord:
+        self._conclusion = self._conclude(last=last, checked=checked)
         record = self._conclusion.record(self.seed, self.evaluations, self.seconds)
         if most := self.budget.max_evaluations:
             record.charged = int(most - max(self.budget.left, 0))
@@ -315,15 +316,21 @@ class SeedRun:
         best = best_of(end, self.findings.from_own_start, self.findings.handed_in) or end
         return problem.space.values_at(best.point[None])[0], problem.sign * best.value + 0.0
 
-    def save(self, *, last: bool = False) -> SeedRecord:
+    def save(self, *, last: bool = False, in_haste: bool = False) -> SeedRecord:
         """The seed as it stands, with its files brought up to date.
 
         The slow checks of its answer wait until it is over, or until this is the `last` save.
+        A save `in_haste`, after Ctrl-C, leaves them to the run that resumes.
         """
         if not self.over and self.monitor.trials < self._stored.trials:
             return self._stored  # Still catching up with what is on disk.
         last |= self.over
-        record = self._record(last=last)
+        skips_checks = in_haste and self.plan.reviewer.is_slow
+        record = self._record(last=last, checked=last and not skips_checks)
+        if skips_checks:
+            record.outcome = UNFINISHED
+            record.proven = False
+            record.message = verdict(record, self.plan, None) + " " + NOT_CHECKED_YET
         if self._folder:
             if self.over:
                 self.close()

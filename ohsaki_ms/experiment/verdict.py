@@ -70,9 +70,11 @@ def _knowledge(record: SeedRecord, best_only: bool, kind: ProblemKind) -> str:
     if record.proven:
         proof = kind.proven.format(examined=record.examined)
         if record.handed_in:
+            trusted = f"{record.handed_in:,} values that were handed in are"
+            trusted = trusted if record.handed_in > 1 else "value that was handed in is"
             proof = (
-                f"It is the best of all {record.examined:,} points, provided that the "
-                f"{counted(record.handed_in, 'value')} that were handed in are right."
+                f"It is the best of all {record.examined:,} points, provided that the {trusted} "
+                "right."
             )
         return f"{proof} {guarantee(unseen)}" if unseen and not kind.proof_lists_all else proof
     if record.outcome == "target":

@@ -29,6 +29,8 @@ def _typed_number(value: Any) -> int | float:
     number = to_number(value)
     if not isinstance(number, int | float) or not math.isfinite(number):
         raise InputError(f"must be a finite number, not {value!r:.60}")
+    if isinstance(value, str) and re.fullmatch(r"[+-]?\d{16,99}", value) and int(value) != number:
+        return int(value)  # A float would round it.
     whole = isinstance(value, str) and re.fullmatch(r"[+-]?\d{1,15}", value)
     return int(number) if whole else number
 
@@ -71,6 +73,8 @@ class VariableConfig(Block):
             raise InputError("give values, or lower and upper with intervals or step")
         spaced = evenly_spaced(float(self.lower), float(self.upper), self.intervals, self.step)
         if self.scale != "log":
+            if abs(self.upper - self.lower) < 1e-14 * abs(self.upper) * (len(spaced) - 1):
+                raise InputError("the steps are too fine beside the bounds; list the values")
             return spaced
         if self.lower <= 0 or self.step:
             raise InputError("a log scale needs intervals, and a lower bound above 0", "scale")

@@ -72,7 +72,7 @@ def tolerance_warnings(evaluated: ConstraintTable) -> Iterator[str]:
                 f"Constraint {name} made a point infeasible by only {least_broken:.2g}, which may "
                 f"be a rounding error. {cure}"
             )
-        if most_excused > 1e-6 * largest and largest > TOLERANCE:
+        if most_excused > SUSPECT * largest:
             yield (
                 f"Constraint {name} has such small values that {most_excused:.2g} was taken for a "
                 f"rounding error, and counted as feasible. {cure}"

@@ -89,11 +89,8 @@ def read_known(space: Space, known: Any) -> tuple[dict[bytes, Evaluation], list[
 
 
 def _is_unreadable(cell: Any, variable: Variable) -> bool:
-    """Say whether a cell is damaged, and not merely missing from the variable's list."""
-    text = str(cell)
-    if variable.values.dtype == object:
-        return text in ("", "nan", "<NA>") or text.startswith("#")
-    return parse_number(text) is None
+    """A number may be missing from a list on purpose, but a label may well be misspelt."""
+    return variable.values.dtype == object or parse_number(str(cell)) is None
 
 
 def _label(column: str) -> int | str:

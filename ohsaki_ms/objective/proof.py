@@ -28,14 +28,15 @@ class CallEveryPoint(Prover):
         return min(self._problem.space.size - int(self._problem.model.settled().sum()), 1e300)
 
     def _allowed_calls(self, request: ProofRequest, budget: Budget) -> float:
-        if not request.best_only:  # A run that lists optima only notices that nothing was left.
-            return 0
-        if request.most is not None:
+        if request.most is not None and request.best_only:
             return request.most
         has_budget = (
             budget.max_evaluations is not None and self._problem.space.size <= LISTABLE_SIZE
         )
-        return budget.left if has_budget and request.last else self.reach
+        if has_budget and request.last:
+            return budget.left
+        # Without a budget, a run that lists optima only notices that nothing was left.
+        return self.reach if request.best_only else 0
 
     def prove(self, request: ProofRequest, budget: Budget, announce: Announce) -> Proof | None:
         left = self.size(request.value)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,13 @@ def users_space(config: ObjectiveConfig, given: Mapping[str, Sequence[Any]]) -> 
     variables = []
     for name, variable in config.variables.items():
         listed = list(given.get(name) or variable.listed())
+        rounded = [v for v in listed if isinstance(v, Integral) and int(v) != float(v)]
+        if rounded and not config.named and all(isinstance(v, Real) for v in listed):
+            raise InputError(
+                f"an array of floats would round {rounded[0]}; with named: true (named=True), "
+                "the function gets every value as it is",
+                *("variables", name),
+            )
         if config.named or name in given:
             values = listed = [v.item() if isinstance(v, np.generic) else v for v in listed]
         else:

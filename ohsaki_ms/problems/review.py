@@ -9,6 +9,7 @@ class Reviewer:
     """This one has no objection, and nothing to say."""
 
     edition = 1  # the last edition of the checks that may have changed this problem's verdicts
+    is_slow = False  # whether its checks are too slow to be made after Ctrl-C
 
     def confirm(self, candidates: Ints) -> Ranking | None:
         """Make a last check of the first candidate. Return None if it stands."""

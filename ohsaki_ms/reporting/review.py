@@ -11,7 +11,8 @@ from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.staleness import changed_inputs, corrected_checks, rebuilt_plan
 from ohsaki_ms.notices import Notice
 from ohsaki_ms.reporting.table import Table
-from ohsaki_ms.store.folder import REVIEW, storage_errors
+from ohsaki_ms.store.csvfiles import short_files
+from ohsaki_ms.store.folder import REVIEW, seed_folder, storage_errors
 from ohsaki_ms.store.locked_files import latest
 from ohsaki_ms.store.reading import StoredRun
 from ohsaki_ms.store.writing import write_whole
@@ -70,4 +71,13 @@ def review_of(run: StoredRun) -> Review | None:
 
 def doubts(run: StoredRun) -> list[str]:
     """Return the reasons, if any, why a stored run must not be taken as current."""
-    return [*changed_inputs(run), *([] if stored_review(run) else corrected_checks(run))]
+    cut_short = [
+        f"{path} has lost rows, so its tables are wrong. Run the config again to mend it."
+        for each in run.seeds
+        for path in short_files(seed_folder(run.path, each.seed), each.trials, each.optima)
+    ]
+    return [
+        *cut_short,
+        *changed_inputs(run),
+        *([] if stored_review(run) else corrected_checks(run)),
+    ]

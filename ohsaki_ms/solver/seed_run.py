@@ -101,7 +101,7 @@ class SolverSeedRun(SeedRun):
         t = self.monitor.trials
         return self._log.optima(t, self.monitor.tally.counts(t))
 
-    def _record(self, *, last: bool) -> SeedRecord:
+    def _record(self, *, last: bool, checked: bool) -> SeedRecord:
         monitor = self.monitor
         log = self._log
         t = monitor.trials

@@ -138,3 +138,15 @@ def read_trials(path: Path, names: Sequence[str], rows: int) -> Columns:
         cells = (line[:-1].split(",") for line in lines)
         table = np.fromiter((row[i] or "nan" for row in cells for i in places), float)
     return dict(zip(names, table.reshape(-1, len(names)).T, strict=True))
+
+
+def rows_in(path: Path) -> int:
+    """Count the whole lines below the header."""
+    with latest(path).open("rb") as file:
+        return sum(block.count(b"\n") for block in iter(lambda: file.read(1 << 20), b"")) - 1
+
+
+def short_files(folder: Path, trials: int, optima: int) -> list[Path]:
+    """Return those of a seed's files that have fewer rows than its record says."""
+    wanted = {folder / TRIALS: trials, folder / OPTIMA: optima}
+    return [path for path, rows in wanted.items() if path.is_file() and rows_in(path) < rows]

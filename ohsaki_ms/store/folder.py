@@ -1,7 +1,7 @@
 """A run's folder, opened for writing."""
 
 import hashlib
-import html
+import os
 import re
 import sqlite3
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from ohsaki_ms.errors import InputError, RunError
 from ohsaki_ms.platforms import is_reserved
 from ohsaki_ms.problems.space import Space
 from ohsaki_ms.store.changes import conflict, same_budgets
-from ohsaki_ms.store.csvfiles import EVALUATIONS, OPTIMA, TRIALS
+from ohsaki_ms.store.csvfiles import EVALUATIONS, OPTIMA, TRIALS, short_files
 from ohsaki_ms.store.inputs import copy_of, refuse_to_replace
 from ohsaki_ms.store.journal import JOURNAL, Journal, is_damaged
 from ohsaki_ms.store.locked_files import CLOSE_IT, catch_up, latest, locked, patiently, waiting_file
@@ -98,6 +98,12 @@ def storage_errors(path: Path) -> Iterator[None]:
                 f"{path / JOURNAL} is damaged; delete it, or use --overwrite"
             ) from error
         cause = getattr(error, "strerror", None) or error
+        places = path, path / JOURNAL
+        if closed := [each for each in places if each.exists() and not os.access(each, os.W_OK)]:
+            raise RunError(
+                f"cannot write to {closed[0]}, which is read-only; change its permissions, or "
+                "choose another folder"
+            ) from error
         if isinstance(error, PermissionError) and Path(error.filename or path).is_file():
             raise RunError(
                 f"cannot use {error.filename}: {cause}; {CLOSE_IT}, and run the command again"
@@ -161,7 +167,6 @@ class RunFolder:
         stored = refuse_changes(path, planned, overwrite=overwrite)
         if overwrite:
             self._remove_results()
-            self._remove_reports(stored)
             stored = None
         elif identity := journal.identity():
             _refuse_conflict(path, identity, planned)
@@ -186,6 +191,9 @@ class RunFolder:
         """The summary goes first: a kill half way then leaves a journal that still guards."""
         for name in (SUMMARY, EVALUATIONS, REVIEW):
             _remove(self.path / name)
+        report = self.path / REPORT
+        if report.is_file() and b": msls report</title>" in report.read_bytes()[:20_000]:
+            _remove(report)
         for folder in self.path.glob("seed-*"):
             if folder.is_dir() and folder.name.removeprefix("seed-").isdecimal():
                 for name in (TRIALS, OPTIMA, f".{OPTIMA}.part"):
@@ -193,16 +201,6 @@ class RunFolder:
                 with suppress(OSError):  # It holds a file of the user's.
                     folder.rmdir()
         self.journal.clear()
-
-    def _remove_reports(self, stored: Summary | None) -> None:
-        """Remove the reports that show the run which is replaced."""
-        for report in (folder / REPORT for folder in (self.path, *self.path.parents[:3])):
-            with suppress(OSError), report.open(encoding="utf-8", errors="replace") as file:
-                title = re.search("<title>(.*): msls report</title>", file.read(20_000))
-                names = html.unescape(title[1]) if title else None
-                if stored and names and f", {stored.name}, " in f", {names}, ":
-                    file.close()
-                    report.unlink()
 
     def retry_skipped(self) -> None:
         """Any trial may have met a failure, so all are made again from the calls that are kept."""
@@ -219,7 +217,11 @@ class RunFolder:
     def record(self, seed: int) -> SeedRecord:
         """What is stored of a seed. It counts as finished only if nothing is left to do."""
         record = self._records.get(seed) or SeedRecord(seed=seed)
-        if self._settled and record.file_sizes == self.file_sizes(seed):
+        is_unchanged = self._settled and record.file_sizes == self.file_sizes(seed)
+        # After a full disk, the sizes that were stored are those of torn files.
+        if is_unchanged and not short_files(
+            seed_folder(self.path, seed), record.trials, record.optima
+        ):
             return record
         return record.model_copy(update={"outcome": UNFINISHED})
 

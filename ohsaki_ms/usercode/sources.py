@@ -4,9 +4,12 @@ import ast
 import hashlib
 import importlib.util
 import os
+import re
 import site
+import sys
 import sysconfig
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -25,8 +28,22 @@ def _library_folders() -> tuple[str, ...]:
     )
 
 
+@cache
+def _installed_in(folder: str) -> tuple[str, ...]:
+    """Return the packages that pip has put into a folder, as it does with --target."""
+    names = set()
+    for record in Path(folder).glob("*.dist-info/RECORD"):
+        with suppress(OSError, ValueError):
+            names |= {re.split("[/,]", line)[0] for line in record.read_text("utf-8").splitlines()}
+    places = (str(Path(folder, name).absolute()) for name in names - {"..", "", "__pycache__"})
+    return tuple(place + os.sep for place in places)
+
+
 def _is_installed(path: str) -> bool:
-    return "-packages" in path or path.startswith(_library_folders())
+    if "-packages" in path or path.startswith(_library_folders()):
+        return True
+    folders = (each for each in sys.path if isinstance(each, str))
+    return any((path + os.sep).startswith(_installed_in(each)) for each in folders)
 
 
 def users_file(module: object) -> str | None:

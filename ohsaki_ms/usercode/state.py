@@ -4,6 +4,7 @@ cloudpickle names a module's functions, and the other process imports the file. 
 variables and its code, as they are in memory, go along and are set again there.
 """
 
+import functools
 import importlib
 import inspect
 import io
@@ -26,6 +27,13 @@ Place = tuple[str, ...]  # a module's name, then attributes
 DEEPEST = 3
 
 
+_CACHED: Any = type(functools.cache(print))
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
+
+
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     """Notes the user's modules that its objects will import."""
 
@@ -36,6 +44,10 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, Path) and type(value) is type(Path()):
             return Path, (value.as_posix(),)  # A WindowsPath cannot be made on Linux.
+        if isinstance(value, _CACHED) and (
+            value.__module__ == "__main__" or "<" in value.__qualname__
+        ):
+            return _cached, (value.__wrapped__, value.cache_parameters())  # No import finds it.
         reduced = super().reducer_override(value)
         names = [value.__name__] if isinstance(value, ModuleType) else []
         if inspect.isfunction(value) or inspect.isclass(value):

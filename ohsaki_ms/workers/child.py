@@ -25,9 +25,12 @@ import numpy as np
 from ohsaki_ms.workers.process_group import OWN_GROUP, ProcessGroup
 
 _MAIN = (
-    "import gc, json, sys; gc.disable(); sys.path[:] = json.loads(sys.argv.pop(1)); "
-    "from ohsaki_ms.workers.child import main; main()"
+    "import gc, json, sys; gc.disable(); sys.path[:], preload, sys.argv[:] = "
+    "json.loads(sys.argv[1]); "
+    "from ohsaki_ms.workers.child import main; main(preload)"
 )
+# Whatever Python prints as it starts comes before this line, and the replies come after it.
+_READY = b"\0msls worker is ready\0\n"
 THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -50,13 +53,16 @@ class _Reply(NamedTuple):
 class Child:
     def __init__(self, *, one_thread: bool, preload: str) -> None:
         """It imports the module `preload` at once, while the caller goes on."""
-        paths = json.dumps([path for path in sys.path if isinstance(path, str)])
+        paths = [path for path in sys.path if isinstance(path, str)]
+        start = json.dumps([paths, preload, getattr(sys, "argv", [""])[:1]])
+        # The same flags as multiprocessing hands on, such as -O, -W and -X utf8.
+        flags = subprocess._args_from_interpreter_flags()  # type: ignore[attr-defined]
         environment = dict(os.environ)
-        # Any one of these would override the user's choice of another.
-        if one_thread and not environment.keys() & THREAD_VARIABLES:
-            environment |= dict.fromkeys(THREAD_VARIABLES, "1")
+        # Every library follows OpenMP's variable, unless its own is set.
+        if one_thread and "OMP_NUM_THREADS" not in environment:
+            environment = dict.fromkeys(THREAD_VARIABLES, "1") | environment
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _MAIN, paths, preload],
+            [sys.executable, *flags, "-P", "-c", _MAIN, start],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,
@@ -70,6 +76,11 @@ class Child:
     def _listen(self) -> None:
         assert self._process.stdout
         with self._process.stdout as replies, suppress(Exception):
+            for line in replies:
+                with suppress(OSError):
+                    os.write(2, line.removesuffix(_READY))
+                if line.endswith(_READY):
+                    break
             while True:
                 self._replies.put(pickle.load(replies))
         self._replies.put(None)
@@ -134,16 +145,17 @@ def _kill_tree(pid: int) -> None:
                 process.kill()
 
 
-def main() -> None:
-    importlib.import_module(sys.argv.pop(1))
-    gc.freeze()  # Searching the libraries for garbage is much of the time to start and to exit.
-    gc.enable()
-    keep_freed_memory()
+def main(preload: str) -> None:
     requests = os.fdopen(os.dup(0), "rb")
     replies = os.fdopen(os.dup(1), "wb")
     sys.stdin = open(os.devnull)  # noqa: PTH123, SIM115
     os.dup2(sys.stdin.fileno(), 0)
     os.dup2(2, 1)  # Standard output is for results, not for a model's chatter.
+    replies.write(_READY)
+    importlib.import_module(preload)
+    gc.freeze()  # Searching the libraries for garbage is much of the time to start and to exit.
+    gc.enable()
+    keep_freed_memory()
     with suppress(EOFError, BrokenPipeError):
         while True:
             function, arguments = pickle.load(requests)

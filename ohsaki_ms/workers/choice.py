@@ -1,9 +1,11 @@
 """From a user's options to a pool."""
 
+import math
 import os
 from collections.abc import Callable, Iterator
 from concurrent import futures
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.workers.children import LocalPool
@@ -11,13 +13,22 @@ from ohsaki_ms.workers.cluster import DaskPool
 from ohsaki_ms.workers.pool import Pool
 
 MAX_WORKERS = 1024
+# Where versions 2 and 1 of Linux's control groups give a container's share of the processor.
+CPU_QUOTAS = (
+    ["/sys/fs/cgroup/cpu.max"],
+    ["/sys/fs/cgroup/cpu/cpu.cfs_quota_us", "/sys/fs/cgroup/cpu/cpu.cfs_period_us"],
+)
 
 
 def usable_cores() -> int:
     """Count the cores that this process may use, which in a container are not all."""
-    import loky
-
-    return int(loky.cpu_count())
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    for files in CPU_QUOTAS:
+        with suppress(OSError, ValueError):  # Without a quota, the first word is max, or -1.
+            quota, period = (int(w) for f in files for w in Path(f).read_text().split())
+            cores = min(cores, math.ceil(quota / period)) if quota > 0 else cores
+    return cores
 
 
 @contextmanager

@@ -19,6 +19,8 @@ STALE = Notice(
 
 
 class StructureReviewer(Reviewer):
+    is_slow = True
+
     def __init__(self, problem: StructureProblem) -> None:
         self._problem = problem
         self.edition = _edition(problem.model)

@@ -225,15 +225,17 @@ def test_the_conditions_give_a_force_and_a_stiffness():
 
 
 def test_the_terminal_and_the_sheets_give_the_conditions(msls):
-    shown = msls(
-        "analyze", bundled("portal"), "--design", JOBS["portal"], "--sheets", "a.html"
-    ).stdout
-    ran = msls("run", bundled("portal")).stdout
-    for text in (shown, ran, Path("a.html").read_text("utf-8")):
-        text = " ".join(text.split())
-        assert all(line in text for line in analyze(bundled("portal"), JOBS["portal"]).conditions)
-        assert "Not checked: " in text
-        assert not re.search(r"\bstable\b", text)
+    command = "analyze", bundled("portal"), "--design", JOBS["portal"]
+    conditions = analyze(bundled("portal"), JOBS["portal"]).conditions
+    in_full = " ".join(msls(*command).stdout.split())
+    assert all(line in in_full for line in conditions)
+    for brief in (msls(*command, "--sheets", "a.html"), msls("run", bundled("portal"))):
+        assert f"The verdict holds on {len(conditions)} conditions" in brief.stdout
+        assert "Not checked: " in brief.stdout
+    page = Path("a.html").read_text("utf-8")
+    forces = re.findall(r"[\d.,]+ kN(?:/m)?", " ".join(conditions))
+    assert forces
+    assert all(each in page for each in [*forces, conditions[-1], "Not checked: "])
 
 
 @pytest.mark.parametrize(

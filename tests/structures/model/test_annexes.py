@@ -21,7 +21,10 @@ def test_the_curve_and_the_yield_strength_under_uniform_moment(shape, alpha, fy)
     loads = {"nodes": {"A": [0, 0, -1e8], "B": [0, 0, 1e8]}}
     s, ratio = clauses(member(shape, 7000, "ec3", loads, annex="uk"))
     euler = pi**2 * 210e3 * s.weak_inertia / 7000**2
-    critical = sqrt(euler * (210e3 / 2.6 * s.torsion + pi**2 * 210e3 * s.warping / 7000**2))
+    critical = sqrt(
+        euler
+        * (210e3 / 2.6 * s.torsion * s.torsion_correction + pi**2 * 210e3 * s.warping / 7000**2)
+    )
     slenderness = sqrt(s.plastic_modulus * fy / critical)
     phi = 0.5 * (1 + alpha * (slenderness - 0.4) + 0.75 * slenderness**2)
     reduction = min(1 / (phi + sqrt(phi**2 - 0.75 * slenderness**2)), slenderness**-2)

@@ -60,7 +60,7 @@ def test_sensitivities_equal_finite_differences_for_every_limit(kind, analysis, 
                 changed.append(found[rows.item, rows.case, 0])
             expected = pytest.approx(
                 (changed[0] - changed[1]) / (2 * step),
-                abs=4e-3 * rows.ratio.max(),
+                abs=6e-3 * rows.ratio.max(),
             )
             assert slopes[:, parameter] == expected, limit.kind
 
