@@ -1,4 +1,4 @@
-"""`minimize` under a budget, against NOMAD, a surrogate, CMA-ES and differential evolution.
+"""`minimize` under a budget, against NOMAD, a surrogate, CMA-ES, evolution and a hill climber.
 
 Every tool works on the indices of the same values, and a point counts once, however often it is
 asked for. NOMAD sees each constraint; the other peers see a broken one as a large penalty. All run
@@ -137,6 +137,19 @@ def _evolution(budget: Budget, seed: int) -> None:
     differential_evolution(budget, bounds, integrality=True, tol=0, polish=False, rng=seed)
 
 
+def _hill_climber(budget: Budget, seed: int) -> None:
+    """Take the first step of one variable that is better, in random order. Then start afresh."""
+    rng = np.random.default_rng(seed)
+    steps = np.vstack([sign * np.eye(len(budget.top), dtype=int) for sign in (1, -1)])
+    while True:
+        point = rng.integers(budget.top + 1)
+        while point is not None:
+            value = budget(point)
+            around = point + rng.permutation(steps)
+            inside = around[((around >= 0) & (around <= budget.top)).all(axis=1)]
+            point = next((each for each in inside if budget(each) < value), None)
+
+
 Tool = Callable[[Budget, int], None]
 TOOLS: dict[str, Tool] = {
     "msls": _msls,
@@ -144,6 +157,7 @@ TOOLS: dict[str, Tool] = {
     "NOMAD": _nomad,
     "DYCORS": _dycors,
     "evolution": _evolution,
+    "climber": _hill_climber,
 }
 
 

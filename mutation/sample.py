@@ -14,10 +14,7 @@ from libcst.metadata import MetadataWrapper, PositionProvider
 from mutmut.mutation.mutators import mutation_operators
 
 DECIDING = [
-    "stopping/coverage.py",
-    "stopping/incumbent.py",
-    "stopping/monitor.py",
-    "stopping/statistics.py",
+    "stopping/*.py",
     "problems/proof.py",
     "experiment/proving.py",
     "structures/analysis/*.py",
@@ -28,11 +25,12 @@ DECIDING = [
     "structures/model/combinations.py",
     "structures/model/haunches.py",
     "structures/model/load_table.py",
-    "structures/model/patterns.py",
+    "structures/model/live_load.py",
     "structures/model/restraints.py",
+    "structures/model/springs.py",
     "structures/model/standards.py",
     "structures/sizing/criteria.py",
-    "structures/sizing/design_review.py",
+    "structures/sizing/final_checks.py",
     "structures/sizing/proofs.py",
     "structures/sizing/shortlist.py",
 ]

@@ -77,6 +77,7 @@ class SeedRun:
         self._observer = observer
         self._proofs = ProofAttempts(plan, self.budget, partial(observer.proving, self))
         self._began = time.monotonic() - stored.seconds
+        self._is_torn = False
         self._writer = None
         if folder:
             columns = dict.fromkeys([*PAPER_STATISTICS, *(r.column for r in plan.goal.rules)])
@@ -336,11 +337,13 @@ class SeedRun:
                 self.close()
             path = seed_folder(self._folder.path, self.seed) / OPTIMA
             write_whole(path, self._optima_csv())
-            record.file_sizes = self._folder.file_sizes(self.seed)
+            record.file_sizes = {} if self._is_torn else self._folder.file_sizes(self.seed)
         return record
 
     def close(self) -> None:
         writer = self._writer
         self._writer = None
         if writer:
+            self._is_torn = True  # until the file is closed without an error
             writer.close(complete=self.over)
+            self._is_torn = False

@@ -17,6 +17,7 @@ from ohsaki_ms.structures.sizing.problem import StructureProblem
 
 ROUNDS = 5
 MOST_TRIED = 80  # sections of one group
+MOST_TRIMMED = 6  # groups
 MOST_RESTRAINTS = 8
 MOST_SEGMENTS = 3000  # In a larger model, trying cures takes minutes.
 
@@ -62,6 +63,17 @@ def _larger_design(design: Assessment) -> Ints | None:
     return next((each for each in cheapest_first if not problem.objection(each)), None)
 
 
+def _trimmed(cured: Assessment, given: Ints) -> Assessment:
+    """Undo the changes that the others have made needless."""
+    changed = np.flatnonzero(cured.point != given)
+    for group in changed if 1 < len(changed) <= MOST_TRIMMED else ():
+        other = Assessment(
+            cured.problem, np.where(np.arange(len(given)) == group, given, cured.point)
+        )
+        cured = other if other.feasible else cured
+    return cured
+
+
 def _by_sections(design: Assessment) -> Iterator[str]:
     cured = design
     for _ in range(ROUNDS):
@@ -69,10 +81,11 @@ def _by_sections(design: Assessment) -> Iterator[str]:
             break
         cured = Assessment(design.problem, point)
         if cured.feasible:
+            cured = _trimmed(cured, design.point)
             groups = design.model.geometry.groups
             changes = [
                 f"{cured.sections[group].name} for group {groups[group]}"
-                for group in np.flatnonzero(point != design.point)
+                for group in np.flatnonzero(cured.point != design.point)
             ]
             ratio = ratio_text(cured.governing.ratio, 2)
             yield f"It would pass, at {ratio}, with {', and '.join(changes)}."

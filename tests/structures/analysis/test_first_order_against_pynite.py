@@ -132,9 +132,13 @@ def test_trusses(dimension, seed):
 )
 def test_the_four_jobs_in_second_order(name, case):
     problem, pieces = plan_of(name).problem, 12 if name == "pratt" else 3  # Its ties are slender.
-    model = subdivided(problem, parse_design(problem, JOBS[name]), case, pieces)
+    # The model for PyNite has one brace of each pair, which suits these stiffer beams.
+    design = JOBS[name].replace(
+        "IPE400,IPE360,CHS139.7X5,CHS114.3X4", "IPE450,IPE360,CHS114.3X6.3,CHS88.9X5"
+    )
+    model = subdivided(problem, parse_design(problem, design), case, pieces)
     model.analyze_PDelta(check_stability=False)
-    ours = pd.DataFrame(analyze(bundled(name), JOBS[name]).member_forces).query("case == @case")
+    ours = pd.DataFrame(analyze(bundled(name), design).member_forces).query("case == @case")
     theirs = []
     for elements in problem.model.geometry.elements_of:
         parts = [model.members.get(f"{e}.{i}") for e in elements for i in range(pieces)]

@@ -12,6 +12,7 @@ from ohsaki_ms import run
 from ohsaki_ms.experiment.planner import load_plans
 from ohsaki_ms.problems.budget import Budget
 from ohsaki_ms.structures.analysis import sensitivities
+from ohsaki_ms.structures.checks import code_parts
 from ohsaki_ms.structures.codes.registry import CODES
 from ohsaki_ms.structures.sizing import guidance
 from tests.helpers import JOBS, ROOT, bundled, plan_of, read_csv, result_bytes, structure
@@ -40,6 +41,8 @@ def test_sensitivities_equal_finite_differences_for_every_limit(kind, analysis, 
             "moment_factors",
             lambda *given: {name: 1 + 0 * each for name, each in factors(*given).items()},
         )
+    # Nor do they follow the place beside a moment's peak as it moves.
+    monkeypatch.setattr(code_parts, "_loaded_obliquely", lambda model: model.geometry.lengths < 0)
     random = np.random.default_rng(3)
     config = random_frame(random) if kind == "frame" else random_truss(random, 3)
     config["load_cases"][0]["self_weight"] = True
@@ -60,7 +63,7 @@ def test_sensitivities_equal_finite_differences_for_every_limit(kind, analysis, 
                 changed.append(found[rows.item, rows.case, 0])
             expected = pytest.approx(
                 (changed[0] - changed[1]) / (2 * step),
-                abs=6e-3 * rows.ratio.max(),
+                abs=2e-3 * rows.ratio.max(),
             )
             assert slopes[:, parameter] == expected, limit.kind
 
