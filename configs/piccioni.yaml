@@ -1,4 +1,5 @@
 # Piccioni's function (Tables 1-3)
+note: "Piccioni's function is not the one that the paper prints, which has some 500 optima, but one that fits its rows."
 problem:
   function: piccioni
   intervals: 100
