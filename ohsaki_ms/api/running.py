@@ -16,7 +16,7 @@ from ohsaki_ms.experiment.older_runs import with_stored_search
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_options
 from ohsaki_ms.experiment.runner import Runner
-from ohsaki_ms.experiment.sweeping import list_options, run_each
+from ohsaki_ms.experiment.sweeping import list_options, run_each, runs_side_by_side
 from ohsaki_ms.reporting.comparison import store_comparison
 from ohsaki_ms.reporting.progress import RunDisplay
 from ohsaki_ms.reporting.review import store_review
@@ -67,6 +67,7 @@ def run(
     seed_count = len(plans[0].experiment.seeds)
     results = []
     with open_pool(workers, executor=executor) as pool:
+        progress = progress and not runs_side_by_side(plans, pool)
         of_valid = run_each(plans, pool, run_one)
         for fault in faults:
             results += [_without_an_answer(fault)] * seed_count if fault else next(of_valid)

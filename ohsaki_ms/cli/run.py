@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from ohsaki_ms.experiment.older_runs import no_longer_passes, with_stored_search
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_options
 from ohsaki_ms.experiment.runner import Runner
-from ohsaki_ms.experiment.sweeping import list_options, run_each
+from ohsaki_ms.experiment.sweeping import list_options, run_each, runs_side_by_side
 from ohsaki_ms.experiment.verdict import ENDLESS
 from ohsaki_ms.notices import DETAIL, warning_texts
 from ohsaki_ms.platforms import command_line
@@ -139,9 +139,11 @@ def _run_sweep(options: list[Plan | Invalid], pool: Pool, settings: _Settings) -
     plans = valid_among(options)
     path = plans[0].folder(settings.out, named=settings.named).parent
     list_options(options, path)
-    show_warnings(f"{each.error}" for each in options if isinstance(each, Invalid))
+    show_warnings(dict.fromkeys(str(each.error) for each in options if isinstance(each, Invalid)))
     options.clear()
-    for title, answer, warnings in run_each(plans, pool, partial(_run_option, settings)):
+    # Bars of progress from several processes would overwrite each other.
+    of_option = replace(settings, quiet=True) if runs_side_by_side(plans, pool) else settings
+    for title, answer, warnings in run_each(plans, pool, partial(_run_option, of_option)):
         show_warnings(f"{title}: {warning}" for warning in warnings)
         if not settings.quiet:
             show(paragraph(f"{title}: {answer}") + "\n")

@@ -19,15 +19,23 @@ def list_options(options: Sequence[Plan | Invalid], path: Path) -> None:
     )
 
 
-def run_each(plans: list[Plan], pool: Pool, run: Callable[[Plan, Pool], T]) -> Iterator[T]:
-    """Yield what `run` gives for each plan in turn. The list is emptied, to free their caches.
+def runs_side_by_side(plans: Sequence[Plan], pool: Pool) -> bool:
+    """Say whether each worker gets whole options, in place of batches of trials.
 
     A search for the best point spends much of its time on proofs and checks, which one process
-    makes. So each worker gets whole options, if there are enough of them to go round.
+    makes. A user's own code has workers of its own.
     """
-    whole = pool.on_this_machine and len(plans) >= pool.size
-    whole &= all(plan.goal.best_only and "code" not in plan.inputs.values() for plan in plans)
-    if not whole or any(plan.kind.runs_user_code for plan in plans):
+    return (
+        pool.on_this_machine
+        and len(plans) >= pool.size
+        and all(plan.goal.best_only for plan in plans)
+        and not any(plan.kind.runs_user_code or "code" in plan.inputs.values() for plan in plans)
+    )
+
+
+def run_each(plans: list[Plan], pool: Pool, run: Callable[[Plan, Pool], T]) -> Iterator[T]:
+    """Yield what `run` gives for each plan in turn. The list is emptied, to free their caches."""
+    if not runs_side_by_side(plans, pool):
         while plans:
             yield run(plans.pop(0), pool)
         return
