@@ -93,9 +93,9 @@ def test_a_read_only_folder_is_named_as_the_cause(monkeypatch):
         raise journal.sqlite3.OperationalError("disk I/O error")
 
     # Permissions do not bind the root user, who runs the tests in a container.
-    monkeypatch.setattr(journal.sqlite3, "connect", refuse)
-    monkeypatch.setattr(os, "access", lambda path, mode: False)
-    with pytest.raises(RunError, match="which is read-only"):
+    monkeypatch.setattr(journal.Journal, "__init__", refuse)
+    with monkeypatch.context() as patch, pytest.raises(RunError, match="which is read-only"):
+        patch.setattr(os, "access", lambda path, mode: False)
         run(HOLDER | {"trials": 9}, folder="run")
 
 
