@@ -33,6 +33,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Finding]]] = {
     "resume": long_runs.cost_of_the_journal,
     "peers": peers.on_ackley,
     "functions": functions.against_other_optimisers,
+    "bits": functions.on_many_bits,
     "targets": guided.to_the_targets,
     "whole-runs": guided.whole_runs,
     "promise": guided.on_the_papers_frame,

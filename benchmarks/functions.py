@@ -18,7 +18,7 @@ from cmaes import CMAwM
 from scipy.optimize import differential_evolution
 from scipy.stats import rankdata
 
-from benchmarks.function_problems import Task, fresh_tasks
+from benchmarks.function_problems import Task, binary, fresh_tasks
 from benchmarks.measure import Finding, amount, at_most
 from ohsaki_ms import minimize
 from ohsaki_ms.objective.constraints import violation
@@ -168,6 +168,17 @@ def attempt(tool: Tool, task: Task, calls: int, seed: int) -> tuple[float, float
     with suppress(_SpentError):
         tool(budget, seed)
     return min(PENALTY, *budget.known.values()), (time.perf_counter() - began) / budget.asked
+
+
+def on_many_bits() -> Iterator[Finding]:
+    """Cheap functions of hundreds of bits, on which a plain climber is hard to beat."""
+    for task in (binary(number, size) for number in (1, 2, 18, 19, 22) for size in (100, 256)):
+        runs = [
+            [attempt(tool, task, 1000, seed) for seed in SEEDS] for tool in (_msls, _hill_climber)
+        ]
+        (ours, our_time), (theirs, their_time) = np.median(runs, axis=1)
+        times = f"{1000 * our_time:.2g} and {1000 * their_time:.2g} ms a call"
+        yield Finding(f"{task.name}: msls, and the climber", f"{ours:.5g}, {theirs:.5g}", times)
 
 
 def against_other_optimisers() -> Iterator[Finding]:
