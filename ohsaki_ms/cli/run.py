@@ -11,7 +11,7 @@ from ohsaki_ms.cli.output import show, show_notices, show_tables, show_warnings,
 from ohsaki_ms.config.loading import Invalid, valid_among
 from ohsaki_ms.config.schema import MAX_PROOF
 from ohsaki_ms.errors import InputError, NoFeasibleStartError, ObjectiveError, SolverError
-from ohsaki_ms.experiment.older_runs import no_longer_passes, with_stored_search
+from ohsaki_ms.experiment.older_runs import no_longer_passes, with_stored_search, without_old_proofs
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.planner import load_options
 from ohsaki_ms.experiment.runner import Runner
@@ -92,7 +92,7 @@ def _searched(
     except KeyboardInterrupt:
         seeds = runner.summary.seeds
         if not settings.quiet and any(record.trials or record.best_seen for record in seeds):
-            _show_answer(plan, StoredRun(path, runner.summary), None)
+            _show_answer(plan, StoredRun(path, runner.summary), None, [])
         raise
     except NoFeasibleStartError:
         if not plan.swept:  # In a sweep, that is one row of the comparison.
@@ -103,7 +103,7 @@ def _searched(
         failures = "points" if plan.kind.has_points else "restarts"
         cure = f"To go on without such {failures}, add --set problem.on_error=skip."
         raise ObjectiveError(f"{error}\nFinished work is kept. {cure}") from error
-    stored = StoredRun(path, runner.summary)
+    stored = without_old_proofs(StoredRun(path, runner.summary), plan)
     late = [
         warning
         for warning in [*runner.summary.all_warnings, *no_longer_passes(stored, plan)]
@@ -121,7 +121,7 @@ def _run_one(plan: Plan, pool: Pool, settings: _Settings, typed: list[str]) -> N
     show_warnings(warnings)
     review = store_review(plan, stored)
     if not settings.quiet:
-        _show_answer(plan, stored, review)
+        _show_answer(plan, stored, review, _larger_proof(plan, stored))
         following = plan.kind.next_command(plan, stored, typed, settings.out and stored.path)
         saved = "Already finished; the results are" if was_finished else "The results are"
         show(f"{saved} in {stored.path}. Next: {command_line(*following)}\n")
@@ -155,11 +155,11 @@ def _run_sweep(options: list[Plan | Invalid], pool: Pool, settings: _Settings) -
         raise NoFeasibleStartError("no option of the sweep has a feasible answer")
 
 
-def _show_answer(plan: Plan, run: StoredRun, review: Review | None) -> None:
+def _show_answer(plan: Plan, run: StoredRun, review: Review | None, advice: list[str]) -> None:
     tables = [seeds_table(run)] if len(run.seeds) > 1 else []
     if run.answers:
         tables.append(review.answer if review else best_table(run))
-        tables[-1].notes += _larger_proof(plan, run)
+        tables[-1].notes += advice
     tables = [table for table in tables if table.rows]
     show(paragraph(f"{plan.title}: {statement(run)}") + "\n")
     if tables:
@@ -169,7 +169,9 @@ def _show_answer(plan: Plan, run: StoredRun, review: Review | None) -> None:
 
 def _larger_proof(plan: Plan, run: StoredRun) -> list[str]:
     problem = plan.problem
-    if problem.costly or not plan.goal.best_only or any(s.proven for s in run.summary.seeds):
+    if problem.costly or not (plan.goal.best_only and run.answers):
+        return []
+    if any(record.proven or record.examined for record in run.summary.seeds):
         return []
     size = plan.prover.size(problem.sign * run.answers[0].f)
     asked = math.ceil(1.1 * min(size, MAX_PROOF))  # The count is an estimate.

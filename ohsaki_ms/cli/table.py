@@ -6,12 +6,11 @@ from ohsaki_ms.cli.output import show_tables, show_warnings
 from ohsaki_ms.reporting.comparison import comparisons
 from ohsaki_ms.reporting.formats import FOR_PROGRAMS
 from ohsaki_ms.reporting.readable_tables import readable_tables, tables_for_programs
-from ohsaki_ms.reporting.review import doubts
-from ohsaki_ms.store.reading import find_runs
+from ohsaki_ms.reporting.review import doubts, runs_as_they_stand
 
 
 def show_results(path: Path, form: str, *, compare: bool, paper_tables: bool) -> None:
-    runs = find_runs(path)
+    runs = runs_as_they_stand(path)
     warnings = [f"{run.summary.title}: {notice}" for run in runs for notice in doubts(run)]
     if form in FOR_PROGRAMS:
         tables = tables_for_programs(runs, compare=compare)

@@ -133,6 +133,7 @@ class Conclusion:
             record.unseen = record.better = None
         if findings.proof:
             record.proven = sound
+            record.proof_edition = self._plan.reviewer.edition
             record.examined = findings.proof.examined
             record.ranked = findings.proof.ranked
             record.handed_in = findings.proof.handed_in

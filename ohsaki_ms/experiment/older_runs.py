@@ -80,6 +80,26 @@ def no_longer_passes(run: StoredRun, plan: Plan) -> list[str]:
     ]
 
 
+def without_old_proofs(run: StoredRun, plan: Plan) -> StoredRun:
+    """Withdraw each proof that rests on checks which have been corrected since.
+
+    Its design may now fail, or a lighter one pass. The files stay as they are.
+    """
+    if run.summary.edition >= plan.reviewer.edition:
+        return run
+    summary = run.summary.model_copy(deep=True)
+    kind = plan.kind.worded_for(plan.description)
+    for record in summary.seeds:
+        is_old = record.proof_edition < plan.reviewer.edition
+        if record.proven and is_old and record.answer is not None:
+            record.proven, record.ranked, record.better = False, 0, None
+            record.message = (
+                f"{kind.best_is(plan.description, record.answer)}. Its proof no longer stands, "
+                f"because a check has been corrected since. For a new one, {AGAIN}."
+            )
+    return StoredRun(run.path, summary)
+
+
 def needs_checking(summary: Summary) -> bool:
     """Say whether the digests of a run's inputs cannot show that it is still right."""
     edition = summary.kind.edition

@@ -59,12 +59,24 @@ def broken(parts: Parts) -> dict[Name, float]:
     return {name: value for name, value in parts.items() if value > TOLERANCE}
 
 
+def _largest(column: Floats) -> float:
+    return float(np.abs(column[np.abs(column) < 1e300]).max(initial=0))
+
+
+def rests_on_the_tolerance(parts: Parts, evaluated: ConstraintTable) -> bool:
+    """Say whether a point breaks a constraint of small values, and only TOLERANCE excuses it."""
+    return any(
+        SUSPECT * _largest(column) < parts.get(name, 0) <= TOLERANCE
+        for name, column in evaluated.columns()
+    )
+
+
 def tolerance_warnings(evaluated: ConstraintTable) -> Iterator[str]:
     """TOLERANCE is absolute, and so it is wrong for a constraint of very large or small values."""
     cure = "Divide it by its limit, so that its values are near 1."
     for name, column in evaluated.columns():
         values = column[np.abs(column) < 1e300]
-        largest = np.abs(values).max(initial=0)
+        largest = _largest(column)
         least_broken = values.min(where=values > TOLERANCE, initial=np.inf)
         most_excused = values.max(where=values <= TOLERANCE, initial=0)
         if least_broken < min(1, SUSPECT * largest):

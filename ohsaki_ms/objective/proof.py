@@ -4,7 +4,7 @@ import numpy as np
 
 from ohsaki_ms.arrays import Ints, cutoff_below
 from ohsaki_ms.notices import Notice
-from ohsaki_ms.objective.constraints import Name, broken
+from ohsaki_ms.objective.constraints import Name, broken, rests_on_the_tolerance
 from ohsaki_ms.objective.problem import UserProblem
 from ohsaki_ms.objective.record import HANDED_IN
 from ohsaki_ms.problems.budget import Budget
@@ -38,6 +38,10 @@ class CallEveryPoint(Prover):
         # Without a budget, a run that lists optima only notices that nothing was left.
         return self.reach if request.best_only else 0
 
+    def _is_only_excused(self, point: Ints) -> bool:
+        evaluated = self._problem.model.first.record.parts(slice(None))
+        return rests_on_the_tolerance(self._problem.details(point)[1], evaluated)
+
     def prove(self, request: ProofRequest, budget: Budget, announce: Announce) -> Proof | None:
         left = self.size(request.value)
         if (
@@ -53,6 +57,8 @@ class CallEveryPoint(Prover):
         if self._problem.model.has_failed():
             return None
         winner = self._problem.best_evaluated()
+        if winner and self._is_only_excused(winner.point):
+            return None
         to_beat = min(cutoff_below(min(request.value, 1e308)), self._problem.infeasible_from)
         better = [winner.point] if winner and winner.value < to_beat else []
         records = [calls.record for calls in self._problem.model.calls.values()]

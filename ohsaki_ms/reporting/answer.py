@@ -39,7 +39,9 @@ def best_table(run: StoredRun) -> Table:
     spec = f".{telling_digits([optimum.f for optimum in optima])}g"
     for optimum in optima:
         values = zip(described.variables, optimum.values, strict=True)
-        at = ", ".join(f"{name}={_short(value)}" for name, value in values if value)
+        at = ", ".join(
+            f"{name}={optimum.labels.get(name) or _short(value)}" for name, value in values if value
+        )
         table.rows.append(
             [number(optimum.rank), number(optimum.f, spec), number(optimum.n, ","), at]
         )

@@ -11,11 +11,11 @@ import numpy as np
 from ohsaki_ms.config.amounts import Amount
 from ohsaki_ms.config.text import parse_number
 from ohsaki_ms.errors import InputError
-from ohsaki_ms.reporting.review import Review, review_of
+from ohsaki_ms.reporting.review import Review, review_of, runs_as_they_stand
 from ohsaki_ms.reporting.table import Cell, NumberCell, Table, number
 from ohsaki_ms.store.csvfiles import as_text, csv_text
 from ohsaki_ms.store.folder import storage_errors
-from ohsaki_ms.store.reading import StoredRun, find_runs
+from ohsaki_ms.store.reading import StoredRun
 from ohsaki_ms.store.records import UNFINISHED, SeedRecord, swept_labels
 from ohsaki_ms.store.sweeps import COMPARISON, Option, Sweep, sweeps_among
 from ohsaki_ms.store.writing import write_whole
@@ -262,7 +262,7 @@ def comparisons(runs: list[StoredRun]) -> list[Comparison]:
 
 def store_comparison(path: Path) -> Comparison:
     """Compare the options in a sweep's folder, and write that beside them."""
-    sweep = next(sweep for sweep in sweeps_among(find_runs(path)) if sweep.path == path)
+    sweep = next(sweep for sweep in sweeps_among(runs_as_they_stand(path)) if sweep.path == path)
     comparison = Comparison(sweep)
     table = comparison.table
     labels = table.labels

@@ -22,9 +22,8 @@ from ohsaki_ms.wording import counted, duration, printable
 
 MOST_RULES = 10
 LINE_SECONDS = 1.0, 60.0  # between lines of progress where there is no terminal: at first, at most
-
-
 TIMED_POINTS = 100
+TIMING_SECONDS = 0.2  # After so long, no further points are timed.
 SHARE_LINE_SECONDS = 2
 
 
@@ -201,6 +200,9 @@ def proof_cost(plan: Plan, count: float) -> str:
         return f"needs {counted(int(count), 'more call')}"
     sample = draw_points(plan.problem.space.shape, 0, np.arange(TIMED_POINTS), np.zeros(1, int))
     began = time.perf_counter()
-    plan.problem.survey(sample[:, 0])
-    seconds = (time.perf_counter() - began) * count / TIMED_POINTS
+    timed = 0
+    while timed < TIMED_POINTS and time.perf_counter() - began < TIMING_SECONDS:
+        plan.problem.survey(sample[timed : 10 * timed + 1, 0])
+        timed = min(10 * timed + 1, TIMED_POINTS)
+    seconds = (time.perf_counter() - began) * count / timed
     return f"needs about {count:,.0f} evaluations, and up to {duration(seconds)}"

@@ -15,12 +15,12 @@ from ohsaki_ms.reporting.figures.style import PANEL, Exhibit, rendered, styled
 from ohsaki_ms.reporting.pages import Picture, dated, page
 from ohsaki_ms.reporting.published import paper_key
 from ohsaki_ms.reporting.readable_tables import readable_tables
-from ohsaki_ms.reporting.review import Review, doubts, review_of
+from ohsaki_ms.reporting.review import Review, doubts, review_of, runs_as_they_stand
 from ohsaki_ms.reporting.run_tables import in_paper_order, is_about_the_best
 from ohsaki_ms.reporting.table import Table
 from ohsaki_ms.store.folder import CONFIG, config_yaml, folder_name
 from ohsaki_ms.store.inputs import refuse_to_replace, whereabouts
-from ohsaki_ms.store.reading import StoredRun, find_runs
+from ohsaki_ms.store.reading import StoredRun
 from ohsaki_ms.store.records import SUMMARY, Summary
 from ohsaki_ms.store.writing import write_output
 from ohsaki_ms.workers.choice import open_pool, usable_cores
@@ -115,7 +115,7 @@ def write_report(
     path: Path, out: Path, figures: Path | None, figure_format: str, *, paper_tables: bool
 ) -> list[str]:
     """Returns the warnings about runs that are out of date."""
-    runs = in_paper_order(find_runs(path))
+    runs = in_paper_order(runs_as_they_stand(path))
     files = [(whereabouts(file, run.path)) for run in runs for file in run.summary.inputs]
     inputs = [
         *filter(None, files),

@@ -3,10 +3,12 @@
 import hashlib
 import json
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter
 
+from ohsaki_ms.experiment.older_runs import needs_checking, without_old_proofs
 from ohsaki_ms.experiment.plan import Plan
 from ohsaki_ms.experiment.staleness import changed_inputs, corrected_checks, rebuilt_plan
 from ohsaki_ms.notices import Notice
@@ -14,7 +16,7 @@ from ohsaki_ms.reporting.table import Table
 from ohsaki_ms.store.csvfiles import short_files
 from ohsaki_ms.store.folder import REVIEW, seed_folder, storage_errors
 from ohsaki_ms.store.locked_files import latest
-from ohsaki_ms.store.reading import StoredRun
+from ohsaki_ms.store.reading import StoredRun, find_runs
 from ohsaki_ms.store.writing import write_whole
 
 
@@ -67,6 +69,16 @@ def review_of(run: StoredRun) -> Review | None:
         return review
     plan = rebuilt_plan(run) if run.answers else None
     return plan.kind.review(plan, run) if plan else None
+
+
+def runs_as_they_stand(path: Path) -> list[StoredRun]:
+    """Find the runs under a folder, without the proofs that a corrected check has voided."""
+    runs = find_runs(path)
+    for position, run in enumerate(runs):
+        may_be_old = needs_checking(run.summary) and not stored_review(run)
+        if may_be_old and (plan := rebuilt_plan(run)):
+            runs[position] = without_old_proofs(run, plan)
+    return runs
 
 
 def doubts(run: StoredRun) -> list[str]:

@@ -22,6 +22,7 @@ TRIALS = "trials.csv"
 OPTIMA = "optima.csv"
 EVALUATIONS = "evaluations.csv"
 TRIAL_COLUMNS = ("t", "start", "optimum", "f", "steps", "w", "T")
+LABEL = "section_"  # begins the heading of a column that names a variable's values
 OPTIMUM_COLUMNS = ("optimum", "rank", "f", "J", "n", "s", "first_trial")
 
 
@@ -55,7 +56,7 @@ def optima_csv(problem: Problem, optima: Optima, rejected: Sequence[str] = ()) -
     names = [f"x_{n}" if n in OPTIMUM_COLUMNS else as_text(n) for n in problem.space.names]
     variables = list(zip(problem.space.variables, points.T, strict=True))
     labelled = [(each, indices) for each, indices in variables if each.labels]
-    names += [f"section_{each.name}" for each, _ in labelled]
+    names += [LABEL + each.name for each, _ in labelled]
     columns = [
         (order + 1).tolist(),
         ranks(optima.values)[order].tolist(),

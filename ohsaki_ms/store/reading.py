@@ -4,7 +4,7 @@ import csv
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -13,7 +13,7 @@ import numpy as np
 from ohsaki_ms.arrays import best_first, ranks
 from ohsaki_ms.errors import InputError
 from ohsaki_ms.stopping.monitor import Columns
-from ohsaki_ms.store.csvfiles import OPTIMA, TRIALS, read_trials
+from ohsaki_ms.store.csvfiles import LABEL, OPTIMA, OPTIMUM_COLUMNS, TRIALS, read_trials
 from ohsaki_ms.store.folder import seed_folder
 from ohsaki_ms.store.journal import JOURNAL
 from ohsaki_ms.store.locked_files import latest
@@ -30,13 +30,20 @@ class StoredOptimum:
     s: int
     first_trial: int
     values: list[str]
+    labels: dict[str, str] = field(default_factory=dict)  # by variable, such as a section's name
 
     @classmethod
-    def from_row(cls, row: list[str], variable_count: int) -> "StoredOptimum":
+    def from_row(cls, header: list[str], row: list[str], variable_count: int) -> "StoredOptimum":
         number, rank, f, indices, n, s, first_trial, *rest = row
-        values = rest[:variable_count]
+        counts = int(n), int(s), int(first_trial)
+        first_label = len(OPTIMUM_COLUMNS) + variable_count
+        labels = {
+            column.removeprefix(LABEL): cell
+            for column, cell in list(zip(header, row, strict=False))[first_label:]
+            if column.startswith(LABEL)
+        }
         return cls(
-            int(number), int(rank), float(f), indices, int(n), int(s), int(first_trial), values
+            int(number), int(rank), float(f), indices, *counts, rest[:variable_count], labels
         )
 
     @property
@@ -68,8 +75,8 @@ class StoredRun:
         variable_count = len(self.summary.problem.variables)
         with _intact(path), latest(path).open(encoding="utf-8-sig", newline="") as file:
             rows = csv.reader(file)
-            next(rows)
-            return [StoredOptimum.from_row(row, variable_count) for row in rows]
+            header = next(rows)
+            return [StoredOptimum.from_row(header, row, variable_count) for row in rows]
 
     def described_trial(self, record: SeedRecord) -> int:
         """The trial that Tables 2, 5 and 6 describe: `trials.min`, or else the last."""

@@ -72,6 +72,7 @@ class SeedRecord(_Record):
     design: dict[str, str] | None = None  # the best optimum's labels, for a kind that has them
     best_seen: Seen | None = None
     proven: bool = False  # whether every point that could be better was ruled out
+    proof_edition: int = 1  # of the checks under which that was done
     handed_in: int = 0  # how many values the proof takes on trust
     examined: int = 0  # by that proof
     ranked: int | None = None  # how many of the best points it has put in order; None in older runs

@@ -11,6 +11,7 @@ import yaml
 
 from ohsaki_ms import RunError, run
 from ohsaki_ms.store import csvfiles, journal, writing
+from ohsaki_ms.structures.sizing.problem import StructureProblem
 from ohsaki_ms.structures.sizing.reviewer import StructureReviewer
 from tests.helpers import bundled, result_bytes, write
 
@@ -108,8 +109,10 @@ def test_ctrl_c_waits_for_no_check_of_the_design(msls, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(StructureReviewer, "confirm", interrupted)
+        patch.setattr(StructureProblem, "survey", interrupted)
         shown = " ".join(msls("run", bundled("portal"), status=130).stdout.split())
     assert len(checks) == 1
     assert "has not had its last checks" in shown
     assert "It is proven" not in shown
+    assert "columns=IPE400, rafters=IPE400" in shown
     assert "It is proven" in " ".join(msls("run", bundled("portal")).stdout.split())

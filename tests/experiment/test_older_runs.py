@@ -1,5 +1,6 @@
 """Folders that 399576b and bdcc7a8 wrote, with the configs and the models behind them."""
 
+import json
 import runpy
 import shutil
 from pathlib import Path
@@ -63,3 +64,24 @@ def test_a_function_under_a_budget_keeps_its_trials_and_pays_nothing_again(searc
         assert after[: len(before)] == before
         assert (len(after) > len(before)) == (budget > 150)
         assert result.nfev <= budget
+
+
+def test_a_proof_under_checks_that_have_been_corrected_is_withdrawn(msls):
+    config = ROOT / "tests/data/stability/purlins-cantilever.yaml"
+    assert "It is proven" in " ".join(msls("run", config, "--out", "old").stdout.split())
+    summary = Path("old/summary.json")
+    stored = json.loads(summary.read_text("utf-8"))
+    del stored["sets"][0]["proof_edition"]
+    summary.write_text(json.dumps(stored | {"edition": 3}), "utf-8")
+    Path("old/review.json").unlink()
+
+    said = " ".join(msls("run", config, "--out", "old").stdout.split())
+    assert "Its proof no longer stands" in said
+    msls("report", "old")
+    for text in (said, msls("table", "old").stdout, Path("old/report.html").read_text("utf-8")):
+        assert "It is proven" not in text
+        assert "are the lightest designs" not in text
+    assert json.loads(summary.read_text("utf-8"))["sets"][0]["proven"]
+    # From Python the proof is made again, and then it counts.
+    assert run(config, folder="old")[0].proven
+    assert "are the lightest designs" in msls("table", "old").stdout

@@ -12,6 +12,9 @@ def test_a_small_constraint_is_not_ignored_in_silence(largest):
     inertias = np.geomspace(1e-16, largest, 30)
     result = minimize(lambda x: x[0], [inertias], constraints=lambda x: 5e-13 - x[0])
     assert any("such small values" in text for text in result.warnings)
+    assert not result.proven
+    scaled = minimize(lambda x: x[0], [inertias], constraints=lambda x: 1 - x[0] / 5e-13)
+    assert (scaled.proven, scaled.fun) == (True, inertias[inertias > 5e-13][0])
 
 
 def test_large_integers_are_exact_or_refused():

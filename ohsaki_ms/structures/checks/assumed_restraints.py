@@ -41,7 +41,7 @@ class AssumedRestraints:
         if self._whole_frame:
             limit = limits.code_limit
             nodes, buckled = self._whole_frame.needed_restraints(results[limit.solver], limit.cases)
-            warnings = [self._about_frame(nodes, buckled)] if buckled else []
+            warnings = self._about_frame(nodes, buckled) if buckled else []
             return lateral_restraints(nodes, assumed=True), warnings
         nodes = np.zeros(len(self._geometry.nodes), dtype=bool)
         failing: dict[int, _Failing] = {}  # the worst member of each group
@@ -111,25 +111,49 @@ class AssumedRestraints:
             f"or say where the member is held under restraints, as in {key}: nodes.",
         )
 
-    def _about_frame(self, nodes: Bools, buckled: Buckled) -> Notice:
+    @cached_property
+    def _cantilever_tips(self) -> dict[int, str]:
+        """The name of the member that ends at each free node."""
+        geometry = self._geometry
+        return {
+            int(node): geometry.members[geometry.member_of[span.elements[0]]]
+            for span in (each.span for each in self._model.buckling_spans)
+            for node in span.nodes[[0, -1]]
+            if span.root is not None and node != span.root
+        }
+
+    def _about_frame(self, nodes: Bools, buckled: Buckled) -> list[Notice]:
         assert self._whole_frame
         geometry = self._geometry
+        needed = np.flatnonzero(nodes).tolist()
+        if len(needed) == 1 and needed[0] in self._cantilever_tips:
+            tip = self._cantilever_tips[needed[0]]
+            return [_about_tip(tip, geometry.nodes[needed[0]], buckled.ratio)]
         member = self._whole_frame.member_at(buckled.short)
         names = self._names(nodes)
-        for span in (
-            each.span for each in self._model.buckling_spans if each.span.root is not None
-        ):
-            if nodes[span.nodes[[0, -1]]].sum() == len(names) == 1 and not nodes[span.root]:
-                name = geometry.members[geometry.member_of[span.elements[0]]]
-                return _about_tip(name, names[0], buckled.ratio)
+        if self._is_accepted(needed):
+            return []
         example = ", ".join(names) if len(names) <= MOST_NAMED else f"{names[0]}, ..."
-        return HELD_NODES.warning(
+        warning = HELD_NODES.warning(
             geometry.groups[geometry.member_group[member]],
             f"The structure is assumed to be held out of its plane at "
             f"{some_of(names, MOST_NAMED)}. If it is not, member {geometry.members[member]} "
             f"buckles sideways, and {outcome_text(buckled.ratio)}. List every node that is held, "
             f"as in {HELD_NODES.key}: [{example}], or write held: [] for none.",
         )
+        return [warning]
+
+    def _is_accepted(self, needed: list[int]) -> bool:
+        """Released configs accept these restraints by the first node, or by each cantilever."""
+        accepted = set(self._model.config.accept or [])
+        tips = self._cantilever_tips
+        others = [
+            node
+            for node in needed
+            if not (node in tips and {HELD_TIPS.kind, f"{HELD_TIPS.kind} {tips[node]}"} & accepted)
+        ]
+        labels = {f"{HELD_NODES.kind} {self._geometry.nodes[node]}" for node in others}
+        return not others or bool(labels & accepted)
 
 
 def _about_tip(member: str, nodes: str, ratio: float) -> Notice:

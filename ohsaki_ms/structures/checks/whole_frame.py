@@ -32,6 +32,7 @@ from ohsaki_ms.structures.sections.table import SectionBatch
 
 # The members' formulas have credits that this method lacks, so sound designs reach a little over 1.
 FAILS_ABOVE = 1.05
+MATTERS_FROM = 0.3
 MODES = 4
 TAKES_PART = 0.05  # the share of a member's greatest energy per length at which a section buckles
 MOST_CURES = 3
@@ -162,6 +163,10 @@ class WholeFrame:
             self._loaded(forces, cases, design), self._rows(self.granted), FAILS_ABOVE
         )
 
+    def worst(self, forces: Forces, cases: Sequence[int]) -> Buckled | None:
+        """Return the worst case of one design, unless its ratio is too small to matter."""
+        return self._worst(self._loaded(forces, cases), self._rows(self.granted), MATTERS_FROM)
+
     def needed_restraints(
         self, forces: Forces, cases: Sequence[int]
     ) -> tuple[Bools, Buckled | None]:
@@ -246,7 +251,7 @@ class WholeFrame:
         with np.errstate(all="ignore"):
             growth = np.nan_to_num(rigidities(tried) / rigidities(sizes) - 1, posinf=0)[:, :groups]
         for loaded in self._loaded(forces, cases):
-            if not (buckled := self._worst([loaded], rows, 0.3)):
+            if not (buckled := self._worst([loaded], rows, MATTERS_FROM)):
                 continue
             energies = stiffness.energies(buckled.mode.shape)
             shares = np.array([np.bincount(analysis.groups, each, groups) for each in energies])

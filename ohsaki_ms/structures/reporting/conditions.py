@@ -50,7 +50,9 @@ class _Demand:
     is_continuous: bool
 
 
-def _worded(demands: GroupDemands, geometry: Geometry, usual: UsualUnits) -> Iterator[_Demand]:
+def _worded(
+    demands: GroupDemands, geometry: Geometry, usual: UsualUnits, most_nodes: int
+) -> Iterator[_Demand]:
     on_members = [each for each in demands.restraints if each.element is not None]
     if demands.all_along:
         stiffness = usual.at_least(demands.all_along.stiffness, "bed stiffness")
@@ -68,7 +70,7 @@ def _worded(demands: GroupDemands, geometry: Geometry, usual: UsualUnits) -> Ite
     for assumed, mark in ((False, ""), (True, " (assumed)")):
         nodes = (each.node for each in demands.restraints if each.assumed == assumed)
         if names := [geometry.nodes[node] for node in nodes if node is not None]:
-            places.append(f"at {some_of(names, MOST_NODES)}{mark}")
+            places.append(f"at {some_of(names, most_nodes)}{mark}")
     if demands.at_points and places:
         force = usual.at_least(demands.at_points.force, "force")
         stiffness = usual.at_least(demands.at_points.stiffness, "stiffness")
@@ -81,7 +83,7 @@ def _sentence(demands: GroupDemands, geometry: Geometry, usual: UsualUnits) -> s
         if each.is_continuous
         else f"{each.where}, by restraints that take {each.force} and have "
         f"a stiffness of {each.stiffness}"
-        for each in _worded(demands, geometry, usual)
+        for each in _worded(demands, geometry, usual, MOST_NODES)
     ]
     return f"Group {demands.group} must be held sideways {'; and '.join(clauses)}."
 
@@ -90,8 +92,9 @@ def restraints_table(design: Assessment) -> Table:
     usual = UsualUnits(design.model.units)
     columns = ["group", "must be held sideways", "for a force of", "with a stiffness of"]
     table = Table("", "The restraints on which the verdict rests", columns)
+    geometry = design.model.geometry
     for demands in restraint_demands(design):
-        for each in _worded(demands, design.model.geometry, usual):
+        for each in _worded(demands, geometry, usual, len(geometry.nodes)):
             table.rows.append([demands.group, each.where, each.force, each.stiffness])
     return table
 
@@ -107,7 +110,7 @@ def _against_twist(design: Assessment) -> Iterator[str]:
     names = [geometry.nodes[n] for n in sorted(held) if whole_frame.analysis.mesh.stops_twist(n)]
     if names:
         yield (
-            f"At {some_of(names, MOST_NODES)}, the restraint must also stop the member from "
+            f"At {', '.join(names)}, the restraint must also stop the member from "
             "twisting, as one on both flanges does."
         )
 

@@ -21,6 +21,7 @@ from ohsaki_ms.wording import some_of
 
 MOST_GROUPS = 40
 GROUPS_ON_A_SCREEN = 12
+LONGEST_CASE = 200  # characters
 
 
 def _area_unit(problem: StructureProblem, group: int) -> str:
@@ -74,11 +75,12 @@ def verdict_text(design: Assessment) -> str:
 
 
 def governed_by(design: Assessment) -> str:
-    """Say it in a line or two. The arrangement of the live load is for the longer outputs."""
+    """Say it in a line or two. A long arrangement of live load is for the longer outputs."""
     worst = design.governing
-    case = worst.loading.combination if worst.loading else worst.case
-    patterned = " with part of the live load" if worst.loading and worst.loading.absent else ""
-    return _governing(design).removesuffix(worst.case) + case + patterned
+    if not (worst.loading and worst.loading.absent) or len(worst.case) <= LONGEST_CASE:
+        return _governing(design)
+    shortened = f"{worst.loading.combination}, with the live load as the sheets show it"
+    return _governing(design).removesuffix(worst.case) + shortened
 
 
 def brief_table(design: Assessment) -> Table:

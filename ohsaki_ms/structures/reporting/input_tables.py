@@ -29,9 +29,11 @@ def _tidied(value: Any) -> Any:
         return {key: _tidied(each) for key, each in value.items()}
     if isinstance(value, list):
         return [_tidied(each) for each in value]
-    return (
-        int(value) if isinstance(value, float) and value % 1 == 0 and abs(value) < 1e15 else value
-    )
+    if not isinstance(value, float):
+        return value
+    if 1e-6 < value < 0.02 and len(repr(value)) > 12 and value == 1 / round(1 / value):
+        return f"1/{round(1 / value)}"  # A limit such as h/150.
+    return int(value) if value % 1 == 0 and abs(value) < 1e15 else value
 
 
 def nodes_table(design: Assessment) -> Table:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ohsaki_ms.reporting.table import Table, number
+from ohsaki_ms.structures.checks.whole_frame import FAILS_ABOVE, MATTERS_FROM
 from ohsaki_ms.structures.reporting.quantities import ratio_cell
 from ohsaki_ms.structures.results.assessment import Assessment
 from ohsaki_ms.structures.results.segments import SegmentRatio, code_measured, segment_ratios
@@ -20,6 +21,22 @@ def _flange(design: Assessment, segment: SegmentRatio) -> str:
     if geometry.is_column[segment.member]:
         return "right" if x > 0 else "left"
     return "top" if y > 0 else "bottom"
+
+
+def _whole_frame_ratio(design: Assessment) -> str:
+    whole_frame = design.problem.final_checks.whole_frame
+    if whole_frame is None or not design.review.stands_sideways:
+        return ""  # The verdict has the failure.
+    limit = design.checks.code_limit
+    buckled = whole_frame.worst(design.results[limit.solver], limit.cases)
+    ratio = f"less than {MATTERS_FROM}"
+    if buckled:
+        case = design.checks.case_name(limit.solver, buckled.loaded.case)
+        ratio = f"{buckled.ratio:.2f} at {whole_frame.place(buckled.short)}, in case {case}"
+    return (
+        f"For buckling out of its plane as a whole, the structure has a ratio of {ratio}. "
+        f"That check allows {FAILS_ABOVE}."
+    )
 
 
 def segments_tables(design: Assessment) -> list[Table]:
@@ -53,6 +70,8 @@ def segments_tables(design: Assessment) -> list[Table]:
     )
     if design.model.geometry.element_type.bends:
         table.note("The flange is the one that is in compression.")
+    if whole := _whole_frame_ratio(design):
+        table.note(whole)
     legend = Table("", "Cases of the unbraced lengths", ["case", "loads"])
     legend.rows = [[str(position), name] for name, position in cases.items()]
     return [table if design.model.geometry.element_type.bends else table.without("flange"), legend]

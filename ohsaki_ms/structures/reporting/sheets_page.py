@@ -118,6 +118,11 @@ def _reactions(design_forces: DesignForces) -> list[Table]:
     for name in design_forces.unstable:
         if name in model.cases:
             by_case.note(f"Load case {name} is left out, as the design is unstable under it alone.")
+    if in_service := [name for name in model.cases if name in model.load_table.in_service]:
+        by_case.note(
+            f"The springs are those for serviceability under {', '.join(in_service)}, and those "
+            "for strength under any other case."
+        )
     envelope = envelope_table("reactions", records, design_forces, "strength")
     if envelope.readable:
         _drop_zeros(envelope.readable)

@@ -87,7 +87,9 @@ def assumptions(design: Assessment) -> list[Notice]:
     if code:
         tilts = np.linalg.norm(problem.limits.code_limit.solver.loads.tilt, axis=0)
         height = "on the top flange" if code.code.loads_on_top else "at the centroid"
-        where = f", with the loads {height}" if model.geometry.element_type.bends else ""
+        # A height that the config leaves open is among the assumptions below.
+        is_stated = code.code.limit.load_height and model.geometry.element_type.bends
+        where = f", with the loads {height}" if is_stated else ""
         sentences.append(f"Members are checked to {code.code.title}{where}.")
         sentences += code.code.method_notes(model, tilts)
         if net_area := code.code.limit.net_area:

@@ -119,6 +119,11 @@ def test_a_support_that_lifts_and_the_name_of_its_arrangement():
     )
 
 
+def test_a_run_names_the_arrangement_that_governs(msls):
+    said = msls("run", ROOT / "tests/data/loads/uplift.yaml", "--set", "trials=1").stdout
+    assert "case 1.35G + 1.5Q [Q on A-B, " in " ".join(said.split())
+
+
 def test_a_live_case_on_each_floor_adds_no_combination():
     config = load_case("six-floors")
     cases = config["problem"]["load_cases"]

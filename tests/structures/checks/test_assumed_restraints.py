@@ -3,6 +3,7 @@
 import pytest
 
 from ohsaki_ms import analyze
+from tests.frames import STEEL
 from tests.helpers import verdict_case as case
 
 
@@ -43,3 +44,29 @@ def test_an_unrelated_restraint_ends_no_warning():
     (warning,) = analyze(case("spacing", restraints=[unrelated]), design).warnings
     assert "held out of its plane at U0, U1, U2" in warning
     assert analyze(case("spacing", restraints=[{"weak": "nodes"}]), design).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("accept", "warns"),
+    [
+        (["held beam"], False),
+        (["cantilever"], False),
+        (["cantilever A-B", "cantilever C-D"], False),
+        (["held A"], False),
+        (["cantilever A-B"], True),
+        (["held B"], True),
+    ],
+)
+def test_the_labels_that_released_versions_gave_still_end_the_warning(accept, warns):
+    problem = STEEL | {
+        "nodes": {"A": [0, 0], "B": [3, 0], "C": [5, 0], "D": [8, 0]},
+        "members": [["A", "B", "beam"], ["B", "C", "beam"], ["C", "D", "beam"]],
+        "supports": {"B": "pinned", "C": "roller"},
+        "sections": {"shapes": "IPE270"},
+        "load_cases": [{"self_weight": True, "nodes": {"A": [0, -32], "D": [0, -32]}}],
+        "limits": {"code": "ec3"},
+        "accept": ["unfactored", *accept],
+    }
+    checked = analyze({"problem": problem}, [1])
+    assert checked.feasible
+    assert ["held out of its plane at A, D" in text for text in checked.warnings] == [True] * warns

@@ -79,6 +79,9 @@ def test_the_model_can_be_built_again_from_the_workbook_and_the_sheets_say_the_s
     assert rows["Parameters and formulas"] == [("mid", "3 m")]
     assert rows["Springs"][0][:4] == ("A", "rz", "kN m/rad", 0)
     assert "the UK's National Annexes" in page
+    assert "max: 1/150" in page
+    assert "those for serviceability under Q, S, W" in page
+    assert re.search(r"as a whole, the structure has a ratio of 0\.\d\d at member", page)
     assert "The live load (blue) that governs" in page
     worst = max(row[4] for row in rows["Unbraced lengths"])
     assert worst == pytest.approx(max(row["utilisation"] for row in original.schedule))
