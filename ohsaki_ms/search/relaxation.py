@@ -25,6 +25,7 @@ def _slices(counts: Sequence[int]) -> list[slice]:
     return [slice(*pair) for pair in pairwise(np.cumsum([0, *counts]).tolist())]
 
 
+@np.errstate(invalid="ignore")  # Some BLAS kernels raise that flag for a product of finite numbers.
 def relax(models: Sequence[LocalModel], costs: Sequence[Floats], rounds: int) -> list[Relaxed]:
     """Each variable takes what is cheapest at the prices, and an overloaded row's price rises.
 

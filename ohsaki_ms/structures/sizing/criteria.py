@@ -7,6 +7,7 @@ first. A case of the check out of the plane is named apart, as it costs far more
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -45,7 +46,6 @@ class Criteria:
         self.order = order
         self.accuracy = accuracy
         self.arrangements = Arrangements(limits)
-        self.usual: frozenset[Loading] = frozenset()  # They are tried on every design.
         self._whole_frame = whole_frame
         self._cases: Cases = None
         self._section_table = limits.context.section_table
@@ -61,10 +61,18 @@ class Criteria:
         """Whether each design needs its own arrangements of the live load."""
         return self._cases is None and not self.limits.is_exhaustive
 
-    @property
-    def has_few_cases(self) -> bool:
+    @cached_property
+    def first_cases(self) -> frozenset[LoadCaseInSearch] | None:
+        """A few cases that fail most designs, and so are tried first; None if all are few."""
         is_few = self.limits.is_exhaustive and len(self.limits.analysed) <= FEW_CASES
-        return is_few and not (self._whole_frame and self._whole_frame.often_governs)
+        if is_few and not (self._whole_frame and self._whole_frame.often_governs):
+            return None
+        return self._governing_cases(self._section_table.counts * 2 // 3, frozenset())
+
+    @property
+    def usual(self) -> frozenset[Loading]:
+        """The loadings that are tried on every design."""
+        return frozenset(case.loading for case in self.first_cases or ())
 
     @property
     def _lateral_cases(self) -> list[int]:
@@ -122,9 +130,14 @@ class Criteria:
         return kept
 
     def governing_cases(self, point: Ints) -> frozenset[LoadCaseInSearch]:
+        return self._governing_cases(point, self.usual)
+
+    def _governing_cases(
+        self, point: Ints, also: frozenset[Loading]
+    ) -> frozenset[LoadCaseInSearch]:
         sizes = self._section_table.sizes(point[None])
         if self._searches:
-            search = self.arrangements.search(sizes, self.usual)
+            search = self.arrangements.search(sizes, also)
             loadings = search.governing(MATTERS_FROM * min(search.ratio, 1))
         else:
             results = self.limits.analyse(sizes)

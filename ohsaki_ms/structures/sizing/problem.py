@@ -109,11 +109,10 @@ class StructureProblem(Problem):
         )
         self.screens &= self.accuracy.assured and self.limits.code is None
         self.start_draws = min(200_000, 10_000_000 // geometry.fixed.size)
-        # A few cases that fail most designs, and so are tried first.
-        self.first_cases: Cases = None
-        if not self.criteria.has_few_cases:
-            self.first_cases = self.criteria.governing_cases(section_table.counts * 2 // 3)
-            self.criteria.usual = frozenset(case.loading for case in self.first_cases)
+
+    @property
+    def first_cases(self) -> Cases:
+        return self.criteria.first_cases
 
     def _unused_cases(self) -> list[Notice]:
         checked = self.limits.used_cases
