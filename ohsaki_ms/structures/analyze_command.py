@@ -120,7 +120,7 @@ def _show_in_brief(plan: Plan, design: Assessment) -> None:
     table.notes += filter(
         None, [design.outcome, *(n.text for n in design.notes if n == FIRST_ORDER)]
     )
-    table.notes += conditions_in_brief(design, "which are listed without --brief")
+    table.notes += conditions_in_brief(design, "which the sheets list")
     show_tables([table])
 
 

@@ -120,9 +120,9 @@ def obstacle(limits: LimitChecks, results: Results) -> str:
     )
     if "in an unbraced length" in worst.detail and limits.context.model.held is not None:
         text += (
-            " Only the nodes under held shorten that length. If the structure's own stiffness "
-            "restrains others, as the posts of a half-through truss do, leave held out and give "
-            "the restraints alone. The buckling of the whole frame then decides."
+            " Further restraints, or nodes under held, would shorten that length. If the "
+            "structure's own stiffness restrains it, as the posts of a half-through truss do, "
+            "leave held out. The buckling of the whole frame then decides."
         )
     return text
 
