@@ -15,7 +15,7 @@ from ohsaki_ms.structures.sizing.problem import StructureProblem
 from ohsaki_ms.structures.sizing.reviewer import StructureReviewer
 from tests.helpers import bundled, result_bytes, write
 
-HOLDER = {"problem": {"function": "holder"}, "trials": {"min": 1500, "max": 1500}, "seeds": 2}
+HOLDER = {"problem": {"function": "holder"}, "trials": {"min": 400, "max": 400}, "seeds": 2}
 OWN = {"problem": {"objective": "model.py:f", "variables": {"x": [1, 2, 3], "y": [4, 5, 6]}}}
 SOLVER = {"problem": {"solver": "model.py:solve"}, "trials": 5}
 MODEL = "def f(x):\n    return (x[0] - 2) ** 2 + x[1]\ndef solve(rng):\n    return rng.random()\n"

@@ -80,6 +80,7 @@ def test_a_raised_budget_extends_a_run_and_repeats_no_call(msls, model, smaller)
     ],
 )
 def test_any_other_change_needs_overwrite(msls, refusal, model, change, cause):
+    write(model, model.read_text() + "trials: {max: 20}")
     msls("run", model, "--out", "run")
     mine = [write(f"run/{name}", "mine") for name in ("notes.txt", "seed-2/plot.txt")]
     before, command = result_bytes("run"), ["run", model, "--set", change]

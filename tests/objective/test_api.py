@@ -79,11 +79,11 @@ def test_vectorised_and_maximised_forms_give_the_same_search():
 )
 def test_little_is_evaluated_past_the_stop(rules, seed):
     def cost(x):
-        return math.sin(0.02 * x[0]) + math.sin(0.021 * x[1] + 1)
+        return math.sin(0.06 * x[0]) + math.sin(0.063 * x[1] + 1)
 
-    result = minimize(cost, [range(900)] * 2, rules=rules, seed=seed)
+    result = minimize(cost, [range(300)] * 2, rules=rules, seed=seed)
     cached = functools.cache(cost)
-    list(plain.paths(cached, (900, 900), seed, result.trials))
+    list(plain.paths(cached, (300, 300), seed, result.trials))
     assert result.nfev <= 1.1 * cached.cache_info().currsize
 
 

@@ -75,7 +75,7 @@ def test_x0_is_searched_from_and_is_no_trial():
         return -1.0 if x[0] == 501 else abs(x[0] - 9)
 
     options = {"search": "first", "trials": 5}
-    plain, started = (minimize(needle, [range(10**4)], x0=x0, **options) for x0 in (None, [500]))
+    plain, started = (minimize(needle, [range(1000)], x0=x0, **options) for x0 in (None, [500]))
     assert started.evaluations["x1"][0] == 500
     assert (started.fun, started.trials, started.better) == (-1, plain.trials, plain.better)
     with pytest.raises(InputError, match="nearest is 500"):

@@ -10,8 +10,8 @@ from tests.helpers import bundled
 
 @pytest.fixture
 def stored(msls):
-    msls("run", bundled("pratt"), "--set", "trials=2", "--quiet")
-    return Path("results/pratt/review.json")
+    msls("run", bundled("portal"), "--set", "trials=2", "--set", "proof=0", "--quiet")
+    return Path("results/portal/review.json")
 
 
 def test_tables_and_reports_analyse_nothing(msls, stored, monkeypatch):
@@ -31,7 +31,7 @@ def test_tables_and_reports_analyse_nothing(msls, stored, monkeypatch):
 
 def test_a_review_of_other_results_or_a_damaged_one_is_not_shown(msls, stored):
     earlier = stored.read_text("utf-8")
-    msls("run", bundled("pratt"), "--set", "trials=3", "--quiet")
+    msls("run", bundled("portal"), "--set", "trials=3", "--set", "proof=0", "--quiet")
     expected = msls("table").stdout
     assert "3 trials" in expected
     for content in (earlier, earlier[:100], "[]"):

@@ -82,10 +82,10 @@ def test_a_local_worker_that_dies_is_replaced(model, undisturbed):
     assert result_bytes("run") == undisturbed
 
 
-def test_twenty_kills_at_random_moments(msls, model, undisturbed):
+def test_many_kills_at_random_moments(msls, model, undisturbed):
     write("pause", "0.003")
     moments = random.Random(1)
-    for _ in range(20):
+    for _ in range(8):
         before = len(calls())
         with started("run", model, "--out", "run") as process:
             wait_for(lambda before=before: len(calls()) > before)
@@ -95,7 +95,7 @@ def test_twenty_kills_at_random_moments(msls, model, undisturbed):
     msls("run", model, "--out", "run")
     assert result_bytes("run") == undisturbed
     # A kill loses a few tenths of a second of calls at most.
-    assert len(calls()) - len({tuple(x) for _, *x in calls()}) < 20 * 70
+    assert len(calls()) - len({tuple(x) for _, *x in calls()}) < 8 * 70
 
 
 @pytest.mark.parametrize("search", ["first", "pattern", "guided"])

@@ -26,6 +26,7 @@ from ohsaki_ms.structures.sizing.sieve import deadliest_cases
 
 CHUNK = 1024
 FEW_DESIGNS = 1000  # So many are analysed sooner than a tree is set up.
+WORTH_A_SIEVE = 250  # designs
 ENUMERATION_WORK = 60_000_000  # segments times designs, in first order
 RANKED_BY_ENUMERATION = 10
 RANKED_BY_THE_TREE = 4
@@ -164,7 +165,7 @@ class Attempt:
         shortlist = self._shortlist
         wanted = RANKED_BY_ENUMERATION if self._request.best_only else 1
         most = min(most_designs, self._budget.left)
-        if len(lighter) > FEW_DESIGNS and len(self._criteria.limits.analysed) > 1:
+        if len(lighter) > WORTH_A_SIEVE and len(self._criteria.limits.analysed) > 1:
             shortlist.sieve = deadliest_cases(self._problem, lighter, self._budget)
         done = 0
         covered = 0.0  # Every design up to this weight has been checked.

@@ -10,14 +10,15 @@ from ohsaki_ms.structures.checks.base import PASSES_UP_TO
 from ohsaki_ms.structures.sizing.criteria import Criteria
 from ohsaki_ms.structures.sizing.problem import StructureProblem
 
-SAMPLE = 96
+SAMPLE = 96  # designs at most
 WITNESSES = 5  # The cases that govern so many designs of the sample are the candidates.
 
 
 def deadliest_cases(problem: StructureProblem, designs: Ints, budget: Budget) -> list[Cases]:
     """Return single cases. For its cost, each fails most of the designs that are left."""
-    sample = designs[np.linspace(0, len(designs) - 1, SAMPLE).astype(np.intp)]
-    witnesses = sample[np.linspace(SAMPLE // 2, SAMPLE - 1, WITNESSES).astype(np.intp)]
+    count = min(SAMPLE, len(designs) // 16)
+    sample = designs[np.linspace(0, len(designs) - 1, count).astype(np.intp)]
+    witnesses = sample[np.linspace(count // 2, count - 1, WITNESSES).astype(np.intp)]
     candidates = {case for each in witnesses for case in problem.criteria.governing_cases(each)}
     candidates |= problem.first_cases or set()
     single = [frozenset([case]) for case in sorted(candidates)]

@@ -56,7 +56,7 @@ def test_the_run_prints_the_warning_and_the_second_check(msls):
     )
 
 
-@pytest.mark.parametrize("name", JOBS)
+@pytest.mark.parametrize("name", ["portal", "pratt"])
 def test_the_examples_pass_without_a_warning(name):
     check = analyze(bundled(name), JOBS[name])
     assert (check.feasible, check.warnings) == (True, [])

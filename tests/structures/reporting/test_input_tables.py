@@ -118,7 +118,7 @@ def test_the_next_section_that_passes():
     assert analyze(bundled("portal"), JOBS["portal"]).cures == []
 
 
-@pytest.mark.parametrize("name", ["uk-portal", "frame24", "truss72"])
+@pytest.mark.parametrize("name", ["pratt", "frame24", "truss72"])
 def test_a_run_prints_its_answer_first_and_at_most_40_lines(msls, name):
     shown = msls("run", bundled(name), "--set", "trials=2", "--set", "proof=0")
     assert len(shown.output.splitlines()) <= 40

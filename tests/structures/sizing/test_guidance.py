@@ -1,11 +1,10 @@
 """The guided search, and the model that guides it."""
 
-import json
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from ohsaki_ms import run
@@ -85,10 +84,10 @@ def test_the_benchmarks_reach_their_weights_with_feasible_designs(name, weight):
 
 
 @pytest.mark.parametrize("name", JOBS)
-def test_the_jobs(msls, name):
-    assert not msls("run", bundled(name), "--set", "trials=2", "--quiet").stderr
-    (record,) = json.loads(Path(f"results/{name}/summary.json").read_text())["sets"]
-    assert ",".join(record["design"].values()) == JOBS[name]
+def test_the_jobs_end_at_their_lightest_designs_without_a_warning(name):
+    (result,) = run(yaml.safe_load(bundled(name).read_text("utf-8")) | {"trials": 2})
+    assert (",".join(result.named.values()), result.warnings) == (JOBS[name], [])
+    assert result.proven == name.endswith("portal")
 
 
 def test_it_finds_rare_feasible_designs_and_a_small_basin_without_a_proof():
