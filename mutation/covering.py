@@ -21,6 +21,14 @@ def record(folder: Path) -> None:
     subprocess.run(command, cwd=folder, check=False, stdout=sys.stderr)
 
 
+def _distance(test: str, mutant: Mutant) -> float:
+    """Tests are laid out like the source."""
+    file = Path(test.partition("::")[0])
+    if file.parent.parts[1:] != mutant.file.parent.parts[1:]:
+        return 1
+    return 0.02 if file.name == f"test_{mutant.file.name}" else 0.3
+
+
 class Covering:
     def __init__(self, folder: Path) -> None:
         self._data = CoverageData(str(folder / COVERAGE))
@@ -44,12 +52,15 @@ class Covering:
         return {context.rpartition("|")[0] for context in contexts} & self._seconds.keys()
 
     def tests(self, mutant: Mutant, seconds: float) -> list[str]:
-        """Quick ones first, and of one function's many forms only the first few, within a time."""
+        """Return those that fit in a time, and of one function's many forms the first few.
+
+        Quick ones come first, and the nearer a test lies to the module, the longer it may take.
+        """
         by_function = defaultdict(list)
         for test in sorted(self._tests(mutant)):
             by_function[test.partition("[")[0]].append(test)
         ranks = {
-            test: (self._seconds[test] + 0.02) * (1 + position) ** 0.5
+            test: (self._seconds[test] + 0.02) * (1 + position) ** 0.5 * _distance(test, mutant)
             for forms in by_function.values()
             for position, test in enumerate(forms)
         }

@@ -48,10 +48,6 @@ class Buckled:
     n: float
     m: float
 
-    @property
-    def fails(self) -> bool:
-        return self.ratio > FAILS_ABOVE
-
 
 class WholeFrame:
     def __init__(self, context: CheckContext, code: CodeCheck) -> None:

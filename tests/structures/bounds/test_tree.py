@@ -6,7 +6,9 @@ import yaml
 
 from ohsaki_ms import run
 from ohsaki_ms.structures.bounds import cuts
+from ohsaki_ms.structures.sizing import proofs
 from ohsaki_ms.structures.sizing.proofs import bound_applies, new_tree
+from tests.arranged import arranged_pair
 from tests.helpers import ROOT, bundled, structure
 from tests.random_models import random_frame, random_truss
 
@@ -71,13 +73,13 @@ def random_problem(kind, kinds_of_limit, seed):
     return structure(**config, load_cases=cases, limits=limits)
 
 
-def lost_designs(problem):
+def lost_designs(problem, judged_by=None):
     """Of the feasible designs within 1.3 times the optimum: those not listed, and their count.
 
     Also returns the share of the whole space that is listed.
     """
     designs = np.vstack(list(problem.space.everything()))
-    weights = problem.survey(designs)
+    weights = (judged_by or problem).survey(designs)
     cutoff = min(1.3 * weights.min(), 1e300)
     tree = new_tree(problem.criteria, problem.costs, designs[weights.argmin()])
     tree.begin()
@@ -204,3 +206,29 @@ def test_the_proofs_that_were_false(name, weight):
     assert (result.proven, result.success) == (True, True)
     assert result.fun == pytest.approx(weight, rel=1e-3)
     assert "No design is feasible" not in result.message
+
+
+@pytest.mark.parametrize(
+    ("seed", "limits"),
+    [
+        (0, {"stress": "235 MPa", "deflection": "L/300"}),
+        (1, {"code": {"name": "ec3", "columns": 2}}),
+        (2, {"stress": "235 MPa", "buckling": True}),
+    ],
+)
+@pytest.mark.parametrize("is_large", [False, True])
+def test_nor_where_the_live_load_is_arranged(seed, limits, is_large, monkeypatch):
+    """The tree sees a few arrangements. The designs come from a config that lists all of them."""
+    shapes = [
+        ["IPE240", "IPE330", "IPE450", "IPE600", "HEB600"],
+        ["HEA160", "IPE300", "IPE450"],
+        TUBES[8:12:3] + TUBES[4:5],
+    ][seed]
+    more = {"analysis": "first-order", "sections": {"shapes": shapes}}
+    one, every = (structure(**config) for config in arranged_pair(seed, limits, **more))
+    assert not one.limits.is_exhaustive
+    monkeypatch.setattr(proofs, "MOST_RESPONSES", 0 if is_large else proofs.MOST_RESPONSES)
+    lost, wanted, listed_share = lost_designs(one, judged_by=every)
+    assert wanted
+    assert not lost
+    assert listed_share < 0.5

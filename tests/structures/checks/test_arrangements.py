@@ -1,12 +1,16 @@
 """The worst arrangement of live load, against every arrangement written out."""
 
+import itertools
+
 import numpy as np
 import pytest
 import yaml
 
 from ohsaki_ms import InputError, analyze, run
 from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.structures.checks import arrangements
 from ohsaki_ms.structures.results.assessment import Assessment
+from ohsaki_ms.structures.sizing.notation import parse_design
 from tests.arranged import arranged_pair
 from tests.frames import continuous_beam, on
 from tests.helpers import ROOT, structure
@@ -191,3 +195,48 @@ def test_each_piece_of_an_arch_and_each_joint_of_a_space_truss_is_a_part():
     tower = yaml.safe_load((ROOT / "configs/truss25.yaml").read_text("utf-8"))["problem"]
     tower["load_cases"] = [{"name": "Q", "kind": "live", "joints": [0, 0, -1]}]
     assert len(structure(**tower).model.load_table.parts) == 6
+
+
+def test_the_greatest_sum_loads_the_adverse_parts_whatever_the_sign_of_their_factors():
+    random = np.random.default_rng(0)
+    values, factors = random.normal(size=(30, 7)), random.normal(size=(7, 3))
+    acting = np.array([(1, 1, *parts) for parts in itertools.product((0, 1), repeat=5)])
+    greatest = np.einsum("rb,ab,bc->arc", values, acting, factors).max(axis=0)
+    np.testing.assert_allclose(arrangements.adverse(values, factors, 2), greatest)
+    absent = arrangements.relieving(values, factors[:, 0] + 0 * values, 2)
+    effects = values * factors[:, 0]
+    np.testing.assert_allclose(effects.sum(1) - (effects[:, 2:] * absent).sum(1), greatest[:, 0])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_large_model_which_is_analysed_in_parts_has_the_same_verdict(seed, monkeypatch):
+    config = arranged_pair(seed, {"code": EC3})[0]
+    problem = structure(**config)
+    point = designs_near_the_limit(problem, seed)[0]
+    whole = [each.ratio for each in Assessment(problem, point).groups]
+    monkeypatch.setattr(arrangements, "AT_ONCE", 60)
+    in_parts = [each.ratio for each in Assessment(structure(**config), point).groups]
+    assert max(in_parts) == pytest.approx(max(whole), rel=0.01)
+    np.testing.assert_allclose(in_parts, whole, rtol=0.05)
+
+
+def test_a_design_that_fails_only_under_its_own_arrangement_is_objected_to():
+    problem = structure(**load_case("beam-moment-gradient")["problem"])
+    point = parse_design(problem, "W14X34,W16X36,W12X30,W21X44")
+    assert problem.objection(point).text.startswith("It fails a limit: code 1.01")
+
+
+@pytest.mark.parametrize("lift", [1, -1])
+def test_a_span_is_found_at_its_worst_whether_it_sags_or_rises(lift, monkeypatch):
+    """The short middle span rises under its neighbours, and the others sag under their own load."""
+    live = [{"name": "Q", "kind": "live", "members": on(*range(5), load=-10 * lift)}]
+    limits = [{"max": "L/300", "members": name} for name in ("N0-N1", "N2-N3")]
+    config = continuous_beam([6, 7, 2, 7, 6], live, limits={"deflection": limits})
+
+    def ratios():
+        return [each.ratio for each in Assessment(structure(**config), np.zeros(1, int)).limits]
+
+    monkeypatch.setattr("ohsaki_ms.structures.checks.limits.FEW_LOADINGS", 999)
+    every = ratios()
+    monkeypatch.setattr("ohsaki_ms.structures.checks.limits.FEW_LOADINGS", 0)
+    assert ratios() == pytest.approx(every)

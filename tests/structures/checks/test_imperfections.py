@@ -189,3 +189,18 @@ def test_a_bowed_case_still_leans_the_way_that_it_is_pushed():
     assert bowed
     assert by_case["u (design)"] != pytest.approx(0)
     assert all(by_case[name] == pytest.approx(by_case["u (design)"]) for name in bowed)
+
+
+@pytest.mark.parametrize(("second_load", "m"), [(-50, 2), (-10, 1)])
+def test_in_space_each_load_counts_for_the_nearest_column(second_load, m):
+    feet = {"a": [0, 0, 0], "b": [4, 0, 0], "c": [0, 3, 0], "d": [4, 3, 0]}
+    posts = {"p": "a", "q": "d"}
+    members = [[foot, head, "g"] for head, under in posts.items() for foot in (under, "b", "c")]
+    two_masts = {
+        "structure": "truss",
+        "nodes": feet | {head: [*feet[under][:2], 3] for head, under in posts.items()},
+        "members": members,
+        "supports": dict.fromkeys(feet, "pinned"),
+        "load_cases": {"name": "u", "nodes": {"p": [9, 0, -50], "q": [0, 0, second_load]}},
+    }
+    assert tilts(two_masts) == {"u (design)": pytest.approx([sqrt(0.5 + 0.5 / m) / 200, 0])}

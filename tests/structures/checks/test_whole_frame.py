@@ -1,7 +1,12 @@
+import numpy as np
 import pytest
+from scipy.sparse.linalg import ArpackNoConvergence
 
 from ohsaki_ms import analyze, run
-from tests.helpers import ROOT, steel
+from ohsaki_ms.structures.analysis import lateral_buckling
+from ohsaki_ms.structures.analysis.lateral_buckling import LateralBuckling, LateralStiffness
+from tests.helpers import ROOT, steel, structure
+from tests.single_members import along, clauses, member, uniform
 
 
 def flagpole_frame(code, load, analysis):
@@ -90,3 +95,87 @@ def test_an_angle_that_cannot_take_its_bolts_never_passes():
     assert not check.feasible
     assert "too narrow for the bolts" in check.governing
     assert analyze(case("hole-too-wide"), ["L50x50x4"] * 4).feasible
+
+
+def whole_frame_of(config):
+    """Return the check of a config's only design, and the forces and cases that it is given."""
+    problem = structure(**config)
+    limits, results = problem.final_checks.analysed(np.zeros(len(problem.space.shape), int))
+    limit = limits.code_limit
+    return problem.final_checks.whole_frame, results[limit.solver], limit.cases
+
+
+FACTORED = {"name": "ec3", "gamma_m1": 1.15}
+BENT = {"nodes": {"A": [0, 0, -1], "B": [0, 0, 1]}}
+
+
+@pytest.mark.parametrize(
+    ("shape", "length", "code", "loads", "size", "clause"),
+    [
+        ("IPE300", 4000, FACTORED, along(-1), 4e5, "6.3.1"),
+        ("IPE300", 6000, FACTORED, BENT, 6e7, "6.3.2"),
+        ("HEA200", 7000, FACTORED | {"ltb": "general"}, BENT, 6e7, "6.3.2"),
+        ("W12X26", 150, "aisc360-lrfd", along(-1), 100, "E3"),
+        ("W12X26", 100, "aisc360-asd", along(-1), 100, "E3"),
+        ("W12X26", 300, "aisc360-lrfd", BENT, 400, "F2"),
+        ("W12X26", 300, "aisc360-asd", BENT, 300, "F2"),
+    ],
+)
+def test_a_lone_member_between_forks_has_the_ratio_of_the_codes_formula(
+    shape, length, code, loads, size, clause
+):
+    loads = {"nodes": {node: [size * f for f in load] for node, load in loads["nodes"].items()}}
+    config = member(shape, length, code, loads)
+    check, forces, cases = whole_frame_of(config)
+    assert check.worst(forces, cases).ratio == pytest.approx(clauses(config)[1](clause), rel=0.03)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_case_that_matters_is_cleared_without_its_modes(seed):
+    random = np.random.default_rng(seed)
+    cases = [
+        uniform(random.uniform(3, 12)) | along(-random.uniform(0, 3e5)) | {"name": f"u{i}"}
+        for i in range(5)
+    ]
+    config = member("IPE300", random.uniform(4000, 6000), "ec3", {}, load_cases=cases)
+    check, forces, cases = whole_frame_of(config)
+    stiffness = LateralStiffness(check.analysis, forces.sizes, check._rows(check.granted))
+    ratios = []
+    for loaded in check._loaded(forces, cases):
+        mode = LateralBuckling(stiffness, loaded).modes(1)[0]
+        ratios.append(max(each.ratio for each in check._in_mode(stiffness, loaded, mode)))
+        # In a mode, the loads at its critical factor do as much work as the steel takes up.
+        work = mode.shape @ check.analysis.work(loaded) @ mode.shape
+        assert stiffness.energies(mode.shape).sum() == pytest.approx(mode.factor * work, rel=0.01)
+    assert check.worst(forces, cases).ratio == pytest.approx(max(ratios), rel=1e-3)
+    assert (check.failure(forces, cases) is not None) == (max(ratios) > 1.05)
+
+
+def test_the_work_on_the_elements_adds_up_to_that_on_a_strut():
+    check, forces, cases = whole_frame_of(member("IPE300", 4000, "ec3", along(-4e5)))
+    buckled = check.worst(forces, cases)
+    shape = buckled.mode.shape
+    by_element = check.analysis.work_by_element(buckled.loaded, shape)
+    assert by_element.sum() == pytest.approx(shape @ check.analysis.work(buckled.loaded) @ shape)
+    assert by_element[0] == pytest.approx(by_element[-1], rel=0.01)
+
+
+def test_the_trend_that_guides_a_search_is_near_the_ratio_with_the_next_sections():
+    shapes = ["IPE270", "IPE300", "IPE330"]
+    configs = (member(shape, 6000, "ec3", uniform(8)) for shape in shapes)
+    ratios = np.array([check.worst(*rest).ratio for check, *rest in map(whole_frame_of, configs)])
+    problem = structure(**member(shapes, 6000, "ec3", uniform(8)))
+    limits, results = problem.final_checks.analysed(np.array([1]))
+    limit, tried = limits.code_limit, problem.section_table.sizes(np.arange(3)[:, None])
+    trends = problem.final_checks.whole_frame.trends(results[limit.solver], limit.cases, tried)
+    ratio, change = next(trends)
+    np.testing.assert_allclose(ratio * np.exp(change[0]), ratios, rtol=0.1)
+
+
+def test_a_mode_that_cannot_be_found_does_not_pass(monkeypatch):
+    def gives_up(*arguments, **keys):
+        raise ArpackNoConvergence("", np.zeros(0), np.zeros((0, 0)))
+
+    monkeypatch.setattr(lateral_buckling, "DENSE_BELOW", 0)
+    monkeypatch.setattr(lateral_buckling, "eigsh", gives_up)
+    assert not analyze(case("overhangs"), "IPE300").feasible

@@ -4,10 +4,11 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.linalg import eigh
 
 from ohsaki_ms.structures.codes import aisc360, ec3_moments, moment_diagrams
 from ohsaki_ms.structures.codes.base import STATIONS, Diagram
-from ohsaki_ms.structures.codes.one_flange import BOTH_ENDS, twist_factors
+from ohsaki_ms.structures.codes.one_flange import BOTH_ENDS, FIXED_ROOT, HINGED_ROOT, twist_factors
 from tests.helpers import forces_of, structure
 from tests.single_members import member, uniform
 
@@ -220,3 +221,31 @@ def test_axial_demands_follow_a_load_along_the_member():
     assert demands(2000, 1) == pytest.approx([0, 8000, 2000])
     assert demands(2000, -1) == pytest.approx([4000, 2000, 0])
     assert demands(-2000, -1) == pytest.approx([8000, 0, 0])
+
+
+@pytest.mark.parametrize("traits", [{"uniform": 1}, {"spacing": 1}])
+def test_the_commentarys_cb_is_only_for_a_span_under_a_slab(traits):
+    held = bending(diagram(-1, 0.5, -1, peak=1), **traits)
+    assert aisc360.gradient_under_a_slab(held, loads_on_top=False).item() == 0
+
+
+@pytest.mark.parametrize("ends", [BOTH_ENDS, FIXED_ROOT, HINGED_ROOT])
+@pytest.mark.parametrize("lengthening", [1, 2])
+def test_the_factors_for_twist_are_those_of_finite_differences(ends, lengthening):
+    """The rate of twist ψ buckles when ∫ m ψ² reaches ∫ (k ψ² + (l ψ' / π)²), with k = 0 or 4."""
+    count = 400
+    x = (np.arange(count) + 0.5) / count
+    moments = 1 - 1.3 * STATIONS + 0.4 * STATIONS**2
+    slope = np.diff(np.eye(count), axis=0) * count * lengthening / np.pi
+    warping = slope.T @ slope
+    if ends == FIXED_ROOT:  # It cannot warp there.
+        warping[0, 0] += 2 * (count * lengthening / np.pi) ** 2
+    if ends == BOTH_ENDS:  # The twist returns to zero.
+        warping += 1e4
+    work = np.diag(np.interp(x, STATIONS, moments))
+    expected = [
+        1 / (eigh(work, warping + k * np.eye(count), eigvals_only=True)[-1] * (1 + k))
+        for k in (1e-6, 4)
+    ]
+    found = twist_factors(moments[:, None], np.array([ends]), np.full(1, lengthening))[:, 0]
+    assert found == pytest.approx(expected, rel=2e-3, abs=1e-6)

@@ -5,6 +5,7 @@ import copy
 import numpy as np
 import pytest
 
+from ohsaki_ms import InputError
 from tests.helpers import structure
 from tests.random_models import random_frame
 
@@ -94,3 +95,17 @@ def test_ratios_do_not_change(change, code, seed):
     # In second order, more nodes follow the axial force and the imperfection more closely.
     within = 5e-3 if code and change is split else 1e-6
     assert structure(**config).ratios(points) == pytest.approx(before, rel=within)
+
+
+def test_a_node_that_lies_on_a_member_is_told_of_through():
+    with pytest.raises(InputError, match=r"node M lies on member A-B, which needs through: \[M\]"):
+        structure(
+            structure="frame",
+            material="S355",
+            nodes={"A": [0, 0], "B": [6, 0], "M": [2, 0], "T": [2, 3]},
+            members=[["A", "B", "g"], ["M", "T", "g"]],
+            supports={"A": "pinned", "B": "roller"},
+            sections={"shapes": "IPE300"},
+            load_cases={"nodes": {"T": [0, -1]}},
+            limits={"stress": "200 MPa"},
+        )

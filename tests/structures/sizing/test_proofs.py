@@ -10,9 +10,11 @@ import yaml
 
 from benchmarks.small_structures import small_structure
 from ohsaki_ms import run
-from ohsaki_ms.problems.proof import count_below, points_below
+from ohsaki_ms.problems.budget import Budget
+from ohsaki_ms.problems.proof import ProofRequest, count_below, points_below
+from ohsaki_ms.problems.space import BestPoint
 from ohsaki_ms.structures.sizing import proofs
-from tests.helpers import ROOT, bundled, read_csv, result_bytes, structure, write
+from tests.helpers import ROOT, bundled, plan_of, read_csv, result_bytes, structure, write
 
 
 def first_set(name):
@@ -106,3 +108,19 @@ def test_the_runners_up_of_a_tree_are_those_of_an_enumeration(monkeypatch):
     (bounded,) = run(config)
     assert bounded.nfev < enumerated.nfev
     assert [o.fun for o in bounded.optima[:4]] == [o.fun for o in enumerated.optima[:4]]
+
+
+def test_every_analysis_of_a_proof_is_counted_and_charged():
+    problem = plan_of("truss25").problem
+    start = np.array(problem.space.shape) - 1
+    request = ProofRequest(BestPoint(start, problem.objective_at(start[None], Budget())[0]), 400)
+    budget = Budget(max_evaluations=1000)
+    proof = proofs.StructureProver(problem).prove(request, budget, lambda count: None)
+    assert not proof.complete
+    assert 300 < proof.examined <= 400
+    assert problem.evaluations == 1000 - budget.left == proof.examined
+
+
+def test_the_default_reach_is_100_000_designs_on_a_portal_or_a_roof_truss_and_less_on_a_tower():
+    reach = {name: plan_of(name).prover.reach for name in ("portal", "pratt", "us-office")}
+    assert min(reach["portal"], reach["pratt"]) >= 100_000 > reach["us-office"]
