@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ohsaki_ms.usercode.sources import _is_installed
 from ohsaki_ms.workers import choice
-from tests.helpers import write
+from tests.helpers import ROOT, write
 
 SCRIPT = """
 import functools, os, sys
@@ -29,7 +29,8 @@ print("best", minimize(f, {"n": [3, 1, 2]}, named=True, workers=2, call_timeout=
 def test_with_a_line_at_start_up_a_cached_function_flags_and_one_thread_variable():
     write("site/sitecustomize.py", "print('Welcome', end='')")
     environment = {key: value for key, value in os.environ.items() if "NUM_THREADS" not in key}
-    environment |= {"PYTHONPATH": "site", "PYTHONUNBUFFERED": "1", "MKL_NUM_THREADS": "2"}
+    paths = os.pathsep.join(["site", str(ROOT)])
+    environment |= {"PYTHONPATH": paths, "PYTHONUNBUFFERED": "1", "MKL_NUM_THREADS": "2"}
     command = [sys.executable, "-X", "utf8", write("script.py", SCRIPT)]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=100)
     assert done.stdout == "Welcomebest 1211.0\n", done.stderr

@@ -9,7 +9,6 @@ from ohsaki_ms.reporting.answer import effort
 from ohsaki_ms.reporting.review import Review
 from ohsaki_ms.reporting.table import Table, number
 from ohsaki_ms.store.reading import StoredRun
-from ohsaki_ms.structures.checks.findings import ratio_text
 from ohsaki_ms.structures.reporting.conditions import (
     conditions_in_brief,
     notices_on,
@@ -24,6 +23,7 @@ from ohsaki_ms.structures.reporting.design_tables import (
     verdict_text,
 )
 from ohsaki_ms.structures.reporting.load_tables import combinations_table
+from ohsaki_ms.structures.reporting.quantities import ratio_cell
 from ohsaki_ms.structures.reporting.sketches import sketches
 from ohsaki_ms.structures.results.assessment import Assessment
 from ohsaki_ms.structures.sizing.alternatives import filled_up
@@ -65,7 +65,7 @@ def _in_brief(design: Assessment) -> dict[str, float | str]:
     return other_amounts(design) | {
         "sections": ", ".join(section.name for section in design.sections),
         "governed by": ", ".join(
-            filter(None, (f"{worst.limit} {ratio_text(worst.ratio, 2)}", group))
+            filter(None, (f"{worst.limit} {ratio_cell(worst.ratio).text}", group))
         ),
     }
 

@@ -27,7 +27,7 @@ from ohsaki_ms.structures.sizing.sieve import deadliest_cases
 CHUNK = 1024
 FEW_DESIGNS = 1000  # So many are analysed sooner than a tree is set up.
 WORTH_A_SIEVE = 250  # designs
-ENUMERATION_WORK = 60_000_000  # segments times designs, in first order
+ENUMERATION_WORK = 66_000_000  # segments times designs, in first order
 RANKED_BY_ENUMERATION = 10
 RANKED_BY_THE_TREE = 4
 # By these factors the cutoff grows in search of runners-up.

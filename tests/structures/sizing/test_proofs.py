@@ -122,5 +122,5 @@ def test_every_analysis_of_a_proof_is_counted_and_charged():
 
 
 def test_the_default_reach_is_100_000_designs_on_a_portal_or_a_roof_truss_and_less_on_a_tower():
-    reach = {name: plan_of(name).prover.reach for name in ("portal", "pratt", "us-office")}
-    assert min(reach["portal"], reach["pratt"]) >= 100_000 > reach["us-office"]
+    reach = {name: plan_of(name).prover.reach for name in ("uk-portal", "pratt", "us-office")}
+    assert min(reach["uk-portal"], reach["pratt"]) >= 100_000 > reach["us-office"]
