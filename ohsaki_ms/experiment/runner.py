@@ -18,7 +18,7 @@ from ohsaki_ms.notices import warning_texts
 from ohsaki_ms.problems.budget import OutOfBudgetError
 from ohsaki_ms.search.base import Search
 from ohsaki_ms.store.folder import RunFolder, open_folder
-from ohsaki_ms.store.records import NO_FEASIBLE_START, Summary
+from ohsaki_ms.store.records import NO_FEASIBLE_START, SeedRecord, Summary
 from ohsaki_ms.workers.parcel import Parcel
 from ohsaki_ms.workers.pool import Pool, Task
 
@@ -90,7 +90,7 @@ class Runner:
             if self._folder:
                 self._take_up(self._folder)
             records = enumerate(self.summary.seeds)
-            self._waiting.extend(i for i, record in records if again or not record.finished)
+            self._waiting.extend(i for i, record in records if again or not self._is_done(record))
             if self._folder and self._folder.stored and not self._waiting:
                 self._leave_finished(self._folder, self._folder.stored)
             else:
@@ -98,6 +98,11 @@ class Runner:
                 self._run_seeds()
             if self._folder:
                 self.summary.warnings = self.summary.warnings + self._folder.files_left_behind()
+
+    def _is_done(self, record: SeedRecord) -> bool:
+        """In a sweep, a proof that nothing is feasible is a result like any other."""
+        has_proof = record.proven and record.proof_edition >= self._plan.reviewer.edition
+        return record.finished or (has_proof and bool(self._plan.swept))
 
     def _take_up(self, folder: RunFolder) -> None:
         folder.adopt(self.summary)

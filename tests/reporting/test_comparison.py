@@ -40,6 +40,10 @@ def test_a_study_goes_on_past_invalid_and_infeasible_options(msls, workers):
     msls("report", "results", "--out", "r.html")
     page = Path("r.html").read_text()
     assert page.index("The best option is") < page.index("The lightest design found")
+    assert "This run is unfinished" not in page
+    again = msls("run", "beams.yaml").stdout
+    assert "span=90 m: Already finished. No design is feasible" in again
+    assert read_csv("results/beams/comparison.csv") == rows
 
 
 def test_a_new_value_computes_only_itself_and_a_dropped_one_leaves_the_table(msls):
