@@ -50,14 +50,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=300)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--seconds", type=float, default=15, help="of tests for one mutant")
+    parser.add_argument("--share", type=float, default=0.015, help="of all tests' time, for each")
     arguments = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     covered = copy_of(ROOT, "covered")
     record(covered)
     covering = Covering(covered)
     mutants, possible = sample(covered, arguments.count, arguments.seed)
-    tests = [covering.tests(mutant, arguments.seconds) for mutant in mutants]
+    seconds = arguments.share * covering.total_seconds  # So a slow machine runs the same tests.
+    tests = [covering.tests(mutant, seconds) for mutant in mutants]
     workers = os.cpu_count() or 1
     folders: Queue[Path] = Queue()
     for worker in range(workers):
@@ -65,7 +66,7 @@ def main() -> None:
 
     def attempt(mutant: Mutant, its_tests: list[str]) -> bool:
         folder = folders.get()
-        caught = is_caught(mutant, its_tests, folder, arguments.seconds)
+        caught = is_caught(mutant, its_tests, folder, seconds)
         folders.put(folder)
         if not caught:
             print(f"{'missed' if its_tests else 'not run'}: {mutant}", flush=True)

@@ -43,6 +43,10 @@ class Covering:
             if case.find("failure") is None and case.find("error") is None
         }
 
+    @property
+    def total_seconds(self) -> float:
+        return sum(self._seconds.values())
+
     def _tests(self, mutant: Mutant) -> set[str]:
         """A line that is run only on import, as a constant is, counts for the file's tests."""
         by_line = self._data.contexts_by_lineno(str(self._folder / mutant.file))

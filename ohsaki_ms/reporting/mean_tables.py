@@ -40,7 +40,7 @@ def run_label(table: Table, run: StoredRun) -> str:
     summary = run.summary
     if summary.config.get("note"):
         table.note(summary.config["note"])
-    if summary.finished:
+    if summary.has_ended:
         return summary.title
     done = sum(record.finished for record in summary.seeds)
     table.note(f"{summary.title} is unfinished: {done} of {len(summary.seeds)} seeds are done.")

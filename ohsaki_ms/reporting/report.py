@@ -70,7 +70,7 @@ def _section(run: StoredRun, pictures: _Pictures, paper_tables: bool) -> _Sectio
     review = review_of(run)
     warnings = summary.all_warnings
     stale = doubts(run)
-    if not all(record.finished or record.proven for record in summary.seeds):
+    if not summary.has_ended:
         warnings.insert(0, "This run is unfinished.")
 
     best = best_table(run) if run.answers else None

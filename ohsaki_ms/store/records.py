@@ -156,6 +156,11 @@ class Summary(_Record):
         return all(record.finished for record in self.seeds)
 
     @property
+    def has_ended(self) -> bool:
+        """Whether every seed has finished, or has proven that nothing is feasible."""
+        return all(record.finished or record.proven for record in self.seeds)
+
+    @property
     def all_warnings(self) -> list[str]:
         """The run's own, and those of the first seed that has any."""
         return self.warnings + next((each.warnings for each in self.seeds if each.warnings), [])
